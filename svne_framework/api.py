@@ -1,0 +1,116 @@
+"""The main jobs as functions. Each command is a thin call into one of them."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .batch.jobs import checked_seeds, plan
+from .batch.workers import Outcome, available_cores, run_jobs
+from .comparison import Comparison
+from .errors import InputError, SvneError
+from .loading import Input, open_input
+from .model import Workload
+from .notes import report_notes
+from .policy import PAPER, PolicyName
+from .registry import Plugin, Registry
+from .simulation.result import Result
+from .simulation.run import Progress, simulate
+
+
+def load(
+    source: Input = None,
+    *,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Workload:
+    """The workload that `run` would run on for the same source, seed and settings.
+
+    `source` is a workload or topology in any readable format, a scenario file, a network's name
+    or a networkx graph; None is a quick form of the paper's scenario. `settings` are scenario
+    keys, such as `{"failures.gamma": 2}`.
+    """
+    blueprint = open_input(source, settings or {}, Registry(plugins))
+    workload, notes = blueprint.build(checked_seeds([seed])[0])
+    report_notes(f"{blueprint.name}: {note}" for note in notes)
+    return workload
+
+
+def run(
+    source: Input = None,
+    policy: PolicyName | None = None,
+    *,
+    alpha: float | None = None,
+    paths: str | type = "k-shortest",
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+    trace: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run one policy, such as `"greedy+hybrid"` or `(MyEmbedder, "hybrid")`.
+
+    `settings` holds scenario keys and strategies' options. `trace` names a file for every event.
+    """
+    (job,) = plan(
+        source,
+        None if policy is None else [policy],
+        [seed],
+        alpha=alpha,
+        paths=paths,
+        settings=settings,
+        plugins=plugins,
+    )
+    return simulate(job.workload(), job.policy, job.seed, trace, progress)
+
+
+def compare(
+    source: Input = None,
+    policies: Sequence[PolicyName] | None = None,
+    *,
+    seeds: int | Iterable[int] | None = None,
+    jobs: int | None = None,
+    alpha: float | None = None,
+    paths: str | type = "k-shortest",
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run policies (by default the paper's six) on identical workloads, in `jobs` processes.
+
+    `seeds` is a count or a list: by default three, or one if a file has the requests.
+    `jobs` defaults to all cores, and never changes a figure.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, got {jobs}")
+    planned = plan(
+        source,
+        policies,
+        seeds,
+        alpha=alpha,
+        paths=paths,
+        settings=settings,
+        plugins=plugins,
+        defaults=PAPER,
+    )
+    planned[0].workload()  # a fault in the input shows here, once, as do the notes
+    outcomes: Iterable[tuple[int, Outcome]]
+    if min(jobs or available_cores(), len(planned)) == 1:
+        outcomes = enumerate(job.run() for job in planned)
+    else:
+        outcomes = run_jobs(planned, jobs)
+    done: dict[int, Result] = {}
+    if progress:
+        progress(0, len(planned))
+    for position, outcome in outcomes:
+        if isinstance(outcome, SvneError):
+            del outcomes  # ends the workers now, not when the traceback is dropped
+            raise outcome
+        done[position] = outcome
+        if progress:
+            progress(len(done), len(planned))
+    results: dict[str, list[Result]] = {}
+    for position, job in enumerate(planned):
+        results.setdefault(job.policy.name, []).append(done[position])
+    used = list(dict.fromkeys(job.seed for job in planned))
+    return Comparison(planned[0].blueprint.name, used, results)

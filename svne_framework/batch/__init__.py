@@ -1,0 +1,17 @@
+"""For plugins that run many simulations: jobs, worker processes and intervals."""
+
+from ..files import write_whole
+from .jobs import Job, plan
+from .statistics import Interval, interval
+from .workers import Worker, available_cores, run_jobs
+
+__all__ = [
+    "Interval",
+    "Job",
+    "Worker",
+    "available_cores",
+    "interval",
+    "plan",
+    "run_jobs",
+    "write_whole",
+]

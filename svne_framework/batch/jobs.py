@@ -1,0 +1,78 @@
+"""A job is one run as a value: it can be described, sent to another process and run there."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..limits import within_limit
+from ..loading import Input, open_input
+from ..model import Workload
+from ..notes import report_notes
+from ..policy import BUILT_IN, Policy, PolicyName, classes_in, installed, resolve
+from ..registry import Plugin, Registry, install_hint
+from ..simulation.result import Result
+from ..simulation.run import simulate
+from ..workloads.blueprint import Blueprint
+from ..workloads.scenario import split_settings
+
+
+@dataclass(frozen=True)
+class Job:
+    """A policy on the workload of one seed. It carries its input, so it needs no file."""
+
+    blueprint: Blueprint
+    policy: Policy
+    seed: int
+
+    def workload(self) -> Workload:
+        """Build the workload, and log what was merged, dropped or drawn for it."""
+        workload, notes = self.blueprint.build(self.seed)
+        report_notes(f"{self.blueprint.name}: {note}" for note in notes)
+        return workload
+
+    def run(self) -> Result:
+        """Run it in this process."""
+        return simulate(self.blueprint.build(self.seed)[0], self.policy, self.seed)
+
+
+def plan(
+    source: Input,
+    policies: Sequence[PolicyName] | None,
+    seeds: int | Iterable[int] | None,
+    *,
+    alpha: float | None = None,
+    paths: str | type = "k-shortest",
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+    defaults: Sequence[str] = ("greedy+hybrid",),
+) -> list[Job]:
+    """A job for each policy and seed, after checking every name, setting and file.
+
+    Without `policies`, those of `defaults` that are installed run. `seeds` is a count or a list;
+    left out, it is three where the seed draws the requests, and one where a file has them.
+    """
+    policies = [policies] if isinstance(policies, str) else policies
+    registry = Registry([*plugins, *classes_in([*(policies or ()), paths])])
+    report_notes(f"plugin {f.plugin} is broken and left out: {f.cause}" for f in registry.broken)
+    if not policies:
+        policies = installed(defaults, registry)
+        if len(policies) < len(defaults):
+            using = "some policies are left out" if policies else f"using the built-in {BUILT_IN}"
+            report_notes([f"{using}; for the rest, {install_hint()}"])
+    scenario, options = split_settings(settings or {})
+    resolved = resolve(policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options)
+    blueprint = open_input(source, scenario, registry)
+    chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
+    unique = {policy.name: policy for policy in resolved}
+    return [Job(blueprint, policy, seed) for policy in unique.values() for seed in chosen]
+
+
+def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
+    """A count of seeds, or a list of them, as a list."""
+    if isinstance(seeds, int):
+        within_limit(seeds, "runs", "seeds")
+    chosen = list(range(seeds) if isinstance(seeds, int) else dict.fromkeys(seeds))
+    if not chosen or not all(hasattr(seed, "__index__") and 0 <= seed < 2**63 for seed in chosen):
+        raise InputError(f"seeds: expected whole numbers from 0 up, got {seeds!r}")
+    return list(map(int, chosen))

@@ -1,0 +1,19 @@
+"""The base of every stored value, and the ranges of its numbers."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+LARGEST = 1e18
+# Bounds on both sides also keep NaN and infinity out.
+Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+Coordinate = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
+Location = tuple[Coordinate, Coordinate]
+
+# A gap smaller than this share of an amount is solver noise, not a shortfall.
+TOLERANCE = 1e-6
+
+
+class Value(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """Immutable and acyclic, so the garbage collector need not visit millions of them."""

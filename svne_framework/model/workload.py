@@ -1,0 +1,45 @@
+"""Everything a run is given: substrate, requests, failures and prices."""
+
+from .request import Request, VirtualLink
+from .substrate import Substrate
+from .values import Amount, Value
+
+
+class Failure(Value, frozen=True):
+    """Takes links and nodes down for `duration`. A node takes its links with it."""
+
+    time: Amount
+    duration: Amount
+    links: tuple[tuple[str, str], ...] = ()
+    nodes: tuple[str, ...] = ()
+
+
+class Economics(Value, frozen=True):
+    """Prices and penalties (section 3.5)."""
+
+    bandwidth_price: Amount = 1.0
+    cpu_price: Amount = 1.0
+    penalty_scale: Amount = 1.0
+    migration_cost: Amount = 0.0
+    service_classes: dict[str, Amount] = {}  # noqa: RUF012 - msgspec copies an empty default
+
+    def revenue_rate(self, request: Request) -> float:
+        """Equation (5), for one unit of time."""
+        return self.bandwidth_price * request.bandwidth + self.cpu_price * request.cpu
+
+    def unit_penalty(self, request: Request, link: VirtualLink) -> float:
+        """S_j(v) / b(v) of equation (6): the cost of one unit missing for one unit of time."""
+        if not link.bandwidth:
+            return 0.0
+        name = request.service_class
+        factor = 1.0 if name is None else self.service_classes.get(name, 1.0)
+        return self.penalty_scale * factor * link.penalty / link.bandwidth
+
+
+class Workload(Value, frozen=True):
+    """The whole input of a run."""
+
+    substrate: Substrate
+    requests: tuple[Request, ...]
+    failures: tuple[Failure, ...] = ()
+    economics: Economics = Economics()

@@ -1,0 +1,102 @@
+"""Stands between the path selector and its users: checks its paths, and caches them."""
+
+import time
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from ..model import Path
+from ..registry import Entry
+from ..strategies import PathSelector
+from ..view import View
+from .blame import blame
+from .booking import SLACK, ViolationError
+
+MOST_PATHS = 10_000
+CACHED_PAIRS = 20_000
+Pair = tuple[int, int, float | None]
+
+
+class Candidates:
+    """The `Paths` of a run. `view` is set before each call to a strategy."""
+
+    view: View
+
+    def __init__(self, selector: PathSelector, entry: Entry) -> None:
+        self._selector, self._entry = selector, entry
+        self._between: dict[Pair, tuple[Path, ...]] = {}
+        self._around: dict[int, tuple[Path, ...]] = {}
+        self.subject = ""
+        self.precomputing = 0.0
+        """CPU seconds spent on detours, which the paper computes before any failure."""
+
+    def look_at(self, view: View, subject: str) -> None:
+        """Move on to a new state of the network."""
+        self.view, self.subject = view, subject
+        if not self._selector.static:
+            self._between.clear()
+            self._around.clear()
+        elif len(self._between) > CACHED_PAIRS:
+            self._between.clear()
+
+    def between(self, source: int, target: int, max_delay: float | None = None) -> Sequence[Path]:
+        """See `Paths`."""
+        found = self._between.get((source, target, max_delay))
+        if found is None:
+            # Selected in one direction only, so that both directions agree.
+            if source > target:
+                found = tuple([path[::-1] for path in self.between(target, source, max_delay)])
+            else:
+                found = self._select(source, target, max_delay, MOST_PATHS)
+            self._between[source, target, max_delay] = found
+        return found
+
+    def shortest(self, source: int, target: int, max_delay: float | None = None) -> Path | None:
+        """See `Paths`."""
+        found: Sequence[Path] | None = self._between.get((source, target, max_delay))
+        if found is None and self._selector.shortest_first:
+            found = self._select(min(source, target), max(source, target), max_delay, 1)
+            if found and source > target:
+                return found[0][::-1]
+        elif found is None:
+            found = self.between(source, target, max_delay)
+        return found[0] if found else None
+
+    def around(self, link: int) -> Sequence[Path]:
+        """See `Paths`."""
+        if link not in self._around:
+            start = time.process_time()
+            source, target = self.view.network.ends[link].tolist()
+            try:
+                proposed = islice(self._selector.detours(link, self.view), MOST_PATHS)
+                self._around[link] = self._checked(proposed, source, target, None)
+                if any(len(path) == 2 for path in self._around[link]):
+                    raise ViolationError("a detour uses the link that it goes around")
+            except Exception as error:
+                raise blame(error, self._entry, self.subject, self.view.time)  # noqa: B904
+            if self._selector.static:
+                self.precomputing += time.process_time() - start
+        return self._around[link]
+
+    def _select(self, source: int, target: int, bound: float | None, most: int) -> tuple[Path, ...]:
+        try:
+            proposed = islice(self._selector.select(source, target, bound, self.view), most)
+            return self._checked(proposed, source, target, bound)
+        except Exception as error:
+            raise blame(error, self._entry, self.subject, self.view.time)  # noqa: B904
+
+    def _checked(
+        self, proposed: Iterable[Sequence[int]], source: int, target: int, bound: float | None
+    ) -> tuple[Path, ...]:
+        network = self.view.network
+        paths = []
+        for path in map(tuple, proposed):
+            try:
+                network.links_of(path)
+            except ValueError as error:
+                raise ViolationError(str(error)) from None
+            if (path[0], path[-1]) not in ((source, target), (target, source)):
+                raise ViolationError(f"path {path} does not join nodes {source} and {target}")
+            if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
+                raise ViolationError(f"path {path} exceeds max_delay {bound:g}")
+            paths.append(path if path[0] == source else path[::-1])
+        return tuple(sorted(dict.fromkeys(paths), key=len))

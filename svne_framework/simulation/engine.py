@@ -1,0 +1,128 @@
+"""Plays a workload's events in order, and reports each as a step."""
+
+import heapq
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..model import Embedding, Failure, Network, Request, Workload
+from ..policy import Policy
+from ..strategies import Event, Rejection
+from .booking import Booking
+from .ledger import Ledger
+from .provider import Provider
+
+# The order of events at equal times; file order breaks the remaining ties.
+REPAIR, DEPARTURE, FAILURE, ARRIVAL = range(4)
+KINDS = ("repair", "departure", "failure", "arrival")
+
+
+class Hit(NamedTuple):
+    """The bandwidth of one request that a failure hit, and how much of it was kept running."""
+
+    request: Request
+    affected: float
+    restored: float
+
+
+@dataclass(slots=True)
+class Step:
+    """What one event did. `index` is the request's or the failure's position in the workload."""
+
+    time: float
+    kind: str
+    index: int
+    changes: dict[str, Booking | None] = field(default_factory=dict)
+    affected: tuple[str, ...] = ()
+    rejection: Rejection | None = None
+    hits: tuple[Hit, ...] = ()
+    response_time: float = 0.0
+
+
+class Engine:
+    """One run in progress."""
+
+    def __init__(self, workload: Workload, policy: Policy, seed: int) -> None:
+        self.workload = workload
+        self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
+        self.provider = Provider(policy, seed)
+
+    def steps(self, until: float = math.inf) -> Iterator[Step]:
+        """Play every event up to and including time `until`."""
+        requests, failures, ledger = self.workload.requests, self.workload.failures, self.ledger
+        queue = [(request.arrival, ARRIVAL, index) for index, request in enumerate(requests)]
+        queue += [(failure.time, FAILURE, index) for index, failure in enumerate(failures)]
+        heapq.heapify(queue)
+        while queue and queue[0][0] <= until:
+            ledger.time, kind, index = heapq.heappop(queue)
+            step = Step(ledger.time, KINDS[kind], index)
+            if kind == ARRIVAL:
+                self._arrive(step, requests[index])
+                if step.changes:
+                    heapq.heappush(queue, (step.time + requests[index].lifetime, DEPARTURE, index))
+            elif kind == DEPARTURE:
+                self._depart(step, requests[index])
+            elif kind == FAILURE:
+                self.fail(step, failures[index])
+                heapq.heappush(queue, (step.time + failures[index].duration, REPAIR, index))
+            else:
+                self._repair(step, failures[index])
+            yield step
+
+    def fail(self, step: Step, failure: Failure) -> None:
+        """Take links and nodes down, run the recovery, and measure what it saved."""
+        ledger, paths = self.ledger, self.provider.paths
+        was_down, before = ledger.down_links, dict(ledger.embeddings)
+        links, nodes, affected = ledger.switch(failure, down=True)
+        step.affected = tuple(affected)
+        struck = {name: self._struck(before[name], was_down) for name in affected}
+        start = time.process_time() - paths.precomputing
+        step.changes = self.provider.recover(Event("failure", links, nodes, step.affected), ledger)
+        step.response_time = time.process_time() - paths.precomputing - start
+        step.hits = tuple(self._hit(before[name], hit) for name, hit in struck.items() if hit)
+
+    def _arrive(self, step: Step, request: Request) -> None:
+        outcome = self.provider.admit(request, self.ledger)
+        if isinstance(outcome, Rejection):
+            step.rejection = outcome
+        else:
+            step.changes = {request.id: outcome}
+
+    def _depart(self, step: Step, request: Request) -> None:
+        if request.id in self.ledger.bookings:  # else it was evicted
+            self.ledger.apply({request.id: None})
+            event = Event("departure", frozenset(), frozenset(), ())
+            step.changes = self.provider.recover(event, self.ledger)
+
+    def _repair(self, step: Step, failure: Failure) -> None:
+        links, nodes, affected = self.ledger.switch(failure, down=False)
+        step.affected = tuple(affected)
+        event = Event("repair", links, nodes, step.affected)
+        step.changes = self.provider.recover(event, self.ledger)
+
+    def _struck(self, before: Embedding, was_down: frozenset[int]) -> dict[int, float]:
+        """By virtual link, the bandwidth that was running over what has just failed."""
+        ledger, name = self.ledger, before.request.id
+        booking, gaps = ledger.bookings[name], dict(before.missing)
+        struck = {link: gap - gaps.get(link, 0.0) for link, gap in ledger.embeddings[name].missing}
+        if any(flow.role == "backup" for flow in booking.allocation.flows):
+            # A standby flow hides the loss of a primary one, which was hit all the same.
+            then = ledger.carried(booking, was_down, standby=False)
+            now = ledger.carried(booking, ledger.down_links, standby=False)
+            for link, (old, new) in enumerate(zip(then, now, strict=True)):
+                struck[link] = max(struck.get(link, 0.0), old - new)
+        return {link: amount for link, amount in struck.items() if amount > 0}
+
+    def _hit(self, before: Embedding, struck: dict[int, float]) -> Hit:
+        affected = sum(struck.values())
+        after = self.ledger.embeddings.get(before.request.id)
+        if after is None:
+            return Hit(before.request, affected, 0.0)
+        then, now = dict(before.missing), dict(after.missing)
+        lost = sum(
+            min(amount, max(0.0, now.get(link, 0.0) - then.get(link, 0.0)))
+            for link, amount in struck.items()
+        )
+        return Hit(before.request, affected, affected - lost)

@@ -1,0 +1,176 @@
+"""The books: who holds what, and what is down. A change is booked whole or not at all."""
+
+import copy
+from collections import Counter
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+
+from ..model import Bools, Economics, Embedding, Failure, Floats, Network, frozen
+from ..model.values import TOLERANCE
+from .booking import SLACK, Booking, ViolationError
+
+
+class Ledger:
+    """`load` holds each node's CPU, then each link's primary load, then its backup load.
+
+    It is replaced and never written to, so views and trial copies share it safely.
+    """
+
+    def __init__(self, network: Network, economics: Economics, alpha: float) -> None:
+        self.network, self.economics = network, economics
+        self.time = 0.0
+        shares = [alpha if link.alpha is None else link.alpha for link in network.substrate.links]
+        self.primary_quota: Floats = frozen(np.array(shares, dtype=float) * network.bandwidth)
+        self.backup_quota: Floats = frozen(network.bandwidth - self.primary_quota)
+        capacity = np.concatenate([network.cpu, network.bandwidth, network.bandwidth])
+        self.load: Floats = frozen(np.zeros(len(capacity)))
+        self.bookings: dict[str, Booking] = {}
+        self.embeddings: dict[str, Embedding] = {}
+        self.down_links: frozenset[int] = frozenset()
+        self.down_nodes: frozenset[int] = frozenset()
+        self._link_failures: Counter[int] = Counter()
+        self._node_failures: Counter[int] = Counter()
+        # Adding and subtracting this power of two rounds an amount to a grid on which every
+        # sum up to the capacity is exact. So loads never drift, and return to exactly zero.
+        self._rounder = np.ldexp(1.0, np.frexp(np.maximum(capacity, SLACK))[1] + 1)
+        self._limit = capacity + SLACK * np.maximum(capacity, 1.0)
+        self._quota_limit = self.primary_quota + SLACK * np.maximum(self.primary_quota, 1.0)
+
+    def copy(self) -> Self:
+        """An independent ledger in the same state."""
+        twin = copy.copy(self)
+        twin.bookings, twin.embeddings = dict(self.bookings), dict(self.embeddings)
+        return twin
+
+    def lift_primary_quota(self) -> None:
+        """Let admissions use all free bandwidth, as a recovery that re-embeds may."""
+        self.primary_quota = self.network.bandwidth
+        self._quota_limit = self._limit[len(self.load) - len(self.primary_quota) :]
+
+    def admit(self, booking: Booking) -> None:
+        """Book a new request, within the primary quotas and on links that are up."""
+        if self.down_links and not self.down_links.isdisjoint(booking.links):
+            name = self.network.link_name(min(self.down_links & booking.links))
+            raise ViolationError(f"a flow crosses link {name}, which is down")
+        self.apply({booking.request.id: booking}, admission=True)
+
+    def apply(
+        self,
+        changes: Mapping[str, Booking | None],
+        *,
+        admission: bool = False,
+        hosts_may_be_down: bool = False,
+    ) -> None:
+        """Replace what these requests hold; None releases. A violation changes nothing."""
+        load = self.load.copy()
+        for name, booking in changes.items():
+            if old := self.bookings.get(name):
+                np.subtract.at(load, old.rows, self._rounded(old))
+            if booking and self.down_nodes and not hosts_may_be_down:
+                self._check_hosts_are_up(booking, old)
+        new = [booking for booking in changes.values() if booking]
+        for booking in new:
+            np.add.at(load, booking.rows, self._rounded(booking))
+        if new:
+            self._check_capacity(load, admission)
+        self.load = frozen(load)
+        for name, booking in changes.items():
+            if booking:
+                self.bookings[name] = booking
+                self._appraise(name)
+            else:
+                del self.bookings[name], self.embeddings[name]
+
+    def switch(
+        self, failure: Failure, down: bool
+    ) -> tuple[frozenset[int], frozenset[int], list[str]]:
+        """Begin or end a failure: the links and nodes that change, and the requests on them."""
+        index, neighbours = self.network.index, self.network.neighbours
+        nodes = {index[name] for name in failure.nodes}
+        links = {neighbours[index[u]][index[v]] for u, v in failure.links}
+        links.update(link for node in nodes for link in neighbours[node].values())
+        # Counted, as failures may overlap on one link; and rebuilt, as copies share them.
+        if down:
+            self._link_failures = self._link_failures + Counter(links)
+            self._node_failures = self._node_failures + Counter(nodes)
+        else:
+            self._link_failures = self._link_failures - Counter(links)
+            self._node_failures = self._node_failures - Counter(nodes)
+        down_links, down_nodes = frozenset(self._link_failures), frozenset(self._node_failures)
+        changed_links, changed_nodes = down_links ^ self.down_links, down_nodes ^ self.down_nodes
+        self.down_links, self.down_nodes = down_links, down_nodes
+        affected = [
+            name
+            for name, booking in self.bookings.items()
+            if not changed_links.isdisjoint(booking.links)
+            or (changed_nodes and not changed_nodes.isdisjoint(booking.allocation.hosts))
+        ]
+        for name in affected:
+            self._appraise(name)
+        return changed_links, changed_nodes, affected
+
+    def carried(self, booking: Booking, down: frozenset[int], standby: bool) -> list[float]:
+        """What each virtual link's flows carry while these links are down."""
+        total = [0.0] * len(booking.request.links)
+        for flow, route in zip(booking.allocation.flows, booking.routes, strict=True):
+            if standby or flow.role == "primary":
+                amount = flow.bandwidth
+                if not down.isdisjoint(route):
+                    around = dict.fromkeys(down.intersection(route), 0.0)
+                    for detour in flow.detours:
+                        alive = down.isdisjoint(self.network.links_of(detour.path))
+                        if alive and detour.around in around:
+                            around[detour.around] += detour.bandwidth
+                    amount = min(amount, *around.values())
+                total[flow.link] += amount
+        return total
+
+    def _appraise(self, name: str) -> None:
+        booking = self.bookings[name]
+        missing: tuple[tuple[int, float], ...] = ()
+        if not (booking.whole and self.down_links.isdisjoint(booking.links)):
+            supplied = self.carried(booking, self.down_links, standby=True)
+            missing = tuple(
+                (index, link.bandwidth - given)
+                for index, (link, given) in enumerate(
+                    zip(booking.request.links, supplied, strict=True)
+                )
+                if link.bandwidth > given and link.bandwidth > given + TOLERANCE * max(1.0, given)
+            )
+        self.embeddings[name] = Embedding(booking.request, booking.allocation, missing)
+
+    def _rounded(self, booking: Booking) -> Floats:
+        rounder = self._rounder[booking.rows]
+        rounded: Floats = (booking.amounts + rounder) - rounder
+        return rounded
+
+    def _check_hosts_are_up(self, booking: Booking, old: Booking | None) -> None:
+        for row, host in enumerate(booking.allocation.hosts):
+            if host in self.down_nodes and not (old and old.allocation.hosts[row] == host):
+                raise ViolationError(f"host {self.network.ids[host]!r} is down")
+
+    def _check_capacity(self, load: Floats, admission: bool) -> None:
+        network = self.network
+        nodes, split = len(network.ids), len(network.ids) + len(network.ends)
+        total = load[:split].copy()
+        total[nodes:] += load[split:]
+        over: Bools = total > self._limit[:split]
+        if over.any():
+            row = int(over.argmax())
+            where = (
+                f"node {network.ids[row]!r}"
+                if row < nodes
+                else f"link {network.link_name(row - nodes)}"
+            )
+            raise ViolationError(f"it overbooks {where}: {total[row]:g} of {self._limit[row]:.5g}")
+        if admission:
+            primary = load[nodes:split]
+            over = (primary > self._quota_limit) & (primary > self.load[nodes:split])
+            if over.any():
+                link = int(over.argmax())
+                raise ViolationError(
+                    f"it overbooks the primary quota of link {network.link_name(link)}: "
+                    f"{primary[link]:g} of {self.primary_quota[link]:g}; keep to view.primary_room"
+                )

@@ -1,0 +1,171 @@
+"""The infrastructure provider: asks its strategies for proposals and hands them to the ledger."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from ..model import Allocation, Placement, Request
+from ..options import options_of
+from ..policy import Policy
+from ..strategies import Event, LinkEmbedder, NodeEmbedder, RecoveryPolicy, Rejection
+from ..view import View
+from .blame import blame
+from .booking import Booking, ViolationError, check_placement, make_booking
+from .candidates import Candidates
+from .ledger import Ledger
+
+MOST_PLACEMENTS = 1_000
+
+
+class Provider:
+    """One run's instances of a policy's strategies. A class that fills two roles is made once."""
+
+    def __init__(self, policy: Policy, seed: int) -> None:
+        instances: dict[type, Any] = {}
+        for entry in policy.entries:
+            if entry.provided not in instances:
+                keys = options_of(entry.provided)
+                options = {key: policy.options[f"{entry.name}.{key}"] for key in keys}
+                try:
+                    instances[entry.provided] = entry.provided(seed, **options)
+                except Exception as error:
+                    raise blame(error, entry, "its setup", 0)  # noqa: B904
+        self.entries = policy.entries
+        node, link, selector, recovery = (instances[e.provided] for e in policy.entries)
+        self.node_embedder: NodeEmbedder = node
+        self.link_embedder: LinkEmbedder = link
+        self.recovery: RecoveryPolicy = recovery
+        self.paths = Candidates(selector, policy.entries[2])
+
+    def view(self, ledger: Ledger) -> View:
+        """What strategies see of a ledger."""
+        return View(ledger, lambda: Sandbox(ledger, self))
+
+    def admit(self, request: Request, ledger: Ledger) -> Booking | Rejection:
+        """Book the first placement that can be routed, or give the best placement's refusal."""
+        view, subject = self.view(ledger), f"request {request.id!r}"
+        if not view.eligible(request).any(axis=1).all():
+            return _no_host(request, view)
+        self.paths.look_at(view, subject)
+        refusal = None
+        try:
+            for hosts in self.placements(request, view):
+                try:
+                    flows = self.link_embedder.route(request, hosts, view, self.paths)
+                    if flows is None:
+                        raise ViolationError("route() returned None; to refuse, raise Rejection")
+                    booking = make_booking(ledger.network, request, hosts, list(flows), True)
+                    ledger.admit(booking)
+                except Rejection as rejection:
+                    refusal = refusal or rejection.with_traceback(None)
+                except (Exception, SystemExit) as error:
+                    raise blame(error, self.entries[1], subject, view.time)  # noqa: B904
+                else:
+                    return booking
+        except Rejection as rejection:
+            refusal = refusal or rejection.with_traceback(None)
+        return refusal or Rejection("no placement")
+
+    def placements(self, request: Request, view: View) -> Iterator[Placement]:
+        """The node embedder's proposals, checked."""
+        network, eligible = view.network, view.eligible(request)
+        try:
+            for proposal in islice(self.node_embedder.place(request, view) or (), MOST_PLACEMENTS):
+                hosts = check_placement(network, request, proposal)
+                for row, host in enumerate(hosts):
+                    if not eligible[row, host]:
+                        fault = "is down" if host in view.down_nodes else "lacks the CPU"
+                        raise ViolationError(
+                            f"it overbooks host {network.ids[host]!r}, which {fault}; "
+                            "choose from view.eligible(request)"
+                        )
+                yield hosts
+        except Rejection:
+            raise
+        except (Exception, SystemExit) as error:
+            raise blame(error, self.entries[0], f"request {request.id!r}", view.time)  # noqa: B904
+
+    def recover(self, event: Event, ledger: Ledger) -> dict[str, Booking | None]:
+        """Run the recovery, if this kind of event triggers it, and book its changes."""
+        if event.kind not in self.recovery.triggers:
+            return {}
+        view, subject = self.view(ledger), f"a {event.kind}"
+        if event.affected:
+            subject += f" that affects request {event.affected[0]!r}"
+        self.paths.look_at(view, subject)
+        changes: dict[str, Booking | None] = {}
+        try:
+            proposals = self.recovery.recover(event, view, self.paths)
+            if not isinstance(proposals, Mapping):
+                raise ViolationError("recover() must return a dict; return {} to change nothing")
+            context = subject
+            for name, allocation in proposals.items():
+                subject = f"request {name!r}"
+                if (old := ledger.bookings.get(name)) is None:
+                    raise ViolationError("that request is not running")
+                if allocation is None:
+                    changes[name] = None
+                elif allocation != old.allocation:
+                    changes[name] = _rebooking(ledger, old.request, allocation)
+            subject = context
+            if changes:
+                ledger.apply(changes)
+        except (Exception, SystemExit) as error:
+            raise blame(error, self.entries[3], subject, view.time)  # noqa: B904
+        return changes
+
+
+class Sandbox:
+    """The `Trial` of a view."""
+
+    def __init__(self, ledger: Ledger, provider: Provider) -> None:
+        self._ledger, self._provider = ledger.copy(), provider
+        self._ledger.lift_primary_quota()
+
+    @property
+    def view(self) -> View:
+        """See `Trial`."""
+        return self._provider.view(self._ledger)
+
+    def release(self, request_id: str) -> None:
+        """See `Trial`."""
+        self._ledger.apply({request_id: None})
+
+    def book(self, request: Request, allocation: Allocation) -> None:
+        """See `Trial`."""
+        booking = _rebooking(self._ledger, request, allocation)
+        self._ledger.apply({request.id: booking}, hosts_may_be_down=True)
+
+    def embed(self, request: Request) -> Allocation | None:
+        """See `Trial`."""
+        paths = self._provider.paths
+        outer = paths.view, paths.subject
+        outcome = self._provider.admit(request, self._ledger)
+        paths.look_at(*outer)
+        return None if isinstance(outcome, Rejection) else outcome.allocation
+
+
+def _rebooking(ledger: Ledger, request: Request, allocation: Allocation) -> Booking:
+    if not isinstance(allocation, Allocation):
+        raise ViolationError(f"expected an Allocation or None, not {allocation!r:.60}")
+    old = ledger.bookings.get(request.id)
+    if old and old.allocation.hosts is allocation.hosts:
+        hosts = allocation.hosts
+    else:
+        hosts = check_placement(ledger.network, request, allocation.hosts)
+    return make_booking(ledger.network, request, hosts, allocation.flows, False)
+
+
+def _no_host(request: Request, view: View) -> Rejection:
+    row = int(view.eligible(request).any(axis=1).argmin())
+    node, allowed = request.nodes[row], view.network.allowed(request)[row].nonzero()[0].tolist()
+    if not allowed:
+        return Rejection("location", f"no host is within the bounds of virtual node {node.id!r}")
+    if view.down_nodes.issuperset(allowed):
+        return Rejection("host down", f"every host allowed for virtual node {node.id!r} is down")
+    best = max(allowed, key=view.cpu.item)
+    return Rejection(
+        "cpu",
+        f"virtual node {node.id!r} needs {node.cpu:.4g} CPU; the most free on an allowed host "
+        f"is {view.cpu[best]:.4g}, on {view.network.ids[best]!r}",
+    )

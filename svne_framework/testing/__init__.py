@@ -1,0 +1,5 @@
+"""For plugin authors' tests."""
+
+from .situations import situation
+
+__all__ = ["situation"]

@@ -1,0 +1,30 @@
+"""A moment of a run, for calling a strategy by hand."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..batch.jobs import plan
+from ..loading import Input
+from ..policy import BUILT_IN, PolicyName
+from ..simulation.engine import Engine
+from ..strategies import Paths
+from ..view import View
+
+
+def situation(
+    source: Input,
+    at: float = -math.inf,
+    policy: PolicyName = BUILT_IN,
+    *,
+    alpha: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> tuple[View, Paths]:
+    """The view and paths that a strategy would get at time `at`; by default, before any event."""
+    (job,) = plan(source, [policy], [0], alpha=alpha, settings=settings)
+    engine = Engine(job.workload(), job.policy, job.seed)
+    for _ in engine.steps(until=at):
+        pass
+    view = engine.provider.view(engine.ledger)
+    engine.provider.paths.look_at(view, "a test")
+    return view, engine.provider.paths

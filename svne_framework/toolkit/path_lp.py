@@ -1,0 +1,257 @@
+"""The path-flow LP: meet demands over candidate paths, within each link's room, at least cost."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ..model import Floats, Flow, Network, Path, Placement, Request
+from ..strategies import Paths, Rejection
+from ..view import View
+from .lp import LinearProgram, Rows, solver_unit
+from .search import NEARLY
+
+Shares = list[list[tuple[Path, float]]]
+"""For each demand, its paths and the amount on each."""
+
+DUST = 1 - NEARLY
+# Steps of the search for unsplit paths. A count, not a time, so that runs repeat.
+SEARCH_STEPS = 2_000
+
+
+class LazyPaths:
+    """A virtual link's candidate paths. Those after the first are selected only if asked for."""
+
+    __slots__ = ("first", "pair", "paths")
+
+    def __init__(self, paths: Paths, pair: tuple[int, int, float | None], first: Path) -> None:
+        self.paths, self.pair, self.first = paths, pair, first
+
+    def __iter__(self) -> Iterator[Path]:
+        yield self.first
+        yield from self.paths.between(*self.pair)[1:]
+
+
+def primary_flows(
+    request: Request, hosts: Placement, view: View, paths: Paths, price: Floats | None = None
+) -> list[Flow]:
+    """All of a request's links at once, over P(v) and within R_α. Raises Rejection if none fit."""
+    indices, demands, candidates = [], [], []
+    for index, (link, ends) in enumerate(zip(request.links, request.ends(hosts), strict=True)):
+        if link.bandwidth:
+            pair = (*ends, link.max_delay)
+            if (first := paths.shortest(*pair)) is None:
+                cause = "no path" if link.max_delay is None else "delay"
+                raise Rejection(
+                    cause, f"virtual link {link.source}–{link.target} has no candidate path"
+                )
+            indices.append(index)
+            demands.append(link.bandwidth)
+            candidates.append(LazyPaths(paths, pair, first))
+    shares = path_flows(
+        view.network,
+        demands,
+        candidates,
+        view.primary_room,
+        price=price,
+        splittable=request.splittable,
+    )
+    if shares is None:
+        raise Rejection("bandwidth", "the candidate paths cannot carry all virtual links")
+    return [
+        Flow(i, path, amount)
+        for i, own in zip(indices, shares, strict=True)
+        for path, amount in own
+    ]
+
+
+def path_flows(
+    network: Network,
+    demands: Sequence[float],
+    candidates: Sequence[Iterable[Path]],
+    room: Floats,
+    *,
+    price: Floats | None = None,
+    splittable: bool = True,
+) -> Shares | None:
+    """Meet positive demands at least cost, or return None if they do not fit.
+
+        minimise    Σ_v Σ_p cost(p) · b(p, v)     cost(p): hops, or Σ price[link]
+        subject to  Σ_v Σ_p δ_s(p) · b(p, v) ≤ room[s]     for each link s      (9)
+                    Σ_p b(p, v) = demands[v]               for each demand v    (10)
+
+    Each demand's candidates come fewest hops first, and are iterated more than once.
+    """
+    left = room.tolist()
+    bound = _cost_if_alone(network, demands, candidates, left)
+    if bound is None:
+        return None
+    if not splittable:
+        return _unsplit(network, demands, candidates, left, price)
+    shares = _fill(network, demands, candidates, left, bound) if price is None else None
+    if shares is None:
+        shares = _solve(network, demands, [list(own) for own in candidates], room, price)
+    return shares
+
+
+def fill_shortest(
+    network: Network, demands: Sequence[float], candidates: Sequence[Iterable[Path]], room: Floats
+) -> Shares | None:
+    """The optimum of `path_flows` where it is evident without a solver, and else None."""
+    left = room.tolist()
+    bound = _cost_if_alone(network, demands, candidates, left)
+    return None if bound is None else _fill(network, demands, candidates, left, bound)
+
+
+def _cost_if_alone(
+    network: Network,
+    demands: Sequence[float],
+    candidates: Sequence[Iterable[Path]],
+    room: list[float],
+) -> float | None:
+    """The hops × flow if no two paths competed for a link; None if even that falls short."""
+    links_of, room_of, cost = network.links_of, room.__getitem__, 0.0
+    for demand, own in zip(demands, candidates, strict=True):
+        rest = demand
+        for path in own:
+            amount = min(rest, *map(room_of, links_of(path)))
+            cost += amount * (len(path) - 1)
+            rest -= amount
+            if rest <= DUST * demand:
+                break
+        else:
+            return None
+    return cost
+
+
+def _fill(
+    network: Network,
+    demands: Sequence[float],
+    candidates: Sequence[Iterable[Path]],
+    room: list[float],
+    bound: float,
+) -> Shares | None:
+    """Fill paths of one hop, then of two, and so on: optimal if that meets the lower bound."""
+    links_of, room_of, cost = network.links_of, room.__getitem__, 0.0
+    shares: Shares = [[] for _ in demands]
+    waiting: dict[int, list[tuple[int, float, Path, Iterator[Path]]]] = {}
+    for index in sorted(range(len(demands)), key=demands.__getitem__, reverse=True):
+        others = iter(candidates[index])
+        first = next(others)
+        waiting.setdefault(len(first) - 1, []).append((index, demands[index], first, others))
+    while waiting:
+        hops = min(waiting)
+        for index, wanted, first, others in waiting.pop(hops):
+            rest = wanted
+            for path in chain((first,), others):
+                if len(path) - 1 > hops:
+                    waiting.setdefault(len(path) - 1, []).append((index, rest, path, others))
+                    break
+                links = links_of(path)
+                amount = min(rest, *map(room_of, links))
+                if amount > DUST * demands[index]:
+                    for link in links:
+                        room[link] -= amount
+                    shares[index].append((path, amount))
+                    cost += amount * hops
+                    rest -= amount
+                    if rest <= DUST * demands[index]:
+                        break
+            else:
+                return None
+    return shares if cost * NEARLY <= bound else None
+
+
+def _solve(
+    network: Network,
+    demands: Sequence[float],
+    candidates: list[list[Path]],
+    room: Floats,
+    price: Floats | None,
+) -> Shares | None:
+    """The LP itself, over the paths that have room and the links that could fill."""
+    full = frozenset(np.flatnonzero(room <= DUST * min(demands, default=0.0)).tolist())
+    links_of = network.links_of
+    candidates = [[p for p in own if full.isdisjoint(links_of(p))] for own in candidates]
+    routes = [links_of(path) for own in candidates for path in own]
+    columns = np.arange(len(routes))
+    owner = np.repeat(np.arange(len(demands)), [len(own) for own in candidates])
+    hops = np.array([len(route) for route in routes], dtype=np.intp)
+    link, column = np.fromiter(chain.from_iterable(routes), np.intp), np.repeat(columns, hops)
+    wanted = np.array(demands, dtype=float)
+    can_fill = np.bincount(link, wanted[owner[column]], len(room)) > room
+    entries = can_fill[link]
+    unit = solver_unit(max(demands, default=1.0))
+    solution = LinearProgram(
+        cost=hops if price is None else np.bincount(column, price[link], len(routes)),
+        at_most=Rows(
+            can_fill.cumsum()[link[entries]] - 1, column[entries], 1, room[can_fill] / unit
+        ),
+        equal=Rows(owner, columns, 1, wanted / unit),
+    ).solve()
+    if solution is None:
+        return None
+    amounts = iter((solution.x * unit).tolist())
+    return [
+        [
+            (path, amount)
+            for path, amount in zip(own, amounts, strict=False)
+            if amount > DUST * demand
+        ]
+        for own, demand in zip(candidates, demands, strict=True)
+    ]
+
+
+def _unsplit(
+    network: Network,
+    demands: Sequence[float],
+    candidates: Sequence[Iterable[Path]],
+    room: list[float],
+    price: Floats | None,
+) -> Shares | None:
+    """One path a demand, by branch and bound; exact if it ends within SEARCH_STEPS."""
+    choices = []
+    for demand, own in zip(demands, candidates, strict=True):
+        routes = [(network.links_of(path), path) for path in own]
+        fitting = [
+            (demand * (len(links) if price is None else sum(map(price.item, links))), links, path)
+            for links, path in routes
+            if min(map(room.__getitem__, links)) >= demand * NEARLY
+        ]
+        if not fitting:
+            return None
+        choices.append(sorted(fitting, key=lambda choice: choice[0]))
+    order = sorted(range(len(demands)), key=lambda i: (len(choices[i]) > 1, -demands[i]))
+    best, best_excess = None, math.inf
+    # Depth first. `excess` is the cost beyond each chosen demand's own cheapest path.
+    chosen: list[int] = []
+    option, excess = 0, [0.0]
+    for _ in range(SEARCH_STEPS + 20 * len(order)):
+        if len(chosen) == len(order):
+            best, best_excess = chosen.copy(), excess[-1] * NEARLY
+        else:
+            index = order[len(chosen)]
+            own_choices, need = choices[index], demands[index]
+            if option < len(own_choices):
+                cost, links, _ = own_choices[option]
+                if (more := excess[-1] + cost - own_choices[0][0]) < best_excess:
+                    if min(map(room.__getitem__, links)) >= need * NEARLY:
+                        for link in links:
+                            room[link] -= need
+                        chosen.append(option)
+                        excess.append(more)
+                        option = -1
+                    option += 1
+                    continue
+        if not chosen or not best_excess:
+            break
+        option = chosen.pop() + 1
+        excess.pop()
+        index = order[len(chosen)]
+        for link in choices[index][option - 1][1]:
+            room[link] += demands[index]
+    if best is None:
+        return None
+    picked = dict(zip(order, best, strict=True))
+    return [[(choices[i][picked[i]][2], demand)] for i, demand in enumerate(demands)]

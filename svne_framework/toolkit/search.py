@@ -1,0 +1,158 @@
+"""Shortest paths: one over the links that have room, or all at once under link prices."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ..model import Floats, Ints, Network, Path
+
+# Rounding must not hide a link that has exactly the room asked for.
+NEARLY = 1 - 1e-9
+# Up to this many nodes, Floyd–Warshall in numpy beats scipy's Dijkstra and its slow import.
+DENSE_NODES = 110
+
+
+def fewest_hops(
+    network: Network,
+    source: int,
+    target: int,
+    room: Sequence[float],
+    need: float,
+    max_delay: float | None = None,
+) -> Path | None:
+    """The path of fewest hops whose links all have `room[link] >= need`, within the delay bound.
+
+    Pass `room` as a list, which is indexed faster than an array. O(links).
+    """
+    need *= NEARLY
+    if max_delay is not None:
+        return within_delay(network, source, target, lambda u, v, s: room[s] >= need, max_delay)
+    neighbours = network.neighbours
+    direct = neighbours[source].get(target)
+    if direct is not None and room[direct] >= need:
+        return (source, target)
+    last_hops = neighbours[target]
+    for middle, link in neighbours[source].items():
+        if middle in last_hops and room[link] >= need and room[last_hops[middle]] >= need:
+            return (source, middle, target)
+    # Breadth-first from both ends, always growing the smaller side.
+    near, far = {source: -1}, {target: -1}
+    front, back = [source], [target]
+    while front:
+        reached = []
+        for u in front:
+            for v, link in neighbours[u].items():
+                if v not in near and room[link] >= need:
+                    near[v] = u
+                    if v in far:
+                        path = (*_unwind(near, v)[:0:-1], *_unwind(far, v))
+                        return path if path[0] == source else path[::-1]
+                    reached.append(v)
+        front = reached
+        if len(front) > len(back):
+            front, back, near, far = back, front, far, near
+    return None
+
+
+def _unwind(parents: dict[int, int], node: int) -> list[int]:
+    path = [node]
+    while (node := parents[node]) >= 0:
+        path.append(node)
+    return path
+
+
+def within_delay(
+    network: Network,
+    source: int,
+    target: int,
+    usable: Callable[[int, int, int], bool],
+    max_delay: float,
+) -> Path | None:
+    """The path of fewest hops within a delay, over the (from, to, link) steps that are usable.
+
+    Bellman–Ford by hop count: a node is revisited only by a path that is faster.
+    """
+    links, bound = network.substrate.links, max_delay / NEARLY
+    fastest = {source: 0.0}
+    front: dict[int, tuple[float, Path]] = {source: (0.0, (source,))}
+    while front and target not in front:
+        reached: dict[int, tuple[float, Path]] = {}
+        for u, (so_far, path) in front.items():
+            for v, link in network.neighbours[u].items():
+                delay = so_far + links[link].delay
+                if delay <= bound and delay < fastest.get(v, np.inf) and usable(u, v, link):
+                    fastest[v] = delay
+                    reached[v] = (delay, (*path, v))
+        front = reached
+    return front[target][1] if front else None
+
+
+class ShortestPaths:
+    """Least-price distances among `nodes`, under a positive price a link (infinite: unusable).
+
+    `distance[i, j]` is between `nodes[i]` and `nodes[j]`; `nodes` defaults to all. With
+    `inside`, paths keep to those nodes, which costs the same on a network of any size.
+    """
+
+    def __init__(
+        self, network: Network, price: Floats, nodes: Ints | None = None, inside: bool = False
+    ) -> None:
+        size, ends = len(network.ids), network.ends
+        self._network, self._price = network, price
+        self._region = np.arange(size)
+        if nodes is not None and inside:
+            position = np.full(size, -1)
+            position[nodes] = np.arange(len(nodes))
+            kept = (position[ends] >= 0).all(axis=1)
+            self._region, size, ends, price = nodes, len(nodes), position[ends[kept]], price[kept]
+            nodes = None
+        self._rows = np.arange(size) if nodes is None else nodes
+        if size <= DENSE_NODES:
+            self._to_all = _floyd_warshall(size, ends, price)
+            self._to_all = self._to_all if nodes is None else self._to_all[nodes]
+        else:
+            self._to_all = _dijkstra(size, ends, price, self._rows)
+        self.distance: Floats = self._to_all if nodes is None else self._to_all[:, nodes]
+
+    def paths(self, pairs: Iterable[tuple[int, int]]) -> list[Path]:
+        """A cheapest path for each pair (i, j) of rows whose distance is finite."""
+        neighbours, price, region = self._network.neighbours, self._price, self._region.tolist()
+        rows, found = self._rows.tolist(), []
+        known: dict[int, dict[int, float]] = {}
+        for i, j in pairs:
+            if j not in known:
+                known[j] = dict(zip(region, self._to_all[j].tolist(), strict=True))
+            left, node, target = known[j], region[rows[i]], region[rows[j]]
+            path = [node]
+            while node != target:
+                here, best = left[node], np.inf
+                for v, link in neighbours[node].items():
+                    rest = left.get(v, here)
+                    if rest < here and (total := rest + price.item(link)) < best:
+                        best, node = total, v
+                if best == np.inf:
+                    raise ValueError(f"no path joins rows {i} and {j}")
+                path.append(node)
+            found.append(tuple(path))
+        return found
+
+
+def _floyd_warshall(size: int, ends: Ints, price: Floats) -> Floats:
+    distance = np.full((size, size), np.inf)
+    distance[ends[:, 0], ends[:, 1]] = distance[ends[:, 1], ends[:, 0]] = price
+    np.fill_diagonal(distance, 0.0)
+    through = np.empty_like(distance)
+    for row in distance:
+        np.add(row[:, None], row, out=through)
+        np.minimum(distance, through, out=distance)
+    return distance
+
+
+def _dijkstra(size: int, ends: Ints, price: Floats, sources: Ints) -> Floats:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    usable = np.isfinite(price)
+    rows, columns = ends[usable].astype(np.int32).T
+    graph = csr_array((price[usable], (rows, columns)), shape=(size, size))
+    return np.asarray(dijkstra(graph, directed=False, indices=sources), dtype=float)

@@ -1,0 +1,1 @@
+"""Where workloads come from: the JSON format, scenarios, and what a reader found."""

@@ -1,0 +1,89 @@
+"""Scales the paper's requests to a real network, so that it is loaded but not swamped."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..model import Floats, Network
+from ..model.network import distances
+from .draws import Stream, components
+from .generator import Locator
+from .scenario import Settings
+
+# The paper's proportions: demands against the median capacity, the share of hosts in reach,
+# and the load offered against all capacity.
+BANDWIDTH_SHARE, CPU_SHARE, HOSTS_IN_REACH, OFFERED_LOAD = 50 / 75, 20 / 75, 0.35, 1.0
+SAMPLE = 200
+
+
+def fit_requests(network: Network, settings: Settings) -> dict[str, Any]:
+    """Values for the request keys. The arrival rate allows for the keys that the user set."""
+    nodes, links = len(network.ids), len(network.ends)
+    largest = min(20, round(2 * links / nodes) + 3, max(2, nodes // 2), nodes)
+    fitted: dict[str, Any] = {
+        "requests.nodes": [min(2, largest), largest],
+        "requests.cpu": [0, _rounded(CPU_SHARE * _typical(network.cpu))],
+        "requests.bandwidth": [0, _rounded(BANDWIDTH_SHARE * _typical(network.bandwidth))],
+        "requests.max_distance": _reach(network, largest),
+    }
+    requests = settings.scenario(fitted).requests
+    low, high = requests.nodes
+    sizes = np.arange(low, high + 1)
+    virtual_links = np.maximum(sizes - 1, sizes * (sizes - 1) / 2 * requests.link_probability)
+    needs = (
+        (network.cpu, sizes.mean() * np.mean(requests.cpu)),
+        (network.bandwidth, virtual_links.mean() * np.mean(requests.bandwidth) * _hops(network)),
+    )
+    # A few huge links carry no more than their neighbours can feed them.
+    fits = [np.minimum(have, 2 * _typical(have)).sum() / need for have, need in needs if need]
+    if fits and min(fits) and requests.lifetime:
+        fitted["requests.arrival_rate"] = _rounded(OFFERED_LOAD * min(fits) / requests.lifetime)
+    return fitted
+
+
+def at_sites(network: Network) -> Locator:
+    """Locations of real sites, all in one component, as a request cannot span two."""
+    nodes = network.substrate.nodes
+    parts = components(len(nodes), network.ends.tolist())
+    places = [[nodes[i].location for i in sorted(part) if nodes[i].location] for part in parts]
+    # One entry a site, so that large components are chosen more often.
+    choices = [part for part in places if len(part) > 1 for _ in part]
+
+    def locate(stream: Stream, count: int) -> Sequence[tuple[float, float] | None]:
+        part = stream.pick(choices) if choices else [None]
+        return [stream.pick(part) for _ in range(count)]
+
+    return locate
+
+
+def _typical(capacities: Floats) -> float:
+    return float(np.median(capacities[capacities > 0])) if capacities.any() else 0.0
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def _reach(network: Network, largest: int) -> float:
+    places = network.locations[~np.isnan(network.locations[:, 0])]
+    if len(places) < max(2 * largest, len(network.ids) / 2):
+        return math.inf
+    share = max(HOSTS_IN_REACH, min(1.0, 1.5 * largest / len(places)))
+    sample = places[:: 1 + len(places) // SAMPLE]
+    gaps = distances(sample[:, None], sample, network.substrate.coordinates == "geographic")
+    return _rounded(float(np.quantile(gaps, share))) or math.inf
+
+
+def _hops(network: Network) -> float:
+    """The mean hop count between connected nodes, from a sample of sources."""
+    total = pairs = 0
+    for source in range(0, len(network.ids), 1 + len(network.ids) // 30):
+        seen, ring, hops = {source}, {source}, 0
+        while ring:
+            ring = {v for u in ring for v in network.neighbours[u]} - seen
+            seen |= ring
+            hops += 1
+            total, pairs = total + hops * len(ring), pairs + len(ring)
+    return total / pairs if pairs else 1.0
