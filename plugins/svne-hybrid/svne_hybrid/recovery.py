@@ -1,0 +1,86 @@
+"""Which flows go into HYBRID_LP_BDO, and when their detours are given back."""
+
+from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, View
+from svne_framework.toolkit import require_solver
+
+from .bdo import Cut, HitFlow, hybrid_lp_bdo
+from .embedding import CITATION
+
+
+class HybridRecovery(RecoveryPolicy):
+    """HYBRID_LP_BDO: detours around the failed link within the backup quota, dearest first."""
+
+    name = "hybrid"
+    citation = CITATION
+    triggers = ("failure", "repair")
+
+    def setup(self) -> None:
+        require_solver()
+
+    def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
+        flows: dict[str, list[Flow]] = {}
+        hit: dict[tuple[str, int], HitFlow] = {}
+        stale = False
+        for name in event.affected:
+            embedding = view.embeddings[name]
+            flows[name] = [
+                _without_stale_detours(f, view) if f.detours else f
+                for f in embedding.allocation.flows
+            ]
+            stale = stale or tuple(flows[name]) != embedding.allocation.flows
+            for position, flow in _hit_flows(embedding, flows[name], event, view, paths):
+                hit[name, position] = flow
+        if hit:
+            room = view.backup_room
+            if stale:  # what the stale detours held is free for the new ones
+                trial = view.trial()
+                for name, own in flows.items():
+                    trial.book(view.embeddings[name].request, _allocation(view, name, own))
+                room = trial.view.backup_room
+            detours = hybrid_lp_bdo(view.network, list(hit.values()), room)
+            for (name, position), new in zip(hit, detours, strict=True):
+                old = flows[name][position]
+                flows[name][position] = old.with_detours((*old.detours, *new))
+        return {name: _allocation(view, name, own) for name, own in flows.items()}
+
+
+def _allocation(view: View, name: str, flows: list[Flow]) -> Allocation:
+    return Allocation(view.embeddings[name].allocation.hosts, tuple(flows))
+
+
+def _without_stale_detours(flow: Flow, view: View) -> Flow:
+    """Drop the detours whose link is repaired, and those that are themselves cut."""
+    down, links_of = view.down_links, view.network.links_of
+    return flow.with_detours(
+        tuple([d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))])
+    )
+
+
+def _hit_flows(
+    embedding: Embedding, flows: list[Flow], event: Event, view: View, paths: Paths
+) -> list[tuple[int, HitFlow]]:
+    """The flows that this event touches and that are short, by position."""
+    missing, links_of, hit = dict(embedding.missing), view.network.links_of, []
+    for position, before in enumerate(embedding.allocation.flows if missing else ()):
+        if not missing.get(before.link):
+            continue
+        flow, route = flows[position], links_of(before.path)
+        touched = [route, *(links_of(detour.path) for detour in before.detours)]
+        if all(map(event.links.isdisjoint, touched)):
+            continue
+        bypassed = {link: 0.0 for link in route if link in view.down_links}
+        for detour in flow.detours:
+            bypassed[detour.around] += detour.bandwidth
+        carried = min([flow.bandwidth, *bypassed.values()])
+        # A standby flow may already supply part of the virtual link.
+        gap = min(flow.bandwidth - carried, missing[flow.link])
+        if gap > 1e-9 * flow.bandwidth:
+            missing[flow.link] -= gap
+            wanted = carried + gap
+            cuts = [
+                Cut(s, b, paths.around(s)) for s, b in bypassed.items() if b < wanted * (1 - 1e-9)
+            ]
+            hit.append(
+                (position, HitFlow(view.unit_penalty(embedding.request, flow.link), wanted, cuts))
+            )
+    return hit
