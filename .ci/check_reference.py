@@ -1,0 +1,68 @@
+"""Checks against material outside the project: an independent audit, and public files.
+
+SVNE_REFERENCE names the folder that has `tools/audit.py`, `workloads/` and `data/`.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import random_workload, svne_process
+
+import svne_framework as svne
+from svne_framework.policy import PAPER
+
+REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
+WORKLOADS, DATA = REFERENCE / "workloads", REFERENCE / "data"
+
+
+def audit(workload, trace, figures, policy):
+    summary = trace.with_suffix(".summary")
+    summary.write_text(json.dumps(figures))
+    command = [sys.executable, REFERENCE / "tools/audit.py", workload, trace, "--summary", summary]
+    command += ["--backup-quota"] * policy.endswith(("+hybrid", "+proactive"))
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture
+def audited(tmp_path):
+    def run(workload, policy, *more):
+        trace = tmp_path / "trace.jsonl"
+        done = svne_process("run", workload, "-p", policy, "--trace", trace, "--json", *more)
+        assert done.returncode == 0, done.stderr
+        audit(workload, trace, json.loads(done.stdout), policy)
+        return json.loads(done.stdout)
+
+    return run
+
+
+def test_the_worked_example(audited):
+    figures = audited(WORKLOADS / "worked.json", "greedy+hybrid")
+    assert (figures["penalty"], figures["profit"]) == (37.5, 8962.5)
+
+
+@pytest.mark.parametrize("policy", PAPER)
+@pytest.mark.parametrize("workload", ["paper-1000", "vineyard-2000-failures"])
+def test_the_paper_s_six(audited, workload, policy):
+    assert audited(WORKLOADS / f"{workload}.json.gz", policy)["accepted"] > 100
+
+
+@pytest.mark.parametrize("policy", [*PAPER, "rvine+first-path", "dvine-lb+shortest-path+hybrid"])
+def test_every_feature_of_the_model(tmp_path, policy):
+    for seed in range(5):
+        svne.save(random_workload(seed), tmp_path / "w.json")
+        result = svne.run(tmp_path / "w.json", policy, trace=tmp_path / "trace.jsonl")
+        audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), policy)
+
+
+def test_dvine_accepts_as_vine_yard_does(audited):
+    figures = audited(WORKLOADS / "vineyard-150.json.gz", "dvine+hybrid", "--alpha", 1)
+    assert figures["acceptance_ratio"] >= 0.65
+
+
+def test_a_whole_vine_yard_folder_runs():
+    assert svne.run(DATA / "vineyard/r-2000-50-50-20-10-5-25", "dvine+hybrid").requests == 2000

@@ -1,0 +1,13 @@
+"""Run one policy, then compare three, from Python."""
+
+import svne_framework as svne
+
+workload = svne.load(seed=1, settings={"requests.count": 100, "failures.gamma": 2})
+result = svne.run(workload, "greedy+hybrid", alpha=0.9)
+print(f"profit {result.profit:,.0f}, restored {result.restored_share:.1%}")
+
+policies = ["greedy+hybrid", "greedy+proactive", "greedy+blind"]
+comparison = svne.compare(policies=policies, seeds=3, settings={"requests.count": 100})
+for policy in policies:
+    mean, margin, _ = comparison.interval(policy, "acceptance_ratio")
+    print(f"{policy} accepts {mean:.0%} ± {margin:.0%}")

@@ -1,0 +1,138 @@
+"""The model once more, as naively as possible: all is worked out from nothing at each event."""
+
+import itertools
+import json
+import math
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import svne_framework as svne
+
+
+def hops(path):
+    return [frozenset(pair) for pair in itertools.pairwise(path)]
+
+
+def at_most(amount, limit):
+    return amount <= limit + 1e-6 * max(1, limit)
+
+
+def traced_run(workload, policy, **arguments):
+    """A run's result and events, once its figures agree with a replay of its trace."""
+    with tempfile.TemporaryDirectory() as folder:
+        trace = Path(folder, "trace.jsonl")
+        result = svne.run(workload, policy, trace=trace, **arguments)
+        header, *events = map(json.loads, trace.read_text(encoding="utf-8").splitlines())
+    keeps_quota = header["policy"].split("+")[1:] in (["hybrid"], ["proactive"])
+    for name, value in replay(workload, header["alpha"], events, keeps_quota).items():
+        expected = None if value is None else pytest.approx(value, rel=1e-6, abs=1e-6)
+        assert getattr(result, name) == expected, name
+    return result, events
+
+
+def replay(workload, alpha, events, keeps_quota):
+    requests = {request.id: request for request in workload.requests}
+    links = {frozenset((link.source, link.target)): link for link in workload.substrate.links}
+    quota = {k: (alpha if s.alpha is None else s.alpha) * s.bandwidth for k, s in links.items()}
+    money, total = workload.economics, Counter()
+    held, failing, down, now = {}, set(), set(), 0
+    for event in events:
+        for name, allocation in held.items():
+            for key, rate in rates(requests[name], allocation, down, money).items():
+                total[key] += rate * (event["time"] - now)
+        now = event["time"]
+        if "failure" in event:
+            failing ^= {event["failure"]}
+        elif event["event"] == "departure":
+            del held[event["request"]]
+        dead = {node for index in failing for node in workload.failures[index].nodes}
+        down = {frozenset(pair) for index in failing for pair in workload.failures[index].links}
+        down |= {pair for pair in links if pair & dead}
+        for name, new in event["changes"].items():
+            total["evicted"] += new is None
+            total["accepted"] += name not in held
+            if new and name in held:
+                total["migrations"] += len(new["nodes"].items() - held[name]["nodes"].items())
+            if new:
+                check_allocation(workload, links, requests[name], new)
+            held[name] = new
+        primary, backup = loads(workload, requests, held)
+        for pair, link in links.items():
+            assert at_most(primary[pair] + backup[pair], link.bandwidth)
+            assert not keeps_quota or at_most(backup[pair], link.bandwidth - quota[pair])
+        if event["event"] == "arrival" and event["changes"]:
+            new = held[event["request"]]
+            assert not dead & set(new["nodes"].values())
+            assert rates(requests[event["request"]], new, down, money)["missing"] == 0
+            for flow in new["flows"]:
+                assert not down & set(hops(flow["path"]))
+                if flow["role"] == "primary":
+                    assert all(at_most(primary[pair], quota[pair]) for pair in hops(flow["path"]))
+    assert not held
+    assert not failing
+    figures = {
+        key: total[key] for key in ("accepted", "evicted", "migrations", "revenue", "penalty")
+    }
+    moves = total["migrations"] * money.migration_cost
+    return figures | {
+        "profit": total["revenue"] - total["penalty"] - moves,
+        "availability": 1 - total["missing"] / total["owed"] if total["owed"] else None,
+    }
+
+
+def rates(request, allocation, down, money):
+    rate = Counter(missing=0, owed=sum(link.bandwidth for link in request.links))
+    if allocation:
+        cpu = sum(node.cpu for node in request.nodes)
+        rate["revenue"] = money.bandwidth_price * rate["owed"] + money.cpu_price * cpu
+    for index, link in enumerate(request.links):
+        flows = (
+            [flow for flow in allocation["flows"] if flow["link"] == index] if allocation else []
+        )
+        supplied = sum(carried(flow, down) for flow in flows)
+        if not at_most(link.bandwidth, supplied):
+            factor = money.penalty_scale * money.service_classes.get(request.service_class, 1)
+            rate["missing"] += link.bandwidth - supplied
+            rate["penalty"] += factor * link.penalty * (1 - supplied / link.bandwidth)
+    return rate
+
+
+def carried(flow, down):
+    alive = [d for d in flow.get("detours", []) if not down & set(hops(d["path"]))]
+    cuts = [pair for pair in hops(flow["path"]) if pair in down]
+    bypasses = [sum(d["bandwidth"] for d in alive if set(d["around"]) == cut) for cut in cuts]
+    return min([flow["bandwidth"], *bypasses])
+
+
+def loads(workload, requests, held):
+    cpu, by_role = Counter(), {"primary": Counter(), "backup": Counter()}
+    for name, allocation in held.items():
+        if allocation:
+            cpu.update({allocation["nodes"][node.id]: node.cpu for node in requests[name].nodes})
+            for flow in allocation["flows"]:
+                for part in (flow, *flow.get("detours", [])):
+                    load = dict.fromkeys(hops(part["path"]), part["bandwidth"])
+                    by_role[part.get("role", "backup")].update(load)
+    assert all(at_most(cpu[node.id], node.cpu) for node in workload.substrate.nodes)
+    return by_role["primary"], by_role["backup"]
+
+
+def check_allocation(workload, links, request, allocation):
+    hosts = allocation["nodes"]
+    places = {node.id: node.location for node in workload.substrate.nodes}
+    assert len(set(hosts.values())) == len(request.nodes)
+    for node in request.nodes:
+        assert node.candidates is None or hosts[node.id] in node.candidates
+        if node.max_distance is not None and workload.substrate.coordinates == "plane":
+            assert at_most(math.dist(node.location, places[hosts[node.id]]), node.max_distance)
+    for flow in allocation["flows"]:
+        link, path = request.links[flow["link"]], flow["path"]
+        assert {path[0], path[-1]} == {hosts[link.source], hosts[link.target]}
+        assert len(set(path)) == len(path)
+        delay = sum(links[pair].delay for pair in hops(path))
+        assert link.max_delay is None or at_most(delay, link.max_delay)
+    parts = Counter(flow["link"] for flow in allocation["flows"] if flow["role"] == "primary")
+    assert request.splittable or set(parts.values()) <= {1}
