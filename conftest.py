@@ -1,6 +1,11 @@
 """Settings for the tests of the host and of every plugin."""
 
 import os
+import shutil
+import site
+import subprocess
+import venv
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -34,3 +39,33 @@ def svne(tmp_path, monkeypatch):
         return result
 
     return invoke
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs shell lines in a scratch environment that sees this one, and reaches no index."""
+    scripts, folder = tmp_path / "venv" / "bin", tmp_path / "work"
+    venv.create(scripts.parent, symlinks=True)
+    (packages,) = scripts.parent.glob("lib/*/site-packages")
+    lines = [f"import site; site.addsitedir({path!r})\n" for path in site.getsitepackages()]
+    (packages / "outer.pth").write_text("".join(lines))
+    for name, module in (("svne", "svne_framework"), ("pip", "pip"), ("pytest", "pytest")):
+        (scripts / name).write_text(f'#!/bin/sh\nexec "{scripts}/python" -P -m {module} "$@"\n')
+        (scripts / name).chmod(0o755)
+    shutil.copytree(Path(__file__).with_name("examples"), folder / "examples")
+    environment = os.environ | {
+        "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}",
+        "PIP_NO_INDEX": "1",
+        "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this one backwards
+    }
+
+    def run(text):
+        command = ["bash", "-e", "-c", text]
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == 0, f"{text}\n{done.stdout}{done.stderr}"
+        return done.stdout
+
+    run.folder = folder
+    return run

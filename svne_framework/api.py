@@ -1,7 +1,8 @@
 """The main jobs as functions. Each command is a thin call into one of them."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 from .batch.jobs import checked_seeds, plan
@@ -94,23 +95,22 @@ def compare(
         defaults=PAPER,
     )
     planned[0].workload()  # a fault in the input shows here, once, as do the notes
-    outcomes: Iterable[tuple[int, Outcome]]
+    outcomes: Generator[tuple[int, Outcome]]
     if min(jobs or available_cores(), len(planned)) == 1:
-        outcomes = enumerate(job.run() for job in planned)
+        outcomes = ((position, job.run()) for position, job in enumerate(planned))
     else:
         outcomes = run_jobs(planned, jobs)
-    done: dict[int, Result] = {}
-    if progress:
-        progress(0, len(planned))
-    for position, outcome in outcomes:
-        if isinstance(outcome, SvneError):
-            del outcomes  # ends the workers now, not when the traceback is dropped
-            raise outcome
-        done[position] = outcome
-        if progress:
-            progress(len(done), len(planned))
+    done: dict[int, Outcome] = {}
     results: dict[str, list[Result]] = {}
-    for position, job in enumerate(planned):
-        results.setdefault(job.policy.name, []).append(done[position])
+    with closing(outcomes):
+        # Taken in the planned order, so that the error shown does not depend on timing.
+        for position, job in enumerate(planned):
+            while position not in done:
+                if progress:
+                    progress(len(done), len(planned))
+                done.update([next(outcomes)])
+            if isinstance(outcome := done[position], SvneError):
+                raise outcome
+            results.setdefault(job.policy.name, []).append(outcome)
     used = list(dict.fromkeys(job.seed for job in planned))
     return Comparison(planned[0].blueprint.name, used, results)

@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
@@ -31,7 +31,8 @@ def available_cores() -> int:
 class Worker:
     """One process that runs jobs in turn. If it dies, the next job starts another."""
 
-    def __init__(self) -> None:
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
+        self._environment = dict(environment or {})
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
@@ -95,6 +96,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env=ONE_THREAD
             | os.environ
+            | self._environment
             | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
@@ -114,7 +116,7 @@ class Worker:
 
 def run_jobs(
     jobs: Sequence[Job], processes: int | None = None, time_limit: float | None = None
-) -> Iterator[tuple[int, Outcome]]:
+) -> Generator[tuple[int, Outcome]]:
     """Each job's position and outcome, as it finishes. `processes` defaults to all cores."""
     from concurrent.futures import ThreadPoolExecutor, as_completed
     from queue import SimpleQueue

@@ -13,7 +13,7 @@ from ..notes import printable
 from ..threads import ONE_THREAD
 from .options import DEBUG, debug_option
 
-COMMANDS = ("compare", "generate", "list-plugins", "run")
+COMMANDS = ("check-plugin", "compare", "generate", "list-plugins", "new-plugin", "run")
 
 
 class Svne(click.Group):

@@ -30,6 +30,8 @@ def command(workload: str | None, as_json: bool, timing: bool, **arguments: Any)
     from ..api import compare
     from ..reports import progress_bar, show
 
+    if click.get_current_context().meta.get(options.DEBUG):
+        arguments["jobs"] = 1  # a worker's traceback lacks the lines of an unpackaged plugin
     with progress_bar("Runs") as progress:
         comparison = compare(workload, progress=progress, **arguments)
     if as_json:

@@ -1,14 +1,16 @@
 """Says whose fault an exception is, and at which request and simulated time."""
 
+from typing import NoReturn
+
 from ..errors import SolverError, StrategyError
 from ..registry import ROLES, Entry
 from .booking import ViolationError
 
 
-def blame(error: BaseException, entry: Entry, subject: str, time: float) -> Exception:
-    """The error that stops the run. One from a strategy called further in keeps its culprit."""
-    if getattr(error, "blamed", False) and isinstance(error, Exception):
-        return error
+def blame(error: BaseException, entry: Entry, subject: str, time: float) -> NoReturn:
+    """Stop the run. An error from a strategy called further in keeps its culprit."""
+    if getattr(error, "blamed", False):
+        raise error
     who = f"the {ROLES[entry.hook][0]} {entry.name!r} of {entry.distribution}"
     when = f"{subject} at time {time:.10g}"
     blamed: Exception
@@ -19,5 +21,4 @@ def blame(error: BaseException, entry: Entry, subject: str, time: float) -> Exce
     else:
         blamed = StrategyError(f"{who} raised on {when}: {type(error).__name__}: {error}")
     vars(blamed)["blamed"] = True
-    blamed.__cause__ = error
-    return blamed
+    raise blamed from error

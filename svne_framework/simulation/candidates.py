@@ -72,7 +72,7 @@ class Candidates:
                 if any(len(path) == 2 for path in self._around[link]):
                     raise ViolationError("a detour uses the link that it goes around")
             except Exception as error:
-                raise blame(error, self._entry, self.subject, self.view.time)  # noqa: B904
+                blame(error, self._entry, self.subject, self.view.time)
             if self._selector.static:
                 self.precomputing += time.process_time() - start
         return self._around[link]
@@ -82,7 +82,7 @@ class Candidates:
             proposed = islice(self._selector.select(source, target, bound, self.view), most)
             return self._checked(proposed, source, target, bound)
         except Exception as error:
-            raise blame(error, self._entry, self.subject, self.view.time)  # noqa: B904
+            blame(error, self._entry, self.subject, self.view.time)
 
     def _checked(
         self, proposed: Iterable[Sequence[int]], source: int, target: int, bound: float | None

@@ -29,7 +29,7 @@ class Provider:
                 try:
                     instances[entry.provided] = entry.provided(seed, **options)
                 except Exception as error:
-                    raise blame(error, entry, "its setup", 0)  # noqa: B904
+                    blame(error, entry, "its setup", 0)
         self.entries = policy.entries
         node, link, selector, recovery = (instances[e.provided] for e in policy.entries)
         self.node_embedder: NodeEmbedder = node
@@ -59,7 +59,7 @@ class Provider:
                 except Rejection as rejection:
                     refusal = refusal or rejection.with_traceback(None)
                 except (Exception, SystemExit) as error:
-                    raise blame(error, self.entries[1], subject, view.time)  # noqa: B904
+                    blame(error, self.entries[1], subject, view.time)
                 else:
                     return booking
         except Rejection as rejection:
@@ -83,7 +83,7 @@ class Provider:
         except Rejection:
             raise
         except (Exception, SystemExit) as error:
-            raise blame(error, self.entries[0], f"request {request.id!r}", view.time)  # noqa: B904
+            blame(error, self.entries[0], f"request {request.id!r}", view.time)
 
     def recover(self, event: Event, ledger: Ledger) -> dict[str, Booking | None]:
         """Run the recovery, if this kind of event triggers it, and book its changes."""
@@ -111,7 +111,7 @@ class Provider:
             if changes:
                 ledger.apply(changes)
         except (Exception, SystemExit) as error:
-            raise blame(error, self.entries[3], subject, view.time)  # noqa: B904
+            blame(error, self.entries[3], subject, view.time)
         return changes
 
 

@@ -6,7 +6,10 @@ QUICK = ("--set", "requests.count=10")
 
 
 def test_the_host_alone_and_each_plugin_on_it(tmp_path):
-    wheels = {wheel.name.split("-")[0].replace("_", "-"): wheel for wheel in build_wheels(tmp_path / "dist")}
+    wheels = {
+        wheel.name.split("-")[0].replace("_", "-"): wheel
+        for wheel in build_wheels(tmp_path / "dist")
+    }
     environment = Environment(tmp_path)
     environment.install(wheels["svne-framework"])
     environment.run("python", "-c", "import cvxopt", status=1)
@@ -20,9 +23,15 @@ def test_the_host_alone_and_each_plugin_on_it(tmp_path):
         assert environment.distributions() == {"svne-framework", plugin.name}
         listing = json.loads(environment.run("svne", "list-plugins", "--json").stdout)
         for hook, policy in (("node", "{}+shortest-path"), ("link", "first-fit+{}")):
-            names = [e["name"] for e in listing[f"svne_{hook}_embedders"] if e["distribution"] == plugin.name]
+            names = [
+                e["name"]
+                for e in listing[f"svne_{hook}_embedders"]
+                if e["distribution"] == plugin.name
+            ]
             for name in names[:1]:
-                environment.run("svne", "run", "-p", policy.format(name), *QUICK, "--set", "requests.nodes=3")
+                environment.run(
+                    "svne", "run", "-p", policy.format(name), *QUICK, "--set", "requests.nodes=3"
+                )
         # cvxopt goes too, so that a plugin that forgets to ask for it fails here.
         environment.run("pip", "uninstall", "--yes", plugin.name, "cvxopt")
 

@@ -11,7 +11,16 @@ PLUGINS = sorted((ROOT / "plugins").glob("svne-*"))
 
 def build_wheels(folder):
     for project in (ROOT, *PLUGINS):
-        command = [sys.executable, "-m", "build", "--no-isolation", "--wheel", "-o", folder, project]
+        command = [
+            sys.executable,
+            "-m",
+            "build",
+            "--no-isolation",
+            "--wheel",
+            "-o",
+            folder,
+            project,
+        ]
         subprocess.run(command, check=True, capture_output=True)
     return sorted(folder.glob("*.whl"))
 

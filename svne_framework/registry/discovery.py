@@ -1,0 +1,115 @@
+"""Gets strategies out of entry points, modules and files, and checks their shape."""
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
+from importlib import import_module, metadata
+from inspect import isabstract, signature
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from .. import hookspecs
+from ..errors import InputError, suggest
+from ..options import options_of
+from ..readers import Source
+from .hooks import COMMANDS, KNOWN, READERS, ROLES, STRATEGY_HOOKS
+
+
+def installed_plugins() -> list[tuple[str, str, str, Callable[[], object]]]:
+    """Walks the entry points, as pluggy's own loader stops at the first that fails."""
+    found = []
+    for point in metadata.entry_points(group="svne"):
+        about: Any = point.dist.metadata if point.dist else {"Name": point.name, "Version": ""}
+        found.append((point.name, about["Name"] or point.name, about["Version"] or "", point.load))
+    # Ours go first, so that a stranger's clash of names never displaces a baseline.
+    ours = {f"svne-{plugin}" for known in KNOWN.values() for plugin in known.values()}
+    ours.add("svne-formats")
+    return sorted(found, key=lambda row: (row[1] not in ours, row[1], row[0]))
+
+
+def call_hooks(plugin: object) -> list[tuple[str, Any]] | None:
+    """Call a plugin's hooks, if any, on a manager of its own, so that its faults stay its own."""
+    manager = pluggy.PluginManager("svne")
+    manager.add_hookspecs(hookspecs)
+    for name in dir(plugin):
+        function = getattr(plugin, name)
+        marked = manager.parse_hookimpl_opts(plugin, name)
+        if marked is not None and (hook := marked.get("specname") or name) not in ROLES:
+            raise InputError(f"unknown hook {hook!r}{suggest(hook, ROLES)}")
+        if name in ROLES and marked is None:
+            raise InputError(f"{name} lacks the @hookimpl decorator")
+        if name in ROLES and signature(function).parameters:
+            raise InputError(f"wrong signature: {name}{signature(function)} takes no arguments")
+    manager.register(plugin)
+    if not manager.get_hookcallers(plugin):
+        return None
+    provided = []
+    for hook in ROLES:
+        for result in getattr(manager.hook, hook)():
+            if not isinstance(result, Iterable):
+                raise InputError(f"{hook} must return a list, not {result!r}")
+            provided += [(hook, item) for item in result]
+    return provided
+
+
+def by_role(classes: Iterable[type]) -> list[tuple[str, Any]]:
+    hooks = (*STRATEGY_HOOKS, READERS)
+    return [(h, c) for c in classes for h in hooks if issubclass(c, ROLES[h][1])]
+
+
+def is_named_class_of(module: ModuleType, value: object) -> bool:
+    defined_here = isinstance(value, type) and value.__module__ == module.__name__
+    return defined_here and "name" in vars(value)
+
+
+def check_provided(hook: str, item: Any) -> None:
+    base = ROLES[hook][1]
+    if hook == COMMANDS:
+        if not isinstance(item, import_module("click").Command):
+            raise InputError(f"{hook} must list click commands, not {item!r}")
+        return
+    if not (isinstance(item, type) and issubclass(item, base)):
+        raise InputError(f"{hook} must list subclasses of {base.__name__}, not {item!r}")
+    name = getattr(item, "name", None)
+    if not isinstance(name, str) or not name.replace("-", "").replace("_", "").isalnum():
+        raise InputError(f"{item.__name__} needs a `name` of letters, digits, '-' and '_'")
+    if isabstract(item):
+        missing = ", ".join(sorted(vars(item)["__abstractmethods__"]))
+        raise InputError(f"{item.__name__} must define {missing}()")
+    for method in base.__abstractmethods__:  # type: ignore[attr-defined]
+        expected = getattr(base, method).__code__
+        names = expected.co_varnames[: expected.co_argcount]
+        try:
+            signature(getattr(item, method)).bind(*names)
+        except TypeError:
+            wanted = f"{item.__name__}.{method}({', '.join(names)})"
+            raise InputError(f"wrong signature: {wanted} is what the host calls") from None
+    options_of(item)
+
+
+def import_file(path: Path) -> tuple[ModuleType, str]:
+    """Run a plugin file as a module. Its version is a hash of its text."""
+    import hashlib
+
+    text = Source(path).text
+    digest = hashlib.sha256(text.encode()).hexdigest()[:12]
+    module = sys.modules[f"svne_file_{digest}"] = ModuleType(f"svne_file_{digest}")
+    module.__file__ = str(path)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # so that it can import its neighbours, as a script can
+    with redirect_stdout(sys.stderr):
+        exec(compile(text, str(path), "exec"), vars(module))
+    return module, digest
+
+
+def cause_of(error: BaseException, file: str = "") -> str:
+    import traceback
+
+    if isinstance(error, InputError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [f"line {frame.lineno}: " for frame in frames if Path(frame.filename) == Path(file)]
+    return f"{lines[-1] if lines else ''}{type(error).__name__}: {error}"

@@ -1,0 +1,172 @@
+"""Plugins as their authors meet them: unpackaged, scaffolded, and broken in every way."""
+
+import json
+import sys
+
+import pytest
+from support import svne_process
+
+import svne_framework
+from svne_framework.builtin.baselines import FirstFit
+
+SMALL = ("--set", "requests.count=15")
+GOOD = """
+import svne_framework as svne
+from svne_framework.toolkit import match_by_rank
+
+class Mine(svne.NodeEmbedder):
+    '''Mine [bold]own.'''
+    name = "mine"
+    sign: int = svne.option(1, "which way to rank")
+
+    def place(self, request, view):
+        print("thinking")
+        yield match_by_rank(request, view, [0] * len(request.nodes), self.sign * view.cpu)
+"""
+HOOK = "\n@svne.hookimpl\ndef svne_node_embedders():\n    return [Mine]\n"
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Puts a module where Python finds it as the installed distribution `a-stranger`."""
+
+    def put(text):
+        info = tmp_path / "a_stranger-2.0.dist-info"
+        info.mkdir()
+        (info / "METADATA").write_text("Metadata-Version: 2.1\nName: a-stranger\nVersion: 2.0\n")
+        (info / "entry_points.txt").write_text("[svne]\nstranger = a_stranger\n")
+        (tmp_path / "a_stranger.py").write_text(text)
+        monkeypatch.syspath_prepend(tmp_path)
+
+    yield put
+    sys.modules.pop("a_stranger", None)
+
+
+def test_an_installed_plugin_is_listed_with_its_options(svne, install):
+    install(GOOD + HOOK)
+    *_, mine = json.loads(svne("list-plugins", "--json").stdout)["svne_node_embedders"]
+    assert (mine["name"], mine["distribution"], mine["version"]) == ("mine", "a-stranger", "2.0")
+    assert mine["options"] == {"sign": {"type": "int", "default": 1, "help": "which way to rank"}}
+    report = svne("list-plugins").stdout
+    assert "mine.sign=1 (int)" in report
+    assert "Mine [bold]own." in report
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("import no_such_module", "ModuleNotFoundError"),
+        ("raise SystemExit(3)", "SystemExit"),
+        ("def (", "SyntaxError"),
+        (GOOD + HOOK.replace("()", "(config)"), "wrong signature"),
+        (GOOD + HOOK.replace("embedders", "embeders"), "did you mean 'svne_node_embedders'"),
+        (GOOD + HOOK.replace("@svne.hookimpl", ""), "lacks the @hookimpl"),
+        (GOOD + HOOK.replace("[Mine]", "Mine"), "must return a list"),
+        (GOOD + HOOK.replace("[Mine]", "[Mine()]"), "must list subclasses of NodeEmbedder"),
+        (GOOD + HOOK.replace("[Mine]", "1 / 0"), "ZeroDivisionError"),
+        (GOOD.replace('"mine"', '"greedy"') + HOOK, "duplicate name: svne-greedy has"),
+        (GOOD.replace("def place", "def plaice") + HOOK, "must define place()"),
+        (GOOD.replace(", view):", "):") + HOOK, "wrong signature: Mine.place"),
+        (GOOD, "implements no hook"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_a_broken_plugin_takes_nothing_else_down(svne, install, text, cause):
+    install(text)
+    (broken,) = json.loads(svne("list-plugins", "--json").stdout)["broken"]
+    assert broken["distribution"] == "a-stranger"
+    assert cause in broken["cause"]
+    assert "Broken plugins" in svne("list-plugins").stdout
+    assert "Profit" in svne("run", *SMALL).stdout
+    assert "compare" in svne("--help").stdout
+
+
+def test_a_plugin_that_is_switched_off_is_not_imported(svne, install, monkeypatch):
+    install("raise KeyboardInterrupt")
+    monkeypatch.setenv("SVNE_DISABLE", "a-stranger,svne-dvine")
+    assert "Disabled plugins" in svne("list-plugins").stdout
+    assert "switched off" in svne("run", "-p", "dvine+hybrid", status=2).stderr
+
+
+def test_a_file_runs_in_worker_processes_as_it_does_here(svne, tmp_path):
+    (tmp_path / "my_policy.py").write_text(GOOD)
+    arguments = ("compare", "--plugin", "my_policy.py", "-p", "mine+hybrid", *SMALL, "--json")
+    one, two = (
+        json.loads(svne(*arguments, "--set", "mine.sign=-1", "-j", jobs).stdout) for jobs in (1, 2)
+    )
+    assert one == two
+    assert one != json.loads(svne(*arguments, "-j", 1).stdout)
+    assert "12 of 12" in svne("check-plugin", "my_policy.py").stdout
+
+
+def test_a_class_with_no_module_runs_in_worker_processes():
+    cell = {"__name__": "__main__"}  # as in a notebook
+    exec(GOOD, cell)
+    one, two = (
+        svne_framework.compare(
+            policies=[(cell["Mine"], "hybrid")], jobs=jobs, settings={"requests.count": 15}
+        )
+        for jobs in (1, 2)
+    )
+    assert one == two
+    assert list(one.results) == ["mine+hybrid"]
+
+
+def test_a_class_in_two_roles_is_one_object():
+    class Joint(FirstFit, svne_framework.LinkEmbedder):
+        name = "joint"
+
+        def place(self, request, view):
+            self.placed = request.id
+            return super().place(request, view)
+
+        def route(self, request, hosts, view, paths):
+            raise svne_framework.Rejection(f"saw {self.placed}")
+
+    assert svne_framework.run(None, (Joint, Joint), settings={"requests.count": 1}).rejections == {
+        "saw r0": 1
+    }
+
+
+@pytest.mark.parametrize("command", [("run",), ("compare", "--jobs", 2)])
+def test_an_exception_names_plugin_request_and_time(svne, tmp_path, command):
+    (tmp_path / "my_policy.py").write_text(GOOD.replace('print("thinking")', "{}['oops']"))
+    arguments = (*command, "--plugin", "my_policy.py", "-p", "mine+hybrid", *SMALL)
+    message = svne(*arguments, status=1).stderr
+    assert "'mine' of my_policy.py raised on request 'r0' at time " in message
+    assert "Traceback" not in message
+    assert 'my_policy.py", line 11, in place' in svne(*arguments, "--debug", status=1).stderr
+    assert "To mend" in svne("check-plugin", "my_policy.py", status=1).stdout
+
+
+def test_a_bad_plugin_file_names_its_line(svne, tmp_path):
+    (tmp_path / "bad.py").write_text("x = 1\nundefined\n")
+    assert "plugin bad.py: line 2: NameError" in svne(
+        "run", "--plugin", "./bad.py", status=2
+    ).stderr.replace("./", "")
+
+
+def test_the_shell_completes_policy_names(tmp_path):
+    done = svne_process(
+        _SVNE_COMPLETE="bash_complete", COMP_WORDS="svne run --policy greedy+hy", COMP_CWORD="3"
+    )
+    assert done.stdout.split() == ["plain,greedy+hybrid"]
+
+
+@pytest.mark.parametrize("hook", ["node", "link-embedder", "svne_path_selectors", "recovery"])
+def test_a_scaffold_installs_and_passes_its_tests(shell, hook):
+    steps = shell(f"svne new-plugin my-idea --hook {hook}").split("\n\n")[1].strip()
+    assert "Profit" in shell(f"{steps} --set requests.count=20")
+    assert "12 passed" in shell("cd svne-my-idea && pytest")
+
+
+@pytest.mark.parametrize("arguments", [["../up"], ["greedy"], ["formats"], ["x", "--hook", "nod"]])
+def test_a_bad_scaffold_writes_nothing(svne, tmp_path, arguments):
+    svne("new-plugin", *arguments, status=2)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_scaffold_overwrites_nothing(svne):
+    svne("new-plugin", "twice")
+    assert "already" in svne("new-plugin", "twice", status=2).stderr
+    assert "pip install -e ./svne-twice" in svne("check-plugin", "twice", status=2).stderr
