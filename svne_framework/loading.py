@@ -32,6 +32,8 @@ def open_input(given: Input, values: Mapping[str, Any], registry: Registry) -> B
     name = source.name if source else "the paper's scenario"
     if source and _is_scenario(source, settings.scenario().substrate.format):
         document = source.toml()
+        if not document:
+            notes.append("the file sets nothing, so this is the paper's scenario")
         inner = document.pop("workload", None)
         if not isinstance(inner, str | None):
             raise source.error(None, f"workload: expected a file name, got {inner!r}")
@@ -44,20 +46,21 @@ def open_input(given: Input, values: Mapping[str, Any], registry: Registry) -> B
     table = _source(wanted.node_table, notes) if wanted.node_table else None
     network = _source(wanted.topology, notes) if wanted.topology else None
     base: Workload | Dataset | None = None
+    form = "scenario" if given is None else "Python"
     if source:
         if network and not source.path.is_dir():
             raise source.error(
                 None, "it has its own substrate; only a folder of requests takes one"
             )
         source.companion = network or table
-        base = _read(source, wanted.format, registry)
+        base, form = _read(source, wanted.format, registry)
     elif isinstance(given, Workload):
         base, name = checked(given), "the workload"
     elif given is not None:
         base, name = Dataset(topology_of_graph(given)), "the graph"
     elif network:
         network.companion = table
-        base = _read(network, wanted.format, registry)
+        base, form = _read(network, wanted.format, registry)
         name = network.name if quick else name
         base = Dataset(
             base.topology if isinstance(base, Dataset) else Topology.of(base.substrate, name)
@@ -66,7 +69,7 @@ def open_input(given: Input, values: Mapping[str, Any], registry: Registry) -> B
         notes += base.topology.notes()
     if quick and (base is None or base.requests is None) and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
-    return Blueprint(name, base, settings, tuple(notes))
+    return Blueprint(name, base, settings, tuple(notes), form)
 
 
 def _source(name: str | os.PathLike[str], notes: list[str]) -> Source:
@@ -87,23 +90,22 @@ def _is_workload(source: Source) -> bool:
     return head.startswith("{") and (FORMAT in head or '"substrate"' in source.text)
 
 
-def _read(source: Source, form: str | None, registry: Registry) -> Workload | Dataset:
+def _read(source: Source, form: str | None, registry: Registry) -> tuple[Workload | Dataset, str]:
     if form == "workload" or (form is None and _is_workload(source)):
-        return read_workload(source)
+        return read_workload(source), "workload"
     entries = [registry.find(READERS, form)] if form else registry.entries[READERS].values()
     for entry in entries:
         try:
             reader = entry.provided()
             if form or reader.recognises(source):
-                dataset: Dataset = reader.read(source)
-                return dataset
+                return reader.read(source), entry.name
         except SvneError:
             raise
         except Exception as error:
             cause = f"the reader {entry.name!r} failed: {type(error).__name__}: {error}"
             raise source.error(None, cause) from error
     if source.head and (source.head[0] == "{" or source.path.suffix.lower() == ".json"):
-        return read_workload(source)  # for its account of what is wrong
+        return read_workload(source), "workload"  # for its account of what is wrong
     raise _unreadable(source, list(registry.entries[READERS]))
 
 

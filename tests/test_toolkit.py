@@ -55,6 +55,12 @@ def test_fewest_hops_is_the_shortest_path_that_fits(seed):
         assert fewest_hops(network, 0, target, room, 45, bound) in (best or [None])
 
 
+@given(seeds)
+def test_bridges_agree_with_networkx(seed):
+    network = Network(random_substrate(random.Random(seed), 14, 0.18))
+    assert network.bridges == {network.neighbours[u][v] for u, v in nx.bridges(graph_of(network))}
+
+
 @pytest.mark.parametrize("size", [12, 130])
 @pytest.mark.parametrize("inside", [False, True])
 def test_all_pairs_agree_with_dijkstra(size, inside):

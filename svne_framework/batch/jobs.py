@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..limits import within_limit
 from ..loading import Input, open_input
-from ..model import Workload
+from ..model import Network, Workload
 from ..notes import report_notes
 from ..policy import BUILT_IN, Policy, PolicyName, classes_in, installed, resolve
 from ..registry import Plugin, Registry, install_hint
@@ -28,6 +28,7 @@ class Job:
     def workload(self) -> Workload:
         """Build the workload, and log what was merged, dropped or drawn for it."""
         workload, notes = self.blueprint.build(self.seed)
+        notes += _bridge_notes(workload)
         report_notes(f"{self.blueprint.name}: {note}" for note in notes)
         return workload
 
@@ -66,6 +67,20 @@ def plan(
     chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
     unique = {policy.name: policy for policy in resolved}
     return [Job(blueprint, policy, seed) for policy in unique.values() for seed in chosen]
+
+
+def _bridge_notes(workload: Workload) -> list[str]:
+    """Says so if failures fall on links that no policy can protect."""
+    links = workload.substrate.links
+    bridges = (
+        [links[link] for link in Network(workload.substrate).bridges] if workload.failures else []
+    )
+    pairs = {pair for s in bridges for pair in ((s.source, s.target), (s.target, s.source))}
+    cuts = sum(not pairs.isdisjoint(failure.links) for failure in workload.failures)
+    return [
+        f"bridges, which no detour or backup can protect: {len(bridges):,} of {len(links):,} "
+        f"links, cut by {cuts:,} of {len(workload.failures):,} failures"
+    ] * bool(bridges)
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:

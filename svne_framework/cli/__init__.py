@@ -13,7 +13,16 @@ from ..notes import printable
 from ..threads import ONE_THREAD
 from .options import DEBUG, debug_option
 
-COMMANDS = ("check-plugin", "compare", "generate", "list-plugins", "new-plugin", "run")
+COMMANDS = (
+    "check-plugin",
+    "compare",
+    "convert",
+    "generate",
+    "inspect",
+    "list-plugins",
+    "new-plugin",
+    "run",
+)
 
 
 class Svne(click.Group):

@@ -1,5 +1,6 @@
 """The substrate as arrays, in which nodes and links go by position."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -120,8 +121,16 @@ class Network(ReadOnly):
 
     def link_name(self, link: int) -> str:
         """A link as reports print it."""
-        value = self.substrate.links[link]
-        return f"{value.source}–{value.target}"
+        return "–".join(self.labels[node] for node in self.ends[link].tolist())
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """Each node as reports print it: by its name, if it has one that no other has."""
+        uses = Counter(node.name for node in self.substrate.nodes)
+        return tuple(
+            node.name if node.name and uses[node.name] == 1 else node.id
+            for node in self.substrate.nodes
+        )
 
     def allowed(self, request: Request) -> Bools:
         """Shape (virtual nodes, nodes): where location bounds and candidates allow each one."""
@@ -149,8 +158,23 @@ class Network(ReadOnly):
     @cached_property
     def bridges(self) -> frozenset[int]:
         """The links whose failure splits the network, so that nothing can protect them."""
-        import networkx as nx
-
-        graph: Any = nx.Graph(self.ends.tolist())
-        found: Any = nx.bridges(graph)
-        return frozenset(self.neighbours[u][v] for u, v in found)
+        # Tarjan's search, as importing networkx would slow every run's start.
+        found, order, low = set(), dict[int, int](), dict[int, int]()
+        for root in range(len(self.ids)):
+            stack = [] if root in order else [(root, -1, iter(self.neighbours[root].items()))]
+            while stack:
+                node, entered_by, onward = stack[-1]
+                low.setdefault(node, order.setdefault(node, len(order)))
+                for other, link in onward:
+                    if other not in order:
+                        stack.append((other, link, iter(self.neighbours[other].items())))
+                        break
+                    if link != entered_by:
+                        low[node] = min(low[node], order[other])
+                else:
+                    stack.pop()
+                    if stack:
+                        low[stack[-1][0]] = min(low[stack[-1][0]], low[node])
+                        if low[node] == order[node]:
+                            found.add(entered_by)
+        return frozenset(found)

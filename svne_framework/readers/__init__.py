@@ -2,16 +2,19 @@
 
 from ..errors import suggest
 from ..limits import within_limit
-from .attributes import plain_key, topology_of_rows
+from .attributes import SPELLINGS, topology_of_rows
 from .source import Dataset, Reader, Source
+from .table import Table, find_header
 from .topology import Topology
 
 __all__ = [
+    "SPELLINGS",
     "Dataset",
     "Reader",
     "Source",
+    "Table",
     "Topology",
-    "plain_key",
+    "find_header",
     "suggest",
     "topology_of_rows",
     "within_limit",

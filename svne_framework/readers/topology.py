@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..errors import InputError, suggest
 from ..limits import within_limit
@@ -59,7 +60,7 @@ class Topology:
         """A substrate as a topology with no gaps."""
         topology = cls(name, geographic=substrate.coordinates == "geographic")
         for node in substrate.nodes:
-            topology.sites[node.id] = Site(node.cpu, node.location, node.name)
+            topology.add_node(node.id, "", cpu=node.cpu, location=node.location, name=node.name)
         for link in substrate.links:
             topology.add_link(
                 link.source,
@@ -81,6 +82,7 @@ class Topology:
         name: str | None = None,
     ) -> None:
         """Add a node. Leave out what the file does not say."""
+        node = normalize("NFC", node)  # an accent has two spellings that look the same
         if node in self.sites:
             raise self._error(place, f"node {node!r} is listed twice")
         within_limit(len(self.sites) + 1, "substrate nodes", self.name)
@@ -103,6 +105,7 @@ class Topology:
         alpha: float | None = None,
     ) -> None:
         """Add a link between two nodes that were added before."""
+        source, target = normalize("NFC", source), normalize("NFC", target)
         for end in (source, target):
             if end not in self.sites:
                 raise self._error(place, f"a link to no node: {end!r}{suggest(end, self.sites)}")
@@ -126,6 +129,9 @@ class Topology:
         spans = self.spans.values()
         counts = {
             "self-loops dropped": self._loops,
+            "nodes without any link": len(
+                self.sites.keys() - {end for pair in self.spans for end in pair}
+            ),
             "parallel links merged, capacities added": sum(
                 max(map(len, span.rows)) - 1 for span in spans
             ),

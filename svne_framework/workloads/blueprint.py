@@ -30,6 +30,7 @@ class Blueprint:
     settings: Settings
     notes: tuple[str, ...] = ()
     """What reading the files merged, dropped or guessed."""
+    format: str = "scenario"
 
     def __post_init__(self) -> None:
         """Refuse settings that would silently do nothing, and scenarios that are too large."""

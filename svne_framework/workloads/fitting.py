@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,32 +12,35 @@ from .draws import Stream, components
 from .generator import Locator
 from .scenario import Settings
 
-# The paper's proportions: demands against the median capacity, the share of hosts in reach,
+# The paper's proportions: demands against a typical capacity, the share of hosts in reach,
 # and the load offered against all capacity.
 BANDWIDTH_SHARE, CPU_SHARE, HOSTS_IN_REACH, OFFERED_LOAD = 50 / 75, 20 / 75, 0.35, 1.0
-SAMPLE = 200
+# Traffic can go around the fullest links, so more is offered than fewest-hop paths sustain.
+HEADROOM = 2.0
+SAMPLE, SOURCES = 200, 50
 
 
 def fit_requests(network: Network, settings: Settings) -> dict[str, Any]:
     """Values for the request keys. The arrival rate allows for the keys that the user set."""
     nodes, links = len(network.ids), len(network.ends)
     largest = min(20, round(2 * links / nodes) + 3, max(2, nodes // 2), nodes)
+    routes = _routes(network)
     fitted: dict[str, Any] = {
         "requests.nodes": [min(2, largest), largest],
         "requests.cpu": [0, _rounded(CPU_SHARE * _typical(network.cpu))],
-        "requests.bandwidth": [0, _rounded(BANDWIDTH_SHARE * _typical(network.bandwidth))],
+        "requests.bandwidth": [0, _rounded(BANDWIDTH_SHARE * routes.width)],
         "requests.max_distance": _reach(network, largest),
     }
     requests = settings.scenario(fitted).requests
     low, high = requests.nodes
     sizes = np.arange(low, high + 1)
     virtual_links = np.maximum(sizes - 1, sizes * (sizes - 1) / 2 * requests.link_probability)
+    traffic = min(network.bandwidth.sum() / routes.hops, HEADROOM * routes.throughput)
     needs = (
-        (network.cpu, sizes.mean() * np.mean(requests.cpu)),
-        (network.bandwidth, virtual_links.mean() * np.mean(requests.bandwidth) * _hops(network)),
+        (network.cpu.sum(), sizes.mean() * np.mean(requests.cpu)),
+        (traffic, virtual_links.mean() * np.mean(requests.bandwidth)),
     )
-    # A few huge links carry no more than their neighbours can feed them.
-    fits = [np.minimum(have, 2 * _typical(have)).sum() / need for have, need in needs if need]
+    fits = [have / need for have, need in needs if need]  # how many requests fit at once
     if fits and min(fits) and requests.lifetime:
         fitted["requests.arrival_rate"] = _rounded(OFFERED_LOAD * min(fits) / requests.lifetime)
     return fitted
@@ -76,14 +79,42 @@ def _reach(network: Network, largest: int) -> float:
     return _rounded(float(np.quantile(gaps, share))) or math.inf
 
 
-def _hops(network: Network) -> float:
-    """The mean hop count between connected nodes, from a sample of sources."""
-    total = pairs = 0
-    for source in range(0, len(network.ids), 1 + len(network.ids) // 30):
-        seen, ring, hops = {source}, {source}, 0
-        while ring:
-            ring = {v for u in ring for v in network.neighbours[u]} - seen
-            seen |= ring
-            hops += 1
-            total, pairs = total + hops * len(ring), pairs + len(ring)
-    return total / pairs if pairs else 1.0
+class Routes(NamedTuple):
+    """Fewest-hop paths between random nodes."""
+
+    hops: float
+    """Their mean length."""
+    width: float
+    """The narrowest link of the median one."""
+    throughput: float
+    """The total of such traffic at which the median one meets a full link."""
+
+
+def _routes(network: Network) -> Routes:
+    trees, crossings = [], [0] * len(network.ends)
+    for source in range(0, len(network.ids), 1 + len(network.ids) // SOURCES):
+        steps, behind = [(source, source, -1)], {source: 1}
+        for _, u, _ in steps:  # grows as it goes: a breadth-first search
+            for v, link in network.neighbours[u].items():
+                if v not in behind and network.bandwidth.item(link):
+                    behind[v] = 1
+                    steps.append((u, v, link))
+        for u, v, link in steps[:0:-1]:
+            behind[u] += behind[v]
+            crossings[link] += behind[v]
+        trees.append(steps[1:])
+    if not (pairs := sum(map(len, trees))):
+        return Routes(1.0, 0.0, 0.0)
+
+    def median_bottleneck(capacity: list[float]) -> float:
+        found: list[float] = []
+        for tree in trees:
+            least: dict[int, float] = {}
+            for u, v, link in tree:
+                least[v] = min(least.get(u, math.inf), capacity[link])
+            found += least.values()
+        return float(np.median(found))
+
+    sustained = network.bandwidth * pairs / np.maximum(crossings, 1)
+    widths = median_bottleneck(network.bandwidth.tolist()), median_bottleneck(sustained.tolist())
+    return Routes(sum(crossings) / pairs, *widths)

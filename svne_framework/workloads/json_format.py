@@ -21,7 +21,7 @@ class WorkloadFile(Value, frozen=True):
     """A workload under its format's name and version."""
 
     format: Literal["svne-workload"]
-    version: Literal[1]
+    version: float
     substrate: Substrate
     requests: tuple[Request, ...]
     failures: tuple[Failure, ...] = ()
@@ -36,7 +36,7 @@ def read_workload(source: Source) -> Workload:
             stored = msgspec.json.decode(source.text, type=WorkloadFile)
         except (msgspec.MsgspecError, RecursionError):
             stored = None  # the careful route below accepts more, and explains the rest
-    if stored is None:
+    if stored is None or stored.version != VERSION:
         document = source.json()
         version = document.get("version", VERSION) if isinstance(document, dict) else VERSION
         if version != VERSION:

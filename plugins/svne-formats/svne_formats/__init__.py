@@ -1,13 +1,44 @@
-"""Readers for the field's topologies and workloads."""
+"""Readers for the field's topologies and workloads, and real networks by name."""
+
+import click
 
 from svne_framework import hookimpl
 from svne_framework.readers import Reader
 
+from .generators import Brite, GtItm
+from .gml import Gml
+from .graphml import GraphMl
+from .named import TopoHub, networks
+from .node_link import NodeLink
 from .request_folders import VineYard, YuEmbed
+from .rocketfuel import Rocketfuel
+from .sndlib import SndlibNative, SndlibXml
+from .tables import CsvTables
+from .virne import Virne
 
 __all__: list[str] = []
 
 
 @hookimpl
 def svne_readers() -> list[type[Reader]]:
-    return [VineYard, YuEmbed]
+    # Those with the surest marks are asked first.
+    return [
+        TopoHub,
+        Virne,
+        GraphMl,
+        SndlibXml,
+        NodeLink,
+        SndlibNative,
+        Brite,
+        GtItm,
+        Gml,
+        VineYard,
+        YuEmbed,
+        CsvTables,
+        Rocketfuel,
+    ]
+
+
+@hookimpl
+def svne_commands() -> list[click.Command]:
+    return [networks]

@@ -1,0 +1,54 @@
+"""GraphML."""
+
+from svne_framework.readers import Dataset, Reader, Source, topology_of_rows
+
+from .xml_tree import Element, has_element, parse_xml
+
+
+class GraphMl(Reader):
+    """GraphML, as of the Internet Topology Zoo."""
+
+    name = "graphml"
+
+    def recognises(self, source: Source) -> bool:
+        return has_element(source, "graphml")
+
+    def read(self, source: Source) -> Dataset:
+        root = parse_xml(source)
+        graphs = [child for child in root.children[0].children if child.tag == "graph"]
+        if len(graphs) != 1:
+            raise source.error(None, f"expected one <graph>, found {len(graphs)}")
+        keys = {key.required(source, "id"): key for key in root.all("key")}
+        names = {code: key.attributes.get("attr.name", code) for code, key in keys.items()}
+        defaults = {
+            tag: {
+                names[code]: key.text("default")
+                for code, key in keys.items()
+                if key.attributes.get("for", "all") in (tag, "all") and key.children
+            }
+            for tag in ("node", "edge")
+        }
+
+        def data(element: Element) -> dict[str, str | None]:
+            own = [
+                (d.attributes.get("key", ""), d.text()) for d in element.children if d.tag == "data"
+            ]
+            return defaults[element.tag] | {names.get(code, code): text for code, text in own}
+
+        if hyperedges := len(list(root.all("hyperedge"))):
+            source.notes.append(f"hyperedges dropped: {hyperedges:,}")
+        topology = topology_of_rows(
+            source.name,
+            ((n.required(source, "id"), data(n), f"line {n.line}") for n in root.all("node")),
+            (
+                (
+                    e.required(source, "source"),
+                    e.required(source, "target"),
+                    data(e),
+                    f"line {e.line}",
+                )
+                for e in root.all("edge")
+            ),
+            directed=graphs[0].attributes.get("edgedefault") == "directed",
+        )
+        return Dataset(topology)
