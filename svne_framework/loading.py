@@ -25,12 +25,15 @@ Input: TypeAlias = "str | os.PathLike[str] | Workload | nx.Graph[Any] | None"
 QUICK_REQUESTS = 200
 
 
-def open_input(given: Input, values: Mapping[str, Any], registry: Registry) -> Blueprint:
+def open_input(
+    given: Input, values: Mapping[str, Any], registry: Registry, quick: bool = True
+) -> Blueprint:
     """Read the input and every file that the settings name. `values` are scenario keys."""
-    settings, notes, quick = Settings().updated(values), list[str](), True
+    settings, notes = Settings().updated(values), list[str]()
     source = _source(given, notes) if isinstance(given, str | os.PathLike) else None
     name = source.name if source else "the paper's scenario"
-    if source and _is_scenario(source, settings.scenario().substrate.format):
+    from_file = source and _is_scenario(source, settings.scenario().substrate.format)
+    if source and from_file:
         document = source.toml()
         if not document:
             notes.append("the file sets nothing, so this is the paper's scenario")
@@ -61,7 +64,7 @@ def open_input(given: Input, values: Mapping[str, Any], registry: Registry) -> B
     elif network:
         network.companion = table
         base, form = _read(network, wanted.format, registry)
-        name = network.name if quick else name
+        name = name if from_file else network.name
         base = Dataset(
             base.topology if isinstance(base, Dataset) else Topology.of(base.substrate, name)
         )

@@ -1,7 +1,9 @@
 """A job is one run as a value: it can be described, sent to another process and run there."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -10,11 +12,11 @@ from ..loading import Input, open_input
 from ..model import Network, Workload
 from ..notes import report_notes
 from ..policy import BUILT_IN, Policy, PolicyName, classes_in, installed, resolve
-from ..registry import Plugin, Registry, install_hint
+from ..registry import HOST, Plugin, Registry, install_hint
 from ..simulation.result import Result
 from ..simulation.run import simulate
 from ..workloads.blueprint import Blueprint
-from ..workloads.scenario import split_settings
+from ..workloads.scenario import relative_to, split_settings
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,22 @@ class Job:
         report_notes(f"{self.blueprint.name}: {note}" for note in notes)
         return workload
 
+    def describe(self) -> dict[str, Any]:
+        """All that the result depends on, ready for JSON: equal descriptions, equal results."""
+        from .identity import code_digest, package_digest
+
+        policy = self.policy
+        code = {entry.distribution: code_digest(entry) for entry in policy.entries}
+        return self.blueprint.description | {
+            "policy": policy.name,
+            "paths": policy.paths,
+            "alpha": policy.alpha,
+            "seed": self.seed,
+            "options": dict(policy.options),
+            "versions": policy.versions,
+            "code": code | {HOST: package_digest("svne_framework")},
+        }
+
     def run(self) -> Result:
         """Run it in this process."""
         return simulate(self.blueprint.build(self.seed)[0], self.policy, self.seed)
@@ -47,11 +65,15 @@ def plan(
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
     defaults: Sequence[str] = ("greedy+hybrid",),
+    folder: str | os.PathLike[str] | None = None,
+    quick: bool = True,
 ) -> list[Job]:
     """A job for each policy and seed, after checking every name, setting and file.
 
     Without `policies`, those of `defaults` that are installed run. `seeds` is a count or a list;
     left out, it is three where the seed draws the requests, and one where a file has them.
+    Files that `settings` name are sought in `folder` first. Unless `quick`, requests that are
+    drawn number 1,000 by default, as in a scenario file.
     """
     policies = [policies] if isinstance(policies, str) else policies
     registry = Registry([*plugins, *classes_in([*(policies or ()), paths])])
@@ -63,7 +85,7 @@ def plan(
             report_notes([f"{using}; for the rest, {install_hint()}"])
     scenario, options = split_settings(settings or {})
     resolved = resolve(policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options)
-    blueprint = open_input(source, scenario, registry)
+    blueprint = open_input(source, relative_to(Path(folder or ""), scenario), registry, quick)
     chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
     unique = {policy.name: policy for policy in resolved}
     return [Job(blueprint, policy, seed) for policy in unique.values() for seed in chosen]

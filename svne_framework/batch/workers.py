@@ -4,6 +4,7 @@ These are plain subprocesses and not `multiprocessing`'s: one can be killed with
 rest, needs no `__main__` guard in the user's script, and may be started from a Dask worker.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -148,6 +149,7 @@ def serve(parent: int) -> None:
     import pickle
     import traceback
 
+    gc.set_threshold(50_000)  # a workload is many objects and no cycles
     jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a strategy's print must not land in the replies
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

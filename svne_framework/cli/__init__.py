@@ -1,5 +1,6 @@
 """The `svne` command. Its modules import little until they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import os
 import sys
@@ -33,6 +34,7 @@ class Svne(click.Group):
             os.environ.update(ONE_THREAD | os.environ)
             # Start-up and the workload make many objects and no cycles: collect seldom.
             gc.set_threshold(50_000)
+            atexit.register(gc.freeze)  # nor walk them all once more on the way out
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
             reconfigure(errors="replace")
         return super().main(*args, **kwargs)

@@ -1,11 +1,11 @@
 """The substrate as arrays, in which nodes and links go by position."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from types import MappingProxyType
-from typing import Any, NoReturn, Self, TypeVar
+from typing import NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,8 @@ class Network(ReadOnly):
     delay: Floats
     locations: Floats
     """Shape (nodes, 2); NaN where a node has none."""
-    _links_of: Any
+    cached_links_of: Callable[[tuple[int, ...]], tuple[int, ...]]
+    """`links_of` for a tuple, without the cost of a call in Python."""
     _allowed: list[tuple[Request, Bools]]
 
     def __init__(self, substrate: Substrate) -> None:
@@ -99,14 +100,13 @@ class Network(ReadOnly):
             bandwidth=frozen(np.array([link.bandwidth for link in links], dtype=float)),
             delay=frozen(np.array([link.delay for link in links], dtype=float)),
             locations=frozen(np.array(locations, dtype=float).reshape(-1, 2)),
-            _links_of=links_of,
+            cached_links_of=links_of,
             _allowed=[],
         )
 
     def links_of(self, path: Sequence[int]) -> tuple[int, ...]:
         """The links along a simple path. Raises ValueError if it is not one."""
-        links: tuple[int, ...] = self._links_of(tuple(path))
-        return links
+        return self.cached_links_of(tuple(path))
 
     def delay_of(self, path: Sequence[int]) -> float:
         """The summed delay of a path's links."""

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,19 +19,31 @@ class ViolationError(Exception):
     """A proposal breaks a rule of the model."""
 
 
+class Reservation(NamedTuple):
+    """An allocation without its detours, which is the part that a failure seldom changes."""
+
+    routes: list[tuple[int, ...]]
+    """The links of each flow."""
+    links: frozenset[int]
+    rows: Ints
+    amounts: Floats
+    primary: list[float]
+    """Each virtual link's primary bandwidth."""
+    standby: dict[int, float]
+    unmet: list[int]
+    """The virtual links whose primary flows do not add up to their bandwidth."""
+
+
 class Booking(NamedTuple):
     """A valid allocation. `rows` index the ledger's loads: CPU, then primary, then backup."""
 
     request: Request
     allocation: Allocation
-    routes: list[tuple[int, ...]]
-    """The links of each flow."""
+    plain: Reservation
     links: frozenset[int]
     """Every link under a flow or a detour."""
     rows: Ints
     amounts: Floats
-    whole: bool
-    """Whether the primary flows meet every virtual link exactly."""
 
 
 def check_placement(network: Network, request: Request, proposal: Iterable[int]) -> Placement:
@@ -59,30 +72,29 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
 
 
 def make_booking(
-    network: Network, request: Request, hosts: Placement, flows: Sequence[Flow], admission: bool
+    network: Network, request: Request, hosts: Placement, flows: Iterable[Flow], admission: bool
 ) -> Booking:
     """Check flows between checked hosts. An admission must meet each virtual link exactly."""
-    first_primary = len(network.ids)
-    first_backup = first_primary + len(network.ends)
-    ends, virtual_links, links_of = request.ends(hosts), request.links, network.links_of
-    given, parts = [0.0] * len(ends), [0] * len(ends)
-    primary: list[int] = []
-    backup: list[int] = []
-    amounts = [node.cpu for node in request.nodes]
-    backup_amounts: list[float] = []
-    routes, kept = [], []
+    ends, virtual_links, links_of = request.ends(hosts), request.links, network.cached_links_of
+    given, parts, standby = [0.0] * len(ends), [0] * len(ends), dict[int, float]()
+    routes, kept, widths, pools = [], [], [], []
+    first_primary, first_backup = len(network.ids), len(network.ids) + len(network.ends)
     try:
         for flow in flows:
             if type(flow) is not Flow:
                 raise ViolationError(f"expected a Flow, not {flow!r:.60}")
-            if type(flow.path) is not tuple or type(flow.bandwidth) is not float or flow.detours:
+            if (
+                type(flow.path) is not tuple
+                or type(flow.bandwidth) is not float
+                or flow.detours != ()
+            ):
                 flow = _copied(flow)  # noqa: PLW2901
             index, path, bandwidth = flow.link, flow.path, flow.bandwidth
             if not 0 <= index < len(ends):
                 raise ViolationError(f"the request has no virtual link {index}")
             if not 0 <= bandwidth < math.inf:
                 raise ViolationError(f"a flow of virtual link {index} has bandwidth {bandwidth}")
-            route = links_of(path)
+            routes.append(links_of(path))
             if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
                 raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
             bound = virtual_links[index].max_delay
@@ -91,43 +103,84 @@ def make_booking(
             if flow.role == "primary":
                 given[index] += bandwidth
                 parts[index] += 1
-                primary += route
-                amounts += [bandwidth] * len(route)
+                pools.append(first_primary)
             elif flow.role == "backup":
-                backup += route
-                backup_amounts += [bandwidth] * len(route)
+                standby[index] = standby.get(index, 0.0) + bandwidth
+                pools.append(first_backup)
             else:
                 raise ViolationError(f"a flow's role is 'primary' or 'backup', not {flow.role!r}")
-            for detour in flow.detours:
-                backup += _check_detour(network, detour, route)
-                backup_amounts += [detour.bandwidth] * (len(detour.path) - 1)
-            routes.append(route)
+            widths.append(bandwidth)
             kept.append(flow)
     except (ValueError, TypeError, AttributeError) as error:
         raise ViolationError(f"malformed flow: {error}") from None
     if not request.splittable and max(parts, default=0) > 1:
         raise ViolationError("it splits a link of a request whose `splittable` is false")
-    whole = True
-    for index, link in enumerate(virtual_links):
-        if (gap := abs(given[index] - link.bandwidth)) > SLACK and gap > SLACK * link.bandwidth:
-            whole = False
-            if admission:
-                raise ViolationError(
-                    f"virtual link {index} ({link.source}–{link.target}) gets {given[index]:g} "
-                    f"of its bandwidth {link.bandwidth:g}"
-                )
-    rows = np.array([*hosts, *primary, *backup], dtype=np.intp)
-    rows[len(hosts) :] += first_primary
-    if backup:
-        rows[-len(backup) :] += first_backup - first_primary
+    unmet = [
+        index
+        for index, link in enumerate(virtual_links)
+        if (gap := abs(given[index] - link.bandwidth)) > SLACK and gap > SLACK * link.bandwidth
+    ]
+    if admission and unmet:
+        link = virtual_links[unmet[0]]
+        raise ViolationError(
+            f"virtual link {unmet[0]} ({link.source}–{link.target}) gets {given[unmet[0]]:g} "
+            f"of its bandwidth {link.bandwidth:g}"
+        )
+    # The hosts are entries of one row each, in the pool that starts at 0.
+    links, lengths = (
+        [*chain.from_iterable(routes)],
+        np.array([1] * len(hosts) + [*map(len, routes)]),
+    )
+    rows = np.array([*hosts, *links]) + np.array([0] * len(hosts) + pools).repeat(lengths)
+    amounts = np.array([node.cpu for node in request.nodes] + widths, dtype=float).repeat(lengths)
+    plain = Reservation(routes, frozenset(links), rows, amounts, given, standby, unmet)
+    return _with_detours(network, request, Allocation(hosts, tuple(kept)), plain)
+
+
+def rebook(
+    network: Network, request: Request, old: Booking | None, allocation: Allocation
+) -> Booking:
+    """Check a recovery's allocation. If only detours differ, only those are checked anew."""
+    if not isinstance(allocation, Allocation):
+        raise ViolationError(f"expected an Allocation or None, not {allocation!r:.60}")
+    if not old or allocation.hosts is not old.allocation.hosts:
+        hosts = check_placement(network, request, allocation.hosts)
+        return make_booking(network, request, hosts, allocation.flows, False)
+    flows, before = list(allocation.flows), old.allocation.flows
+    if len(flows) == len(before):
+        for position in compress(range(len(flows)), map(operator.is_not, flows, before)):
+            flow, was = flows[position], before[position]
+            if type(flow) is not Flow or flow.with_detours(was.detours) != was:
+                break
+            flows[position] = _copied(was.with_detours(flow.detours))
+        else:
+            return _with_detours(
+                network, request, Allocation(allocation.hosts, tuple(flows)), old.plain
+            )
+    return make_booking(network, request, allocation.hosts, flows, False)
+
+
+def _with_detours(
+    network: Network, request: Request, allocation: Allocation, plain: Reservation
+) -> Booking:
+    links: list[int] = []
+    widths: list[float] = []
+    flows = allocation.flows
+    for position in compress(range(len(flows)), map(operator.attrgetter("detours"), flows)):
+        for detour in flows[position].detours:
+            links += _check_detour(network, detour, plain.routes[position])
+            widths += [detour.bandwidth] * (len(detour.path) - 1)
+    if not links:
+        return Booking(request, allocation, plain, plain.links, plain.rows, plain.amounts)
+    first_backup = len(network.ids) + len(network.ends)
+    rows = np.concatenate([plain.rows, [first_backup + link for link in links]])
     return Booking(
         request,
-        Allocation(hosts, tuple(kept)),
-        routes,
-        frozenset(primary + backup),
+        allocation,
+        plain,
+        plain.links.union(links),
         rows,
-        np.array(amounts + backup_amounts, dtype=float),
-        whole,
+        np.concatenate([plain.amounts, widths]),
     )
 
 
@@ -138,7 +191,10 @@ def _copied(flow: Flow) -> Flow:
 
 
 def _check_detour(network: Network, detour: Detour, route: tuple[int, ...]) -> tuple[int, ...]:
-    links = network.links_of(detour.path)
+    try:
+        links = network.cached_links_of(detour.path)
+    except ValueError as error:
+        raise ViolationError(f"malformed detour: {error}") from None
     if detour.around not in route:
         raise ViolationError(f"a detour goes around link {detour.around}, which is not on its flow")
     if network.neighbours[detour.path[0]].get(detour.path[-1]) != detour.around:

@@ -91,7 +91,7 @@ class Candidates:
         paths = []
         for path in map(tuple, proposed):
             try:
-                network.links_of(path)
+                network.cached_links_of(path)
             except ValueError as error:
                 raise ViolationError(str(error)) from None
             if (path[0], path[-1]) not in ((source, target), (target, source)):

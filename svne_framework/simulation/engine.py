@@ -107,12 +107,11 @@ class Engine:
         ledger, name = self.ledger, before.request.id
         booking, gaps = ledger.bookings[name], dict(before.missing)
         struck = {link: gap - gaps.get(link, 0.0) for link, gap in ledger.embeddings[name].missing}
-        if any(flow.role == "backup" for flow in booking.allocation.flows):
+        if booking.plain.standby:
             # A standby flow hides the loss of a primary one, which was hit all the same.
-            then = ledger.carried(booking, was_down, standby=False)
-            now = ledger.carried(booking, ledger.down_links, standby=False)
-            for link, (old, new) in enumerate(zip(then, now, strict=True)):
-                struck[link] = max(struck.get(link, 0.0), old - new)
+            then = ledger.losses(booking, was_down, standby=False)
+            for link, lost in ledger.losses(booking, ledger.down_links, standby=False).items():
+                struck[link] = max(struck.get(link, 0.0), lost - then.get(link, 0.0))
         return {link: amount for link, amount in struck.items() if amount > 0}
 
     def _hit(self, before: Embedding, struck: dict[int, float]) -> Hit:

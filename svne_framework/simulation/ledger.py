@@ -3,6 +3,8 @@
 import copy
 from collections import Counter
 from collections.abc import Mapping
+from itertools import compress
+from operator import not_
 from typing import Self
 
 import numpy as np
@@ -111,35 +113,37 @@ class Ledger:
             self._appraise(name)
         return changed_links, changed_nodes, affected
 
-    def carried(self, booking: Booking, down: frozenset[int], standby: bool) -> list[float]:
-        """What each virtual link's flows carry while these links are down."""
-        total = [0.0] * len(booking.request.links)
-        for flow, route in zip(booking.allocation.flows, booking.routes, strict=True):
+    def losses(self, booking: Booking, down: frozenset[int], standby: bool) -> dict[int, float]:
+        """By virtual link, what its flows fail to carry while these links are down."""
+        lost: dict[int, float] = {}
+        flows, routes, links_of = (
+            booking.allocation.flows,
+            booking.plain.routes,
+            self.network.cached_links_of,
+        )
+        for position in compress(range(len(flows)), map(not_, map(down.isdisjoint, routes))):
+            flow = flows[position]
             if standby or flow.role == "primary":
-                amount = flow.bandwidth
-                if not down.isdisjoint(route):
-                    around = dict.fromkeys(down.intersection(route), 0.0)
+                carried = 0.0
+                if flow.detours:
+                    around = dict.fromkeys(down.intersection(routes[position]), 0.0)
                     for detour in flow.detours:
-                        alive = down.isdisjoint(self.network.links_of(detour.path))
-                        if alive and detour.around in around:
+                        if detour.around in around and down.isdisjoint(links_of(detour.path)):
                             around[detour.around] += detour.bandwidth
-                    amount = min(amount, *around.values())
-                total[flow.link] += amount
-        return total
+                    carried = min(flow.bandwidth, *around.values())
+                lost[flow.link] = lost.get(flow.link, 0.0) + flow.bandwidth - carried
+        return lost
 
     def _appraise(self, name: str) -> None:
-        booking = self.bookings[name]
-        missing: tuple[tuple[int, float], ...] = ()
-        if not (booking.whole and self.down_links.isdisjoint(booking.links)):
-            supplied = self.carried(booking, self.down_links, standby=True)
-            missing = tuple(
-                (index, link.bandwidth - given)
-                for index, (link, given) in enumerate(
-                    zip(booking.request.links, supplied, strict=True)
-                )
-                if link.bandwidth > given and link.bandwidth > given + TOLERANCE * max(1.0, given)
-            )
-        self.embeddings[name] = Embedding(booking.request, booking.allocation, missing)
+        booking, missing = self.bookings[name], []
+        plain, links = booking.plain, booking.request.links
+        if plain.unmet or not self.down_links.isdisjoint(plain.links):
+            lost = dict.fromkeys(plain.unmet, 0.0) | self.losses(booking, self.down_links, True)
+            for index in sorted(lost):
+                given = max(0.0, plain.primary[index] + plain.standby.get(index, 0.0) - lost[index])
+                if links[index].bandwidth > given + TOLERANCE * max(1.0, given):
+                    missing.append((index, links[index].bandwidth - given))
+        self.embeddings[name] = Embedding(booking.request, booking.allocation, tuple(missing))
 
     def _rounded(self, booking: Booking) -> Floats:
         rounder = self._rounder[booking.rows]

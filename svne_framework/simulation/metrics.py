@@ -63,8 +63,9 @@ class Usage:
             self._now = stop
         load = self._load = ledger.load
         nodes, links = len(ledger.network.ids), len(ledger.network.ends)
-        self._cpu, self._backup = float(load[:nodes].sum()), float(load[nodes + links :].sum())
-        self._links = float(load[nodes : nodes + links].sum()) + self._backup
+        starts = (0, nodes, nodes + links)
+        sums = np.add.reduceat(load, starts).tolist() if links else (float(load.sum()), 0.0, 0.0)
+        self._cpu, self._links, self._backup = sums[0], sums[1] + sums[2], sums[2]
         # A recovery that re-embeds spends the backup quota on primary flows.
         if self._past_quota or (step.changes and step.kind != "arrival"):
             beyond = np.maximum(load[nodes : nodes + links] - ledger.primary_quota, 0.0).sum()

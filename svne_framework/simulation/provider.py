@@ -10,7 +10,7 @@ from ..policy import Policy
 from ..strategies import Event, LinkEmbedder, NodeEmbedder, RecoveryPolicy, Rejection
 from ..view import View
 from .blame import blame
-from .booking import Booking, ViolationError, check_placement, make_booking
+from .booking import Booking, ViolationError, check_placement, make_booking, rebook
 from .candidates import Candidates
 from .ledger import Ledger
 
@@ -106,7 +106,7 @@ class Provider:
                 if allocation is None:
                     changes[name] = None
                 elif allocation != old.allocation:
-                    changes[name] = _rebooking(ledger, old.request, allocation)
+                    changes[name] = rebook(ledger.network, old.request, old, allocation)
             subject = context
             if changes:
                 ledger.apply(changes)
@@ -133,7 +133,8 @@ class Sandbox:
 
     def book(self, request: Request, allocation: Allocation) -> None:
         """See `Trial`."""
-        booking = _rebooking(self._ledger, request, allocation)
+        old = self._ledger.bookings.get(request.id)
+        booking = rebook(self._ledger.network, request, old, allocation)
         self._ledger.apply({request.id: booking}, hosts_may_be_down=True)
 
     def embed(self, request: Request) -> Allocation | None:
@@ -143,17 +144,6 @@ class Sandbox:
         outcome = self._provider.admit(request, self._ledger)
         paths.look_at(*outer)
         return None if isinstance(outcome, Rejection) else outcome.allocation
-
-
-def _rebooking(ledger: Ledger, request: Request, allocation: Allocation) -> Booking:
-    if not isinstance(allocation, Allocation):
-        raise ViolationError(f"expected an Allocation or None, not {allocation!r:.60}")
-    old = ledger.bookings.get(request.id)
-    if old and old.allocation.hosts is allocation.hosts:
-        hosts = allocation.hosts
-    else:
-        hosts = check_placement(ledger.network, request, allocation.hosts)
-    return make_booking(ledger.network, request, hosts, allocation.flows, False)
 
 
 def _no_host(request: Request, view: View) -> Rejection:

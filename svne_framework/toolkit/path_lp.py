@@ -111,7 +111,7 @@ def _cost_if_alone(
     room: list[float],
 ) -> float | None:
     """The hops × flow if no two paths competed for a link; None if even that falls short."""
-    links_of, room_of, cost = network.links_of, room.__getitem__, 0.0
+    links_of, room_of, cost = network.cached_links_of, room.__getitem__, 0.0
     for demand, own in zip(demands, candidates, strict=True):
         rest = demand
         for path in own:
@@ -133,7 +133,7 @@ def _fill(
     bound: float,
 ) -> Shares | None:
     """Fill paths of one hop, then of two, and so on: optimal if that meets the lower bound."""
-    links_of, room_of, cost = network.links_of, room.__getitem__, 0.0
+    links_of, room_of, cost = network.cached_links_of, room.__getitem__, 0.0
     shares: Shares = [[] for _ in demands]
     waiting: dict[int, list[tuple[int, float, Path, Iterator[Path]]]] = {}
     for index in sorted(range(len(demands)), key=demands.__getitem__, reverse=True):
@@ -172,7 +172,7 @@ def _solve(
 ) -> Shares | None:
     """The LP itself, over the paths that have room and the links that could fill."""
     full = frozenset(np.flatnonzero(room <= DUST * min(demands, default=0.0)).tolist())
-    links_of = network.links_of
+    links_of = network.cached_links_of
     candidates = [[p for p in own if full.isdisjoint(links_of(p))] for own in candidates]
     routes = [links_of(path) for own in candidates for path in own]
     columns = np.arange(len(routes))
@@ -213,7 +213,7 @@ def _unsplit(
     """One path a demand, by branch and bound; exact if it ends within SEARCH_STEPS."""
     choices = []
     for demand, own in zip(demands, candidates, strict=True):
-        routes = [(network.links_of(path), path) for path in own]
+        routes = [(network.cached_links_of(path), path) for path in own]
         fitting = [
             (demand * (len(links) if price is None else sum(map(price.item, links))), links, path)
             for links, path in routes

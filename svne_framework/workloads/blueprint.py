@@ -1,8 +1,11 @@
 """An input with its settings: everything but the seed that a workload depends on."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
+import msgspec
 from msgspec.structs import replace
 
 from ..errors import InputError
@@ -13,7 +16,7 @@ from .draws import Stream
 from .failures import draw_failures
 from .fitting import at_sites, fit_requests
 from .generator import check_size, draw_requests, draw_substrate, on_square
-from .scenario import Scenario, Settings
+from .scenario import FILE_KEYS, KEYS, Scenario, Settings
 from .validation import check_workload
 
 # The request keys that also apply to requests from a file.
@@ -49,6 +52,25 @@ class Blueprint:
     def has_requests(self) -> bool:
         """Whether the requests come from a file, and not from the seed."""
         return self.base is not None and self.base.requests is not None
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """The scenario's values, and a digest of what was read. Where files lie does not count."""
+        from hashlib import sha256
+
+        base, scenario = self.base, self.settings.scenario()
+        # With an input file, a key that is not set is fitted or left alone, and not the default.
+        keys = [
+            key for key in KEYS if key not in FILE_KEYS and (not base or key in self.settings.given)
+        ]
+        content: object = base
+        if isinstance(base, Dataset):
+            topology = base.topology
+            content = topology.geographic, topology.sites, [*topology.spans.values()], base.requests
+        return {
+            "scenario": {key: msgspec.to_builtins(attrgetter(key)(scenario)) for key in keys},
+            "input": sha256(msgspec.json.encode(content)).hexdigest()[:24],
+        }
 
     def build(self, seed: int) -> tuple[Workload, list[str]]:
         """The workload of this seed, and a line for each thing merged, dropped or drawn."""

@@ -20,19 +20,20 @@ class HybridRecovery(RecoveryPolicy):
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
         flows: dict[str, list[Flow]] = {}
         hit: dict[tuple[str, int], HitFlow] = {}
-        stale = False
         for name in event.affected:
             embedding = view.embeddings[name]
             flows[name] = [
                 _without_stale_detours(f, view) if f.detours else f
                 for f in embedding.allocation.flows
             ]
-            stale = stale or tuple(flows[name]) != embedding.allocation.flows
             for position, flow in _hit_flows(embedding, flows[name], event, view, paths):
                 hit[name, position] = flow
         if hit:
             room = view.backup_room
-            if stale:  # what the stale detours held is free for the new ones
+            if any(
+                tuple(own) != view.embeddings[name].allocation.flows for name, own in flows.items()
+            ):
+                # what the stale detours held is free for the new ones
                 trial = view.trial()
                 for name, own in flows.items():
                     trial.book(view.embeddings[name].request, _allocation(view, name, own))
@@ -61,9 +62,8 @@ def _hit_flows(
 ) -> list[tuple[int, HitFlow]]:
     """The flows that this event touches and that are short, by position."""
     missing, links_of, hit = dict(embedding.missing), view.network.links_of, []
-    for position, before in enumerate(embedding.allocation.flows if missing else ()):
-        if not missing.get(before.link):
-            continue
+    held = embedding.allocation.flows if missing else ()
+    for position, before in [pair for pair in enumerate(held) if pair[1].link in missing]:
         flow, route = flows[position], links_of(before.path)
         touched = [route, *(links_of(detour.path) for detour in before.detours)]
         if all(map(event.links.isdisjoint, touched)):

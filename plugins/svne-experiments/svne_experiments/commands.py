@@ -1,0 +1,87 @@
+"""`svne sweep` and `svne report`."""
+
+from typing import Any
+
+import click
+
+
+@click.command("sweep")
+@click.argument("experiment", type=click.Path())
+@click.option(
+    "--out", required=True, type=click.Path(), metavar="DIR", help="The folder of the result store."
+)
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes.  [default: all cores]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Fail a run that takes longer.")
+@click.option("--retry-failed", is_flag=True, help="Run again what is recorded as failed.")
+@click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    type=click.Path(),
+    metavar="FILE",
+    help="A Python file with strategies of your own. Repeatable.",
+)
+@click.pass_context
+def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments: Any) -> None:
+    """Run an experiment's grid, or what is left of it.
+
+    EXPERIMENT is a TOML file. Each finished run is stored at once, so the same command resumes
+    after an interruption. Exits 1 if any run failed.
+    """
+    from svne_framework.reports import literal, progress_bar, show
+
+    from .api import sweep
+    from .terminal import failures_table
+
+    with progress_bar("Runs") as progress:
+        ran, study = sweep(experiment, out, progress=progress, **arguments)
+    total, failed = len({row.key for row in study.rows}), study.failures()
+    line = (
+        f"{total:,} runs: {ran:,} run now, {total - ran:,} already stored, {len(failed):,} failed."
+    )
+    show(literal(f"{line} Next: svne report {out}"), *([failures_table(study)] if failed else []))
+    ctx.exit(1 if failed else 0)
+
+
+@click.command("report")
+@click.argument("folder", type=click.Path(), metavar="DIR")
+@click.option(
+    "--baseline",
+    metavar="POLICY",
+    help="What the paired differences are from.  [default: the first policy]",
+)
+@click.option(
+    "--metric",
+    "metrics",
+    multiple=True,
+    metavar="NAME",
+    help="What to show. Repeatable.  [default: profit, acceptance_ratio]",
+)
+@click.option("--csv", type=click.Path(), metavar="FILE", help="Write a row for each run.")
+@click.option(
+    "--latex", type=click.Path(), metavar="FILE", help="Write the means as a LaTeX table."
+)
+@click.option(
+    "--figures", type=click.Path(), metavar="DIR", help="Draw each figure as PNG, SVG and PDF."
+)
+@click.option(
+    "--html",
+    type=click.Path(),
+    metavar="FILE",
+    help="Write one page with figures, tables and settings.",
+)
+def report_command(folder: str, **arguments: Any) -> None:
+    """Make tables and figures from a sweep.
+
+    DIR is the sweep's --out. Means come with 95 % intervals, and with differences from the
+    baseline that are paired by seed.
+    """
+    from svne_framework.reports import show
+
+    from .api import report
+    from .terminal import terminal_report
+
+    show(*terminal_report(report(folder, **arguments)))
