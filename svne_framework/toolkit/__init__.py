@@ -2,7 +2,7 @@
 
 from ..model import Bools, Floats, Ints
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
-from .matching import match_by_rank
+from .matching import distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
 from .search import ShortestPaths, fewest_hops
 from .simple_paths import SimplePaths
@@ -16,6 +16,7 @@ __all__ = [
     "ShortestPaths",
     "SimplePaths",
     "Solution",
+    "distinct_hosts",
     "fewest_hops",
     "fill_shortest",
     "match_by_rank",

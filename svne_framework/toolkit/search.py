@@ -90,8 +90,8 @@ def within_delay(
 class ShortestPaths:
     """Least-price distances among `nodes`, under a positive price a link (infinite: unusable).
 
-    `distance[i, j]` is between `nodes[i]` and `nodes[j]`; `nodes` defaults to all. With
-    `inside`, paths keep to those nodes, which costs the same on a network of any size.
+    `distance[i, j]` is between `nodes[i]` and `nodes[j]`; `nodes` defaults to all.
+    `to_all[i]` is from `nodes[i]` to every node. With `inside`, both and all paths keep to those nodes, which costs the same on a network of any size.
     """
 
     def __init__(
@@ -108,11 +108,11 @@ class ShortestPaths:
             nodes = None
         self._rows = np.arange(size) if nodes is None else nodes
         if size <= DENSE_NODES:
-            self._to_all = _floyd_warshall(size, ends, price)
-            self._to_all = self._to_all if nodes is None else self._to_all[nodes]
+            self.to_all = _floyd_warshall(size, ends, price)
+            self.to_all = self.to_all if nodes is None else self.to_all[nodes]
         else:
-            self._to_all = _dijkstra(size, ends, price, self._rows)
-        self.distance: Floats = self._to_all if nodes is None else self._to_all[:, nodes]
+            self.to_all = _dijkstra(size, ends, price, self._rows)
+        self.distance: Floats = self.to_all if nodes is None else self.to_all[:, nodes]
 
     def paths(self, pairs: Iterable[tuple[int, int]]) -> list[Path]:
         """A cheapest path for each pair (i, j) of rows whose distance is finite."""
@@ -121,7 +121,7 @@ class ShortestPaths:
         known: dict[int, dict[int, float]] = {}
         for i, j in pairs:
             if j not in known:
-                known[j] = dict(zip(region, self._to_all[j].tolist(), strict=True))
+                known[j] = dict(zip(region, self.to_all[j].tolist(), strict=True))
             left, node, target = known[j], region[rows[i]], region[rows[j]]
             path = [node]
             while node != target:

@@ -1,0 +1,71 @@
+"""The most that can go between two nodes, by augmenting paths (Edmonds and Karp, 1972).
+
+networkx has this too, but takes milliseconds where an admission needs hundreds of answers.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from svne_framework import Network, Path
+
+from .router import DUST, Shares
+
+
+class MaxFlow(NamedTuple):
+    """Simple paths that fit together, and what stops more."""
+
+    shares: Shares
+    cut: list[int]
+    """The links of a minimum cut; empty if all that was wanted fits."""
+
+
+def around(network: Network, link: int, room: list[float], wanted: float) -> MaxFlow:
+    """Up to `wanted` between a link's ends, over the other links' room."""
+    source, target = network.ends[link].tolist()
+    flow: defaultdict[tuple[int, int], float] = defaultdict(float)
+    dust, rest, cut = DUST * wanted, wanted, []
+    shares: Shares = []
+
+    def spare(u: int, v: int, step: int) -> float:
+        return 0.0 if step == link else room[step] - flow.get((u, v), 0.0)
+
+    def push(path: Path, amount: float) -> None:
+        for u, v in pairwise(path):
+            flow[u, v] += amount
+            flow[v, u] -= amount
+
+    turned = False
+    while rest > dust:
+        path, reached = _search(network, source, target, spare, dust)
+        if not path:
+            cut = [s for u in reached for v, s in network.neighbours[u].items() if v not in reached]
+            break
+        amount = min(rest, *(spare(u, v, network.neighbours[u][v]) for u, v in pairwise(path)))
+        turned = turned or any(flow.get(arc, 0.0) < 0 for arc in pairwise(path))
+        push(path, amount)
+        shares.append((path, amount))
+        rest -= amount
+    if turned:  # a path undid part of another, so read the paths off the net flow
+        shares = []
+        while path := _search(network, source, target, lambda u, v, _: flow[u, v], dust)[0]:
+            shares.append((path, min(flow[arc] for arc in pairwise(path))))
+            push(path, -shares[-1][1])
+    return MaxFlow(shares, cut)
+
+
+def _search(
+    network: Network, source: int, target: int, spare: Callable[[int, int, int], float], dust: float
+) -> tuple[Path, dict[int, Path]]:
+    """A path of fewest hops with spare room, if there is one, and the nodes reached."""
+    last_hops, queue = network.neighbours[target], [source]
+    paths: dict[int, Path] = {source: (source,)}
+    for u in queue:
+        for v, step in network.neighbours[u].items():
+            if v not in paths and spare(u, v, step) > dust:
+                paths[v] = (*paths[u], v)
+                if v in last_hops and spare(v, target, last_hops[v]) > dust:
+                    return (*paths[v], target), paths
+                queue.append(v)
+    return (), paths

@@ -1,0 +1,101 @@
+"""Gets one virtual link running again: by detours, or on new paths from end to end."""
+
+from svne_framework import Detour, Flow, Request, View
+
+from .maxflow import around
+from .router import DUST, Router, total
+from .scratch import shares_of
+
+
+class Mender:
+    """Works on a router's scratch bandwidth, which it keeps in step with the flows it returns."""
+
+    def __init__(self, view: View, router: Router) -> None:
+        self.network, self.down, self.router = view.network, view.down_links, router
+
+    def carried(self, flows: list[Flow]) -> float:
+        """What flows with only live detours carry."""
+        return sum([min([flow.bandwidth, *self._bypassed(flow).values()]) for flow in flows])
+
+    def mend(
+        self, request: Request, index: int, ends: tuple[int, int], flows: list[Flow]
+    ) -> list[Flow]:
+        """New flows for `request.links[index]`, which never carry less than the old.
+
+        New paths are for good and detours end at the repair. So new paths win only if they are
+        no longer than the old, or restore more.
+        """
+        wanted = request.links[index].bandwidth
+        enough = wanted * (1 - 1e-7)
+        if self.carried(flows) >= enough:
+            return flows
+        rerouted = self._rerouted(request, index, ends, flows)
+        reach = self.carried(rerouted)
+        if reach >= enough and _footprint(rerouted) <= _footprint(flows) * (1 + DUST):
+            return rerouted
+        self._exchange(rerouted, flows)
+        detoured = self._detoured(flows, wanted)
+        if self.carried(detoured) >= min(enough, reach * (1 - 1e-7)):
+            return detoured
+        self._exchange(detoured, rerouted)
+        return rerouted
+
+    def _exchange(self, old: list[Flow], new: list[Flow]) -> None:
+        self.router.give_back(shares_of(old))
+        self.router.take(shares_of(new))
+
+    def _bypassed(self, flow: Flow) -> dict[int, float]:
+        """For each down link on a flow's path, what its detours take around it."""
+        links = self.network.cached_links_of(flow.path)
+        bypassed = {link: 0.0 for link in links if link in self.down}
+        for detour in flow.detours:
+            bypassed[detour.around] += detour.bandwidth
+        return bypassed
+
+    def _rerouted(
+        self, request: Request, index: int, ends: tuple[int, int], flows: list[Flow]
+    ) -> list[Flow]:
+        link = request.links[index]
+        kept = [
+            flow
+            for flow in flows
+            if not self._bypassed(flow) and (request.splittable or flow.role == "backup")
+        ]
+        self._exchange(flows, kept)
+        gap = link.bandwidth - self.carried(kept)
+        shares = self.router.carry(ends, gap, link.max_delay, request.splittable)
+        return kept + [Flow(index, path, amount) for path, amount in shares]
+
+    def _detoured(self, flows: list[Flow], wanted: float) -> list[Flow]:
+        mended, gap = [], wanted - self.carried(flows)
+        for flow in flows:
+            before = self.carried([flow])
+            target = min(flow.bandwidth, before + gap)
+            new: list[Detour] = []
+            # A flow carries what gets past its worst cut, so shrink the aim until all agree.
+            for _ in range(3):
+                if target - before <= 4 * DUST * wanted:
+                    break
+                new, reached = self._detours(flow, target)
+                if reached >= target * (1 - 4 * DUST) or len(self._bypassed(flow)) == 1:
+                    gap -= reached - before
+                    break
+                self.router.give_back((d.path, d.bandwidth) for d in new)
+                new, target = [], reached
+            mended.append(flow.with_detours((*flow.detours, *new)))
+        return mended
+
+    def _detours(self, flow: Flow, target: float) -> tuple[list[Detour], float]:
+        """Detours that take `target` past each of a flow's cuts, and what passes them all."""
+        new = []
+        for link, bypassed in self._bypassed(flow).items():
+            if bypassed < target:
+                shares = around(self.network, link, self.router.room, target - bypassed).shares
+                self.router.take(shares)
+                new += [Detour(link, path, amount) for path, amount in shares]
+                target = min(target, bypassed + total(shares))
+        return new, target
+
+
+def _footprint(flows: list[Flow]) -> float:
+    return sum([flow.bandwidth * (len(flow.path) - 1) for flow in flows])

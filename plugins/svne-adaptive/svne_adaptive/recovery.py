@@ -1,0 +1,154 @@
+"""The adaptive recovery: reroute what a failure cut, and migrate what sat on a failed node."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, View, option
+from svne_framework.toolkit import ShortestPaths
+
+from .mending import Mender
+from .scratch import live_detours, router_for, shares_of
+
+HOSTS_TRIED = 4
+
+
+class AdaptiveRecovery(RecoveryPolicy):
+    """Detours, new paths and migrations over all free bandwidth, dearest first; retries later."""
+
+    name = "adaptive"
+    triggers = ("failure", "repair", "departure")
+    congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
+
+    def setup(self) -> None:
+        self._down_since: dict[int, float] = {}
+        self._outages, self._downtime = 0, 0.0
+
+    def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
+        for node in sorted(event.nodes):
+            if event.kind == "failure":
+                self._down_since[node] = view.time
+            else:
+                self._outages += 1
+                self._downtime += view.time - self._down_since.pop(node)
+        affected = set(event.affected)
+        hit = [
+            embedding
+            for name, embedding in view.embeddings.items()
+            if embedding.missing
+            or name in affected
+            or (view.down_nodes and not view.down_nodes.isdisjoint(embedding.allocation.hosts))
+        ]
+        if not hit:
+            return {}
+        # Nobody says how long a node will be down, so expect what has been seen.
+        outage = self._downtime / self._outages if self._outages else math.inf
+        return Rescue(view, hit, self.congestion, outage).allocations()
+
+
+class Draft:
+    """A request's allocation while it is being changed."""
+
+    def __init__(self, embedding: Embedding, flows: list[Flow]) -> None:
+        self.embedding, self.request = embedding, embedding.request
+        self.hosts, self._flows = embedding.allocation.hosts, flows
+        self.changed: dict[int, list[Flow]] = {}
+
+    def flows_of(self, index: int) -> list[Flow]:
+        if index in self.changed:
+            return self.changed[index]
+        return [flow for flow in self._flows if flow.link == index]
+
+    def allocation(self) -> Allocation:
+        """Flows keep their places where they can, which spares the ledger a full check."""
+        if not self.changed:
+            return Allocation(self.hosts, tuple(self._flows))
+        new = defaultdict(list, {index: flows[::-1] for index, flows in self.changed.items()})
+        kept = [
+            new[flow.link].pop() if flow.link in self.changed else flow
+            for flow in self._flows
+            if flow.link not in self.changed or new[flow.link]
+        ]
+        return Allocation(self.hosts, (*kept, *(flow for rest in new.values() for flow in rest)))
+
+
+class Rescue:
+    """One call of the recovery."""
+
+    def __init__(self, view: View, hit: list[Embedding], congestion: float, outage: float) -> None:
+        self.view, self.outage, self.cpu = view, outage, view.cpu.copy()
+        self.router = router_for(view, congestion)
+        self.mender = Mender(view, self.router)
+        self.drafts = [Draft(e, live_detours(e.allocation, view, self.router)) for e in hit]
+
+    def allocations(self) -> dict[str, Allocation | None]:
+        """Mend links and move nodes in one order: by the penalty of a unit of their bandwidth."""
+        view, tasks = self.view, []
+        for draft in self.drafts:
+            request, down = draft.request, view.down_nodes
+            ends = request.ends(draft.hosts) if draft.embedding.missing else []
+            for index, _ in draft.embedding.missing:
+                if down.isdisjoint(ends[index]):
+                    tasks.append((view.unit_penalty(request, index), self._mend, draft, index))
+            for node, host in enumerate(draft.hosts if down else ()):
+                if host in down:
+                    own = {i: request.links[i].bandwidth for i in _links_at(draft, node)}
+                    loss = sum(view.unit_penalty(request, i) * width for i, width in own.items())
+                    tasks.append((loss / (sum(own.values()) or 1.0), self._migrate, draft, node))
+        for _, task, draft, position in sorted(tasks, key=lambda entry: -entry[0]):
+            task(draft, position)
+        return {draft.request.id: draft.allocation() for draft in self.drafts}
+
+    def _mend(self, draft: Draft, index: int) -> None:
+        ends = draft.request.ends(draft.hosts)[index]
+        draft.changed[index] = self.mender.mend(draft.request, index, ends, draft.flows_of(index))
+
+    def _migrate(self, draft: Draft, node: int) -> None:
+        """Move one virtual node, if the penalty that this saves outweighs the migration's cost."""
+        view, request, router = self.view, draft.request, self.router
+        own = sorted(_links_at(draft, node), key=lambda index: -view.unit_penalty(request, index))
+        old = shares_of([flow for index in own for flow in draft.flows_of(index)])
+        router.give_back(old)
+        best, most = None, (-1.0, -1.0)
+        wanted = sum(request.links[index].bandwidth for index in own)
+        for host in self._refuges(draft, node, own):
+            hosts = (*draft.hosts[:node], host, *draft.hosts[node + 1 :])
+            ends = request.ends(hosts)
+            flows = {index: self.mender.mend(request, index, ends[index], []) for index in own}
+            router.give_back(shares_of([flow for some in flows.values() for flow in some]))
+            carried = {index: self.mender.carried(some) for index, some in flows.items()}
+            saving = sum(view.unit_penalty(request, i) * amount for i, amount in carried.items())
+            if (gain := (saving, sum(carried.values()))) > most:
+                best, most = (hosts, flows), gain
+            if gain[1] >= wanted * (1 - 1e-7):
+                break
+        horizon = min(self.outage, request.arrival + request.lifetime - view.time)
+        if best and most[0] * horizon >= view.migration_cost:
+            draft.hosts = best[0]
+            draft.changed |= best[1]
+            self.cpu[draft.hosts[node]] -= request.nodes[node].cpu
+            router.take(shares_of([flow for some in best[1].values() for flow in some]))
+        else:
+            router.take(old)
+
+    def _refuges(self, draft: Draft, node: int, own: list[int]) -> list[int]:
+        """The hosts that may take a virtual node, nearest to its neighbours first."""
+        view, request = self.view, draft.request
+        open_hosts = view.network.allowed(request)[node] & (self.cpu >= request.nodes[node].cpu)
+        open_hosts[[*draft.hosts, *view.down_nodes]] = False
+        (hosts,) = open_hosts.nonzero()
+        if len(hosts) > 1 and own:
+            ends, demand = request.ends(), [request.links[index].bandwidth for index in own]
+            peers = np.array([draft.hosts[sum(ends[index]) - node] for index in own])
+            room = np.array(self.router.room)
+            price = np.where(room > 0, 2 - np.clip(room / (max(demand) or 1.0), 0, 1), np.inf)
+            apart = ShortestPaths(view.network, price, peers).to_all[:, hosts]
+            cost = demand @ np.minimum(apart, 2 * len(self.cpu))
+            hosts = hosts[cost.argsort(kind="stable")]
+        refuges: list[int] = hosts[:HOSTS_TRIED].tolist()
+        return refuges
+
+
+def _links_at(draft: Draft, node: int) -> list[int]:
+    return [index for index, ends in enumerate(draft.request.ends()) if node in ends]

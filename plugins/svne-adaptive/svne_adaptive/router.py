@@ -1,0 +1,98 @@
+"""Hands out bandwidth along the cheapest paths, at prices that rise with congestion."""
+
+import math
+from collections.abc import Iterable
+from heapq import heappop, heappush
+
+import numpy as np
+
+from svne_framework import Network, Path
+from svne_framework.toolkit import Floats, fewest_hops
+
+DUST = 1e-9
+Shares = list[tuple[Path, float]]
+"""Paths, and the bandwidth on each."""
+
+
+class Router:
+    """A scratch copy of each link's room. A link costs 1 + congestion × (its used share)²."""
+
+    def __init__(self, network: Network, room: Floats, congestion: float) -> None:
+        self.network = network
+        self.room: list[float] = room.tolist()
+        used = 1 - room / np.maximum(network.bandwidth, 1e-300)
+        self._price: list[float] = (1 + congestion * used * used).tolist()
+
+    def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
+        """Count these shares as booked."""
+        room, links_of = self.room, self.network.cached_links_of
+        for path, amount in shares:
+            for link in links_of(path):
+                room[link] -= sign * amount
+
+    def give_back(self, shares: Iterable[tuple[Path, float]]) -> None:
+        """Undo `take`."""
+        self.take(shares, -1.0)
+
+    def carry(
+        self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
+    ) -> Shares:
+        """Take as much of a demand as fits: on one path, or on one after another."""
+        shares: Shares = []
+        rest, room, links_of = demand, self.room, self.network.cached_links_of
+        # Wide paths first, so that a demand does not crumble into slivers while there is choice.
+        for part in (0.25, DUST) if splittable else (1.0, 0.5, 0.125, DUST):
+            while path := self._path(ends, max(part * rest, DUST * demand), max_delay):
+                links = links_of(path)
+                amount = min(rest, *[room[link] for link in links])
+                for link in links:
+                    room[link] -= amount
+                shares.append((path, amount))
+                rest -= amount
+                if rest <= 2 * DUST * demand or not splittable:
+                    return shares
+        return shares
+
+    def _path(self, ends: tuple[int, int], need: float, max_delay: float | None) -> Path | None:
+        path = self._cheapest(*ends, need * (1 - DUST))
+        if path and max_delay is not None and self.network.delay_of(path) > max_delay:
+            return fewest_hops(self.network, *ends, self.room, need, max_delay)
+        return path
+
+    def _cheapest(self, source: int, target: int, need: float) -> Path | None:
+        """Dijkstra from both ends. It stops early, as no link costs less than 1."""
+        neighbours, room, price = self.network.neighbours, self.room, self._price
+        direct = neighbours[source].get(target)
+        if direct is not None and room[direct] >= need and price[direct] <= 2:
+            return (source, target)
+        near = {source: 0.0}, dict[int, int](), [(0.0, source)]
+        far = {target: 0.0}, dict[int, int](), [(0.0, target)]
+        best, meeting = math.inf, -1
+        while near[2] and far[2] and near[2][0][0] + far[2][0][0] + 1 <= best:
+            if len(near[2]) > len(far[2]):
+                near, far = far, near
+            (cost, parent, queue), beyond = near, far[0]
+            so_far, node = heappop(queue)
+            if so_far > cost[node]:
+                continue
+            for other, link in neighbours[node].items():
+                if room[link] >= need:
+                    total = so_far + price[link]
+                    if other not in cost or total < cost[other]:
+                        cost[other], parent[other] = total, node
+                        heappush(queue, (total, other))
+                        if other in beyond and total + beyond[other] < best:
+                            best, meeting = total + beyond[other], other
+        if meeting < 0:
+            return None
+        path = [meeting]
+        for _, parent, _ in (near, far):
+            path.reverse()
+            while path[-1] in parent:
+                path.append(parent[path[-1]])
+        return tuple(path if path[0] == source else reversed(path))
+
+
+def total(shares: Shares) -> float:
+    """The bandwidth on all these paths."""
+    return sum([amount for _, amount in shares])

@@ -1,0 +1,40 @@
+"""The part of a large substrate in which one request is placed."""
+
+import numpy as np
+
+from svne_framework import Placement, Request, View
+from svne_framework.toolkit import Ints
+
+# A substrate of up to this many nodes is searched whole.
+WHOLE = 200
+NEAREST, HOSTS_EACH = 80, 3
+
+
+def region_for(request: Request, view: View, feasible: Placement) -> Ints:
+    """Sorted nodes: the surroundings of a rich host, and the ways to each node's nearest hosts.
+
+    `feasible` is any valid placement. It joins the region if that might otherwise hold none.
+    """
+    network = view.network
+    if len(network.ids) <= WHOLE:
+        return np.arange(len(network.ids))
+    eligible, room = view.eligible(request), view.primary_room
+    riches = view.cpu * network.at_nodes(room)
+    centre = int(np.where(eligible[eligible.sum(axis=1).argmin()], riches, -1.0).argmax())
+    wanted = np.minimum(eligible.sum(axis=1), HOSTS_EACH)
+    least = max(NEAREST, 2 * len(feasible))
+    parent, reached, region = {centre: centre}, [centre], set[int]()
+    for node in reached:  # grows as it goes: a breadth-first search
+        if len(region) < least or (eligible[:, node] & (wanted > 0)).any():
+            wanted -= eligible[:, node]
+            step = node
+            while step not in region:
+                region.add(step)
+                step = parent[step]
+        if len(region) >= least and (wanted <= 0).all():
+            break
+        for other, link in network.neighbours[node].items():
+            if other not in parent and room.item(link):
+                parent[other] = node
+                reached.append(other)
+    return np.array(sorted(region.union(feasible)))

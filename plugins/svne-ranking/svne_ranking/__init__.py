@@ -1,0 +1,105 @@
+"""Two-stage baselines: rank the nodes of both graphs by one measure, then match best to best."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from svne_framework import NodeEmbedder, Placement, Request, View, hookimpl, option
+from svne_framework.toolkit import Floats, Ints, match_by_rank
+
+__all__ = ["GRC", "NRM", "NodeRank"]
+
+
+class Resources(NamedTuple):
+    """A graph's CPU and bandwidth. Each link is there twice, as an arc in each direction."""
+
+    cpu: Floats
+    tails: Ints
+    heads: Ints
+    bandwidth: Floats
+
+    @classmethod
+    def of(cls, cpu: Floats, ends: Ints, bandwidth: Floats) -> "Resources":
+        return cls(cpu, ends.ravel(), ends[:, ::-1].ravel(), bandwidth.repeat(2))
+
+    def leaving(self, amounts: Floats) -> Floats:
+        """For each node, the sum over its arcs."""
+        return np.bincount(self.tails, amounts, len(self.cpu)).astype(float, copy=False)
+
+
+class Ranking(NodeEmbedder):
+    """A request is ranked by its demands, and the substrate by its residuals."""
+
+    @abstractmethod
+    def rank(self, graph: Resources) -> Floats:
+        """A score for each node."""
+
+    def place(self, request: Request, view: View) -> Iterator[Placement]:
+        virtual = Resources.of(
+            np.array([node.cpu for node in request.nodes], dtype=float),
+            np.array(request.ends(), dtype=np.intp).reshape(-1, 2),
+            np.array([link.bandwidth for link in request.links], dtype=float),
+        )
+        substrate = Resources.of(view.cpu, view.network.ends, view.primary_room)
+        yield match_by_rank(request, view, self.rank(virtual), self.rank(substrate))
+
+
+class NRM(Ranking):
+    """Node resource measure: CPU × the bandwidth of the node's links."""
+
+    name = "nrm"
+    citation = "Zhang, Yao and Liu, IEEE Internet of Things Journal 2018"
+
+    def rank(self, graph: Resources) -> Floats:
+        return graph.cpu * graph.leaving(graph.bandwidth)
+
+
+class GRC(Ranking):
+    """Global resource capacity: a node's CPU, plus its neighbours' rank by link bandwidth.
+
+    r = (1 − d)·c + d·M·r, with c the shares of all CPU, and M(u, v) = b(u, v) / Σ_w b(w, v).
+    """
+
+    name = "grc"
+    citation = "Gong, Wen, Zhu and Lee, INFOCOM 2014"
+    damping: float = option(0.85, "d, the weight of the neighbours", minimum=0, maximum=0.99)
+    tolerance: float = option(1e-5, "stop when a step changes less", minimum=1e-12)
+
+    def rank(self, graph: Resources) -> Floats:
+        return _walk(graph, graph.cpu, graph.bandwidth, self.damping, self.tolerance)
+
+
+class NodeRank(Ranking):
+    """A random walk that jumps and steps to nodes in proportion to CPU × bandwidth.
+
+    With H(u) = CPU(u) · Σ b(u, ·), it jumps to v with probability H(v) / Σ H, and steps from u to
+    a neighbour v with probability H(v) / Σ H over u's neighbours.
+    """
+
+    name = "noderank"
+    citation = "Cheng, Su, Zhang, Wang, Yang, Luo and Wang, CCR 2011"
+    forward: float = option(0.85, "the probability of a step, not a jump", minimum=0, maximum=0.99)
+    tolerance: float = option(1e-4, "stop when a step changes less", minimum=1e-12)
+
+    def rank(self, graph: Resources) -> Floats:
+        resources = graph.cpu * graph.leaving(graph.bandwidth)
+        return _walk(graph, resources, resources[graph.heads], self.forward, self.tolerance)
+
+
+def _walk(graph: Resources, own: Floats, arcs: Floats, damping: float, tolerance: float) -> Floats:
+    """Iterate rank = (1 − damping) · own share + damping · what flows in over weighted arcs."""
+    rank: Floats = own / (own.sum() or 1.0)
+    kept = (1 - damping) * rank
+    passed = damping * arcs / np.maximum(graph.leaving(arcs), 1e-300)[graph.tails]
+    while True:
+        before, rank = rank, kept + np.bincount(graph.heads, passed * rank[graph.tails], len(own))
+        change = rank - before
+        if change @ change < tolerance**2:
+            return rank
+
+
+@hookimpl
+def svne_node_embedders() -> list[type[NodeEmbedder]]:
+    return [GRC, NodeRank, NRM]
