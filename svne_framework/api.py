@@ -7,12 +7,13 @@ from typing import Any
 
 from .batch.jobs import checked_seeds, plan
 from .batch.workers import Outcome, available_cores, run_jobs
+from .bound import revenue_bound
 from .comparison import Comparison
 from .errors import InputError, SvneError
 from .loading import Input, open_input
 from .model import Workload
 from .notes import report_notes
-from .policy import PAPER, PolicyName
+from .policy import BEST, PAPER, PolicyName
 from .registry import Plugin, Registry
 from .simulation.result import Result
 from .simulation.run import Progress, simulate
@@ -75,10 +76,13 @@ def compare(
     paths: str | type = "k-shortest",
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
+    bound: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Run policies (by default the paper's six) on identical workloads, in `jobs` processes.
+    """Run policies on identical workloads, in `jobs` processes.
 
+    By default these are the paper's six and compact+adaptive, as far as they are installed.
+    `bound` adds an upper bound on each workload's revenue.
     `seeds` is a count or a list: by default three, or one if a file has the requests.
     `jobs` defaults to all cores, and never changes a figure.
     """
@@ -92,7 +96,7 @@ def compare(
         paths=paths,
         settings=settings,
         plugins=plugins,
-        defaults=PAPER,
+        defaults=(*PAPER, BEST),
     )
     planned[0].workload()  # a fault in the input shows here, once, as do the notes
     outcomes: Generator[tuple[int, Outcome]]
@@ -113,4 +117,6 @@ def compare(
                 raise outcome
             results.setdefault(job.policy.name, []).append(outcome)
     used = list(dict.fromkeys(job.seed for job in planned))
-    return Comparison(planned[0].blueprint.name, used, results)
+    blueprint = planned[0].blueprint
+    bounds = [revenue_bound(blueprint.build(seed)[0]) for seed in used] if bound else None
+    return Comparison(blueprint.name, used, results, bounds)

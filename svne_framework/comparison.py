@@ -14,6 +14,8 @@ class Comparison:
     workload: str
     seeds: list[int]
     results: dict[str, list[Result]]
+    revenue_bounds: list[float] | None = None
+    """For each seed, if asked for: what no policy that serves its requests can exceed."""
 
     def interval(self, policy: str, metric: str) -> Interval | None:
         """A metric's mean over the seeds, with its 95 % interval."""
@@ -31,4 +33,7 @@ class Comparison:
                 | {"margins": {name: value and value.margin for name, value in found.items()}}
                 | {"runs": [result.to_dict(timing) for result in results]}
             )
-        return {"workload": self.workload, "seeds": self.seeds, "policies": policies}
+        summary = {"workload": self.workload, "seeds": self.seeds, "policies": policies}
+        if bound := interval(self.revenue_bounds or ()):
+            return summary | {"revenue_bound": bound.mean, "revenue_bounds": self.revenue_bounds}
+        return summary

@@ -12,6 +12,7 @@ from .workloads.scenario import KEYS
 PAPER = tuple(
     f"{n}+{link}" for link in ("hybrid", "proactive", "blind") for n in ("greedy", "dvine")
 )
+BEST = "compact+adaptive"
 BUILT_IN = "first-fit+shortest-path"
 
 PolicyName = str | Sequence[str | type]

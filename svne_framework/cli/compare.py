@@ -19,6 +19,7 @@ from . import options
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes.  [default: all cores]"
 )
+@click.option("--bound", is_flag=True, help="Add an upper bound on revenue, to show what is left.")
 @options.json_option
 @options.timing_option
 @options.input_options

@@ -152,7 +152,8 @@ def input_options(command: F) -> F:
 
 def policy_options(multiple: bool = False) -> Callable[[F], F]:
     """`--policy`, `--alpha` and `--paths`."""
-    default = "Repeatable.  [default: the paper's six]" if multiple else " [default: greedy+hybrid]"
+    several = "Repeatable.  [default: the paper's six, and compact+adaptive]"
+    default = several if multiple else " [default: greedy+hybrid]"
     return _stacked(
         click.option(
             "-p",

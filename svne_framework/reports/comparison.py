@@ -5,6 +5,7 @@ from collections import Counter
 from rich.console import RenderableType
 from rich.table import Table
 
+from ..batch.statistics import interval
 from ..comparison import Comparison
 from .figures import COLUMNS, count, with_margin
 from .terminal import bar, heading, literal, new_table
@@ -20,6 +21,14 @@ def comparison_report(comparison: Comparison) -> list[RenderableType]:
         _survival(comparison),
         _rejections(comparison),
     ]
+    if (bound := interval(comparison.revenue_bounds or ())) and bound.mean:
+        revenues = {p: comparison.interval(p, "revenue") for p in comparison.results}
+        most, policy = max((found.mean, p) for p, found in revenues.items() if found)
+        remark = (
+            "The bound is the revenue of a policy that knows the future and needs one hop a link. "
+            f"{policy} reaches {100 * most / bound.mean:.0f} % of it."
+        )
+        parts.insert(2, literal(remark))
     if len(comparison.seeds) > 1:
         parts.append(
             literal(
@@ -33,18 +42,22 @@ def comparison_report(comparison: Comparison) -> list[RenderableType]:
 def _profits(comparison: Comparison) -> Table:
     table = new_table("Policy", ">α", ">Profit", "", ">Accepted")
     profits = {p: found for p in comparison.results if (found := comparison.interval(p, "profit"))}
-    top = max(found.mean + (found.margin or 0) for found in profits.values())
+    bound = interval(comparison.revenue_bounds or ())
+    top = max(found.mean + (found.margin or 0) for found in (*profits.values(), bound) if found)
     best = max(found.mean for found in profits.values())
-    width = max(8, 38 - max(map(len, profits)))
+    width = min(22, max(8, 38 - max(map(len, profits))))
     for policy, profit in profits.items():
         table.add_row(
             literal(policy),
             f"{comparison.results[policy][0].alpha:g}",
             with_margin("profit", profit),
-            bar(profit.mean, top, min(width, 22), profit.margin or 0.0),
+            bar(profit.mean, top, width, profit.margin or 0.0),
             with_margin("acceptance_ratio", comparison.interval(policy, "acceptance_ratio")),
             style="bold" if profit.mean == best and len(profits) > 1 else "",
         )
+    if bound:
+        reach = bar(bound.mean, top, width, bound.margin or 0.0)
+        table.add_row("upper bound", "", with_margin("revenue", bound), reach, style="dim")
     return table
 
 

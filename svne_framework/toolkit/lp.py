@@ -101,7 +101,8 @@ class LinearProgram:
         if not len(cost):
             return _without_variables(at_most, equal)
         cvxopt = require_solver()
-        options = QUIET | {"tm_lim": max(1, int(seconds * 1000))}
+        # By default 0.99999 passes for 1, and rounding it would overbook a link.
+        options = QUIET | {"tm_lim": max(1, int(seconds * 1000)), "tol_int": TOLERANCE / 10}
         arguments = _matrices(cvxopt, cost, at_most, equal)
         status, x = cvxopt.glpk.ilp(*arguments, B=set(chosen.tolist()), options=options)
         if status in ("infeasible problem", "LP relaxation is primal infeasible"):
