@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         Workload,
     )
     from .options import option
+    from .planning.api import embed, stress
     from .simulation.result import Result
     from .strategies import (
         Event,
@@ -77,11 +78,13 @@ __all__ = [
     "VirtualNode",
     "Workload",
     "compare",
+    "embed",
     "hookimpl",
     "load",
     "option",
     "run",
     "save",
+    "stress",
 ]
 
 # Lightest first: a name is taken from the first of these that has it.
@@ -95,6 +98,7 @@ _HOMES = (
     "simulation.result",
     "workloads.json_format",
     "api",
+    "planning.api",
 )
 
 if not TYPE_CHECKING:

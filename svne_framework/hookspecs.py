@@ -8,6 +8,7 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
+    from .picture import Painter
     from .readers import Reader
     from .strategies import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
 
@@ -38,6 +39,11 @@ def svne_recovery_policies() -> "Iterable[type[RecoveryPolicy]]":
 @hookspec
 def svne_readers() -> "Iterable[type[Reader]]":
     """Classes that read a file format: the values of `--format`."""
+
+
+@hookspec
+def svne_painters() -> "Iterable[type[Painter]]":
+    """Classes that draw the file of `--picture`."""
 
 
 @hookspec

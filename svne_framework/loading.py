@@ -11,8 +11,10 @@ from .model import Workload
 from .readers import Dataset, Source, Topology
 from .readers.attributes import topology_of_graph
 from .registry import READERS, Registry, install_hint
-from .workloads.blueprint import Blueprint
+from .workloads.blueprint import Blueprint, Sheets
+from .workloads.failure_tables import FailureLog, LinkRates, RiskGroups
 from .workloads.json_format import FORMAT, checked, read_workload
+from .workloads.request_file import RequestFile
 from .workloads.scenario import Settings
 
 if TYPE_CHECKING:
@@ -37,6 +39,8 @@ def open_input(
         document = source.toml()
         if not document:
             notes.append("the file sets nothing, so this is the paper's scenario")
+        if isinstance(document.get("requests"), list):
+            raise source.error(None, "it lists requests: name a network, and give it as --requests")
         inner = document.pop("workload", None)
         if not isinstance(inner, str | None):
             raise source.error(None, f"workload: expected a file name, got {inner!r}")
@@ -70,9 +74,21 @@ def open_input(
         )
     if isinstance(base, Dataset):
         notes += base.topology.notes()
-    if quick and (base is None or base.requests is None) and "requests.count" not in settings.given:
+    sheets = _sheets(settings, notes)
+    drawn = not sheets.requests and (base is None or base.requests is None)
+    if quick and drawn and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
-    return Blueprint(name, base, settings, tuple(notes), form)
+    return Blueprint(name, base, settings, tuple(notes), form, sheets)
+
+
+def _sheets(settings: Settings, notes: list[str]) -> Sheets:
+    requests, failures = settings.scenario().requests, settings.scenario().failures
+    return Sheets(
+        RequestFile.read(_source(requests.file, notes)) if requests.file else None,
+        FailureLog.read(_source(failures.log, notes)) if failures.log else None,
+        RiskGroups.read(_source(failures.groups, notes)) if failures.groups else None,
+        LinkRates.read(_source(failures.rates, notes)) if failures.rates else None,
+    )
 
 
 def _source(name: str | os.PathLike[str], notes: list[str]) -> Source:

@@ -18,11 +18,13 @@ COMMANDS = (
     "check-plugin",
     "compare",
     "convert",
+    "embed",
     "generate",
     "inspect",
     "list-plugins",
     "new-plugin",
     "run",
+    "stress",
 )
 
 

@@ -109,6 +109,8 @@ SHORTHANDS = {
     "format": "substrate.format",
     "substrate": "substrate.topology",
     "nodes": "substrate.node_table",
+    "requests": "requests.file",
+    "failures": "failures.log",
 }
 
 
@@ -144,6 +146,12 @@ def input_options(command: F) -> F:
         click.option(
             "--nodes", type=click.Path(), metavar="FILE", help="The node table for a CSV of links."
         ),
+        click.option(
+            "--requests", type=click.Path(), metavar="FILE", help="Your own requests: TOML or CSV."
+        ),
+        click.option(
+            "--failures", type=click.Path(), metavar="FILE", help="A CSV log of failures to replay."
+        ),
         plugin_option,
     )(gathered)
     result: F = decorated
@@ -178,6 +186,24 @@ def policy_options(multiple: bool = False) -> Callable[[F], F]:
             shell_complete=complete_names("svne_path_selectors"),
             help="The path selector.",
         ),
+    )
+
+
+def planner_options(check: str) -> Callable[[F], F]:
+    """What `embed` and `stress` share. `check` is the help of `--check`."""
+    return _stacked(
+        click.option(
+            "--picture", type=click.Path(), metavar="FILE", help="Draw it, as .png, .svg or .pdf."
+        ),
+        click.option("--request", metavar="ID", help="The request to show on top of the picture."),
+        click.option(
+            "--top",
+            type=click.IntRange(min=1),
+            default=10,
+            metavar="N",
+            help="How many entries of each list to print.  [default: 10]",
+        ),
+        click.option("--check", is_flag=True, help=check),
     )
 
 

@@ -8,8 +8,30 @@ from typing import Any
 from ..errors import InputError
 from .topology import Topology
 
+
+def _ends(letter: str, digit: str) -> tuple[str, ...]:
+    return (
+        letter,
+        f"{letter}end",
+        *(f"{w}{mark}" for w in ("node", "site") for mark in (letter, digit)),
+    )
+
+
 # What people call each quantity, best first, in lower case without spaces or punctuation.
 SPELLINGS = {
+    "source": (*_ends("a", "1"), "source", "src", "from", "u", "sourcenode", "fromnode"),
+    "target": (
+        *_ends("b", "2"),
+        "target",
+        "dst",
+        "dest",
+        "destination",
+        "to",
+        "v",
+        "zend",
+        "targetnode",
+        "tonode",
+    ),
     "cpu": ("cpu", "cpucapacity", "cpus", "cores", "compute", "capacity"),
     "name": ("name", "label"),
     "longitude": ("longitude", "lon", "long", "lng"),

@@ -15,7 +15,7 @@ from .. import hookspecs
 from ..errors import InputError, suggest
 from ..options import options_of
 from ..readers import Source
-from .hooks import COMMANDS, KNOWN, READERS, ROLES, STRATEGY_HOOKS
+from .hooks import COMMANDS, KNOWN, ROLES
 
 
 def installed_plugins() -> list[tuple[str, str, str, Callable[[], object]]]:
@@ -56,7 +56,7 @@ def call_hooks(plugin: object) -> list[tuple[str, Any]] | None:
 
 
 def by_role(classes: Iterable[type]) -> list[tuple[str, Any]]:
-    hooks = (*STRATEGY_HOOKS, READERS)
+    hooks = [hook for hook in ROLES if hook != COMMANDS]
     return [(h, c) for c in classes for h in hooks if issubclass(c, ROLES[h][1])]
 
 

@@ -1,5 +1,6 @@
 """What each hook provides, and which of the project's plugins has which name."""
 
+from ..picture import Painter
 from ..readers import Reader
 from ..strategies import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
 
@@ -9,13 +10,14 @@ NODE, LINK, PATHS, RECOVERY = STRATEGY_HOOKS = (
     "svne_path_selectors",
     "svne_recovery_policies",
 )
-READERS, COMMANDS = "svne_readers", "svne_commands"
+READERS, PAINTERS, COMMANDS = "svne_readers", "svne_painters", "svne_commands"
 ROLES: dict[str, tuple[str, type]] = {
     NODE: ("node embedder", NodeEmbedder),
     LINK: ("link embedder", LinkEmbedder),
     PATHS: ("path selector", PathSelector),
     RECOVERY: ("recovery", RecoveryPolicy),
     READERS: ("reader", Reader),
+    PAINTERS: ("painter", Painter),
     COMMANDS: ("command", object),
 }
 # The project's own plugins, so that naming one that is absent says how to get it.

@@ -1,11 +1,12 @@
 """Plays a workload's events in order, and reports each as a step."""
 
+import copy
 import heapq
 import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ..model import Embedding, Failure, Network, Request, Workload
 from ..policy import Policy
@@ -48,6 +49,12 @@ class Engine:
         self.workload = workload
         self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
         self.provider = Provider(policy, seed)
+
+    def fork(self) -> Self:
+        """A copy of the run as it stands, on which to try a failure."""
+        twin = copy.copy(self)
+        twin.ledger, twin.provider = self.ledger.copy(), self.provider.fork(self.ledger.time)
+        return twin
 
     def steps(self, until: float = math.inf) -> Iterator[Step]:
         """Play every event up to and including time `until`."""

@@ -1,13 +1,14 @@
 """The infrastructure provider: asks its strategies for proposals and hands them to the ledger."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 from ..model import Allocation, Placement, Request
 from ..options import options_of
 from ..policy import Policy
-from ..strategies import Event, LinkEmbedder, NodeEmbedder, RecoveryPolicy, Rejection
+from ..strategies import Event, LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy, Rejection
 from ..view import View
 from .blame import blame
 from .booking import Booking, ViolationError, check_placement, make_booking, rebook
@@ -35,7 +36,24 @@ class Provider:
         self.node_embedder: NodeEmbedder = node
         self.link_embedder: LinkEmbedder = link
         self.recovery: RecoveryPolicy = recovery
+        self._selector: PathSelector = selector
         self.paths = Candidates(selector, policy.entries[2])
+        self.first_placement: Placement | None = None
+        """Of the last request, so that its refusal can be explained."""
+
+    def fork(self, time: float) -> Self:
+        """A provider whose strategies remember what these do, and from now on go their own way."""
+        twin, memo = copy.copy(self), dict[int, Any]()
+        roles = ("node_embedder", "link_embedder", "_selector", "recovery")
+        for role, entry in zip(roles, self.entries, strict=True):
+            if role != "_selector" or not self._selector.static:
+                try:
+                    setattr(twin, role, copy.deepcopy(getattr(self, role), memo))
+                except Exception as error:
+                    blame(error, entry, "being copied with copy.deepcopy", time)
+        if not self._selector.static:
+            twin.paths = Candidates(twin._selector, self.entries[2])
+        return twin
 
     def view(self, ledger: Ledger) -> View:
         """What strategies see of a ledger."""
@@ -44,12 +62,14 @@ class Provider:
     def admit(self, request: Request, ledger: Ledger) -> Booking | Rejection:
         """Book the first placement that can be routed, or give the best placement's refusal."""
         view, subject = self.view(ledger), f"request {request.id!r}"
+        self.first_placement = None
         if not view.eligible(request).any(axis=1).all():
             return _no_host(request, view)
         self.paths.look_at(view, subject)
         refusal = None
         try:
             for hosts in self.placements(request, view):
+                self.first_placement = self.first_placement or hosts
                 try:
                     flows = self.link_embedder.route(request, hosts, view, self.paths)
                     if flows is None:

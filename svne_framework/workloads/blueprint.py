@@ -3,25 +3,35 @@
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 
 from ..errors import InputError
-from ..model import Network, Request, Workload
+from ..model import Failure, Network, Substrate, Workload
 from ..readers import Dataset
+from .amendments import AMENDMENTS, amended_economics, amended_requests
 from .completion import complete
-from .draws import Stream
-from .failures import draw_failures
+from .failure_tables import FailureLog, LinkRates, RiskGroups
+from .failures import Risks, draw_failures, failure_horizon
 from .fitting import at_sites, fit_requests
 from .generator import check_size, draw_requests, draw_substrate, on_square
+from .request_file import RequestFile
 from .scenario import FILE_KEYS, KEYS, Scenario, Settings
+from .sites import Sites
 from .validation import check_workload
 
-# The request keys that also apply to requests from a file.
-AMENDMENTS = ("requests.count", "requests.penalty", "requests.splittable")
 RANDOM_GRAPH = ("substrate.nodes", "substrate.link_probability", "substrate.grid")
+
+
+class Sheets(NamedTuple):
+    """The files beside the input that settings name, as they were read."""
+
+    requests: RequestFile | None = None
+    log: FailureLog | None = None
+    groups: RiskGroups | None = None
+    rates: LinkRates | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,7 @@ class Blueprint:
     notes: tuple[str, ...] = ()
     """What reading the files merged, dropped or guessed."""
     format: str = "scenario"
+    sheets: Sheets = Sheets()  # noqa: RUF009 - a tuple
 
     def __post_init__(self) -> None:
         """Refuse settings that would silently do nothing, and scenarios that are too large."""
@@ -42,16 +53,20 @@ class Blueprint:
             unused += ["substrate.cpu", "substrate.bandwidth"]
         if self.has_requests:
             unused += [key for key in self.settings.under("requests") if key not in AMENDMENTS]
+        if self.sheets.log:
+            unused += [key for key in self.settings.under("failures") if key != "failures.log"]
         for key in unused:
             if key in self.settings.given:
                 raise InputError(f"{key} has no effect on {self.name}")
         scenario = self.settings.scenario()
+        if self.sheets.groups and not scenario.failures.group_share:
+            raise InputError("failures.groups has no effect until failures.group_share is above 0")
         check_size(scenario.substrate, scenario.requests, self.name)
 
     @property
     def has_requests(self) -> bool:
         """Whether the requests come from a file, and not from the seed."""
-        return self.base is not None and self.base.requests is not None
+        return bool(self.sheets.requests or (self.base and self.base.requests is not None))
 
     @cached_property
     def description(self) -> dict[str, Any]:
@@ -67,93 +82,83 @@ class Blueprint:
         if isinstance(base, Dataset):
             topology = base.topology
             content = topology.geographic, topology.sites, [*topology.spans.values()], base.requests
+        content = content, [sheet and sheet[1:] for sheet in self.sheets]
         return {
             "scenario": {key: msgspec.to_builtins(attrgetter(key)(scenario)) for key in keys},
             "input": sha256(msgspec.json.encode(content)).hexdigest()[:24],
         }
 
-    def build(self, seed: int) -> tuple[Workload, list[str]]:
+    def build(self, seed: int, failures: bool = True) -> tuple[Workload, list[str]]:
         """The workload of this seed, and a line for each thing merged, dropped or drawn."""
-        base, notes, scenario = self.base, list(self.notes), self.settings.scenario()
-        if isinstance(base, Workload):
-            return self._amended(base, scenario, seed, notes), notes
-        if base is None:
-            substrate = draw_substrate(scenario.substrate, seed)
-            locate = on_square(scenario.substrate.grid)
-        else:
-            substrate = complete(base.topology, self.settings, seed, notes, base.requests is None)
-            if base.requests is not None:
-                workload = Workload(substrate, base.requests)
-                check_workload(workload, self.name)
-                return self._amended(workload, scenario, seed, notes), notes
+        notes = list(self.notes)
+        substrate = self._substrate(seed, notes)
+        make = self._given if self.has_requests else self._drawn
+        workload, rate = make(substrate, seed, notes)
+        found = self._failures(workload, rate, seed, notes) if failures else ()
+        return replace(workload, failures=found), notes
+
+    def _substrate(self, seed: int, notes: list[str]) -> Substrate:
+        if isinstance(self.base, Dataset):
+            return complete(self.base.topology, self.settings, seed, notes, not self.base.requests)
+        if self.base:
+            return self.base.substrate
+        return draw_substrate(self.settings.scenario().substrate, seed)
+
+    def _drawn(self, substrate: Substrate, seed: int, notes: list[str]) -> tuple[Workload, float]:
+        """A workload of drawn requests, and their rate of arrival."""
+        scenario = self.settings.scenario()
+        locate = on_square(scenario.substrate.grid)
+        if self.base:
             network = Network(substrate)
             scenario = self.settings.scenario(fit_requests(network, self.settings))
             locate = at_sites(network)
-            notes += _drawn(scenario, network)
+            notes += _request_notes(scenario, network)
         classes = sorted(scenario.economics.service_classes)
         requests = draw_requests(scenario.requests, locate, classes, seed)
-        rate = scenario.requests.arrival_rate
-        failures = draw_failures(scenario.failures, substrate, requests, rate, seed, self.name)
-        if base is not None:
-            notes.append(f"failures drawn at gamma {scenario.failures.gamma:g}: {len(failures):,}")
-        return Workload(substrate, requests, failures, scenario.economics), notes
+        return Workload(substrate, requests, (), scenario.economics), scenario.requests.arrival_rate
 
-    def _amended(
-        self, workload: Workload, scenario: Scenario, seed: int, notes: list[str]
-    ) -> Workload:
-        """A workload from a file changes only where a setting asks for it."""
-        given, requests, failures = self.settings.given, workload.requests, workload.failures
-        new_failures = bool(self.settings.under("failures"))
-        imported = isinstance(self.base, Dataset)
-        if "requests.count" in given and scenario.requests.count < len(requests):
-            notes.append(f"later requests left out: {len(requests) - scenario.requests.count:,}")
-            by_arrival = sorted(requests, key=lambda request: request.arrival)
-            requests = tuple(by_arrival[: scenario.requests.count])
-        if "requests.splittable" in given:
-            stream, share = Stream(seed, "kinds"), scenario.requests.splittable
-            requests = tuple(replace(r, splittable=stream.unit() < share) for r in requests)
-            notes.append(f"requests now splittable: {sum(r.splittable for r in requests):,}")
-        unpriced = imported and all(link.penalty == 1 for r in requests for link in r.links)
-        if "requests.penalty" in given or (new_failures and unpriced):
-            stream = Stream(seed, "penalties")
-            requests = tuple(_priced(request, scenario, stream) for request in requests)
-            count, (low, high) = (
-                sum(len(r.links) for r in requests),
-                scenario.requests.penalty,
-            )
-            notes.append(f"virtual links with a penalty drawn from {low:g} to {high:g}: {count:,}")
-        if new_failures:
-            span = max((request.arrival for request in requests), default=0.0)
-            rate = len(requests) / span if span else 0.0
-            failures = draw_failures(
-                scenario.failures, workload.substrate, requests, rate, seed, self.name
-            )
-            replaced = f" in place of the file's {len(workload.failures):,}" * bool(
-                workload.failures
-            )
-            notes.append(f"failures set{replaced}: {len(failures):,}")
-        elif imported:
-            notes.append("no failures; add some with --set failures.gamma=1")
-        prices: dict[str, Any] = {
-            key: getattr(scenario.economics, key)
-            for key in (dotted.partition(".")[2] for dotted in self.settings.under("economics"))
-        }
-        if "service_classes" in prices:
-            prices["service_classes"] = (
-                workload.economics.service_classes | prices["service_classes"]
-            )
-        return Workload(
-            workload.substrate, requests, failures, replace(workload.economics, **prices)
-        )
+    def _given(self, substrate: Substrate, seed: int, notes: list[str]) -> tuple[Workload, float]:
+        """A workload of requests from a file, and their rate of arrival."""
+        base, written = self.base, self.sheets.requests
+        stored = base if isinstance(base, Workload) else Workload(substrate, ())
+        requests = (base and base.requests) or ()
+        if written:
+            if requests:
+                notes.append(f"requests replaced by those of {written.file}: {len(requests):,}")
+            requests = written.requests(substrate)
+        economics = amended_economics(stored.economics, self.settings)
+        workload = Workload(substrate, requests, stored.failures, economics)
+        if written or stored is not base:
+            check_workload(workload, written.file if written else self.name)
+        unpriced = not written and stored is not base
+        unpriced = unpriced and all(link.penalty == 1 for r in requests for link in r.links)
+        requests = amended_requests(requests, self.settings, seed, notes, unpriced)
+        span = failure_horizon(requests)
+        return replace(workload, requests=requests), len(requests) / span if span else 0.0
+
+    def _failures(
+        self, workload: Workload, rate: float, seed: int, notes: list[str]
+    ) -> tuple[Failure, ...]:
+        if self.has_requests and not self.settings.under("failures"):
+            if not isinstance(self.base, Workload):
+                notes.append("no failures; add some with --set failures.gamma=1")
+            return workload.failures
+        _, log, groups, rates = self.sheets
+        if log:
+            failures, how = log.failures(Sites(workload.substrate)), f"replayed from {log.file}"
+        else:
+            scenario = self.settings.scenario().failures
+            risks = Risks(scenario, workload.substrate, rate, seed, groups, rates)
+            failures = draw_failures(risks, workload.requests, seed, self.name)
+            how = f"drawn at {'the given rates' if rates else f'gamma {scenario.gamma:g}'}"
+        if workload.failures:
+            how += f", in place of the file's {len(workload.failures):,}"
+        if self.base or log:
+            notes.append(f"failures {how}: {len(failures):,}")
+        return failures
 
 
-def _priced(request: Request, scenario: Scenario, stream: Stream) -> Request:
-    penalty = scenario.requests.penalty
-    links = tuple(replace(link, penalty=stream.uniform(penalty)) for link in request.links)
-    return replace(request, links=links)
-
-
-def _drawn(scenario: Scenario, network: Network) -> list[str]:
+def _request_notes(scenario: Scenario, network: Network) -> list[str]:
     requests = scenario.requests
     size, bandwidth = requests.nodes, requests.bandwidth
     bounded = requests.max_distance < float("inf")

@@ -13,6 +13,18 @@ from ..readers import Source
 from .validation import check_workload
 
 FORMAT, VERSION = "svne-workload", 1
+ID_KEYS = {
+    "id",
+    "source",
+    "target",
+    "candidates",
+    "nodes",
+    "links",
+    "name",
+    "service_class",
+    "site",
+    "near",
+}
 # Smaller files may be written by hand, so they get the parser that notices repeated keys.
 HAND_WRITTEN_CHARACTERS = 100_000
 
@@ -58,8 +70,7 @@ def checked(workload: Workload, name: str = "the workload") -> Workload:
 def ids_as_text(value: Any, is_id: bool = False) -> Any:
     """A document in which every integer that stands for an id has become its string."""
     if isinstance(value, dict):
-        keys = ("id", "source", "target", "candidates", "nodes", "links", "name", "service_class")
-        return {key: ids_as_text(item, key in keys) for key, item in value.items()}
+        return {key: ids_as_text(item, key in ID_KEYS) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [ids_as_text(item, is_id) for item in value]
     return str(value) if is_id and type(value) is int else value

@@ -47,6 +47,7 @@ class RequestScenario(Value, frozen=True):
     max_distance: Annotated[float, Meta(ge=0)] = 10.0
     max_delay: Range | None = None
     splittable: bool | Share = True
+    file: str | None = None
 
 
 class FailureScenario(Value, frozen=True):
@@ -55,6 +56,14 @@ class FailureScenario(Value, frozen=True):
     gamma: Amount = 1.0
     repair_time: Amount = 100.0
     overlap: bool = True
+    node_share: Share = 0.0
+    group_share: Share = 0.0
+    group_size: Annotated[int, Meta(ge=1, le=1000)] = 5
+    groups: str | None = None
+    spread: Annotated[float, Meta(ge=1, le=1e6)] = 1.0
+    by_length: bool = False
+    rates: str | None = None
+    log: str | None = None
 
 
 class Scenario(Value, frozen=True):
@@ -77,7 +86,14 @@ RANGES = {
     "substrate": ("cpu", "bandwidth"),
     "requests": ("nodes", "cpu", "bandwidth", "penalty", "max_delay"),
 }
-FILE_KEYS = ("substrate.topology", "substrate.node_table")
+FILE_KEYS = (
+    "substrate.topology",
+    "substrate.node_table",
+    "requests.file",
+    "failures.groups",
+    "failures.rates",
+    "failures.log",
+)
 
 
 @dataclass(frozen=True)
@@ -156,4 +172,7 @@ def _checked(document: dict[str, Any], name: str) -> Scenario:
             if value and value[0] > value[1]:
                 place = f"{name}: {table}.{key}".removeprefix(": ")
                 raise InputError(f"{place}: write the lower bound first, not {list(value)}")
+    if scenario.failures.node_share + scenario.failures.group_share > 1 + 1e-9:
+        cause = "failures: node_share and group_share add up to more than 1"
+        raise InputError(f"{name}: {cause}".removeprefix(": "))
     return scenario

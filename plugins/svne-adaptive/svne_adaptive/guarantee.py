@@ -4,7 +4,6 @@ The invariant: for each link, its primary load fits between its ends over what t
 leave of the other links. Each link is checked alone, so they all share the same spare bandwidth.
 """
 
-
 from typing import Literal
 
 import numpy as np

@@ -25,7 +25,9 @@ def live_detours(allocation: Allocation, view: View, router: Router) -> list[Flo
     down, links_of, flows = view.down_links, view.network.cached_links_of, list(allocation.flows)
     for position, flow in enumerate(flows):
         if flow.detours:
-            live = [d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))]
+            live = [
+                d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))
+            ]
             if len(live) < len(flow.detours):
                 router.give_back((d.path, d.bandwidth) for d in flow.detours)
                 router.take((d.path, d.bandwidth) for d in live)

@@ -1,6 +1,7 @@
 """Prices a request's placements: the quadratic assignment that `assignment` solves."""
 
 import os
+
 import numpy as np
 
 from svne_framework import Request, View
@@ -39,8 +40,12 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     overflow = np.maximum(1 - fits, 0.0) if request.splittable else fits < 1
     direct = (1 + congestion * used[inside] ** T.get("p", 2))[:, None] + T.get("ov", 1.2) * overflow
     distance = apart[:, None, :].repeat(LEVELS, axis=1)
-    distance[u, :, v] = distance[v, :, u] = np.where(room[inside, None] > 0, direct, apart[u, v, None])
-    level = np.clip(np.ceil(demand / widest * LEVELS - T.get("r", 0.3)).astype(np.intp) - 1, 0, LEVELS - 1)
+    distance[u, :, v] = distance[v, :, u] = np.where(
+        room[inside, None] > 0, direct, apart[u, v, None]
+    )
+    level = np.clip(
+        np.ceil(demand / widest * LEVELS - T.get("r", 0.3)).astype(np.intp) - 1, 0, LEVELS - 1
+    )
     weight = np.zeros((size, size, LEVELS))
     np.add.at(weight, (ends[:, 0], ends[:, 1], level), demand / unit)
     weight = weight + weight.transpose(1, 0, 2)
@@ -49,8 +54,17 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     left, outlet = view.cpu[region], network.at_nodes(room)[region]
     after = 1 - (left - cpu[:, None] * T.get("af", 0.5)) / capacity
     after = np.clip(after, 0, 1)
-    alone = scarcity * cpu[:, None] * after ** T.get("q", 2) * ((unit / (cpu.sum() or 1.0)) ** T.get("e", 0.5))
-    alone += T.get("o", 0.0) * traffic[:, None] * np.minimum(traffic[:, None] / np.maximum(outlet, 1e-9 * unit), 1)
+    alone = (
+        scarcity
+        * cpu[:, None]
+        * after ** T.get("q", 2)
+        * ((unit / (cpu.sum() or 1.0)) ** T.get("e", 0.5))
+    )
+    alone += (
+        T.get("o", 0.0)
+        * traffic[:, None]
+        * np.minimum(traffic[:, None] / np.maximum(outlet, 1e-9 * unit), 1)
+    )
     # hosts with few links for their CPU first
     if T.get("b"):
         alone += T["b"] * cpu[:, None] * (outlet / (outlet.mean() or 1))
@@ -60,7 +74,9 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
 
     order = _heaviest_first(weight.sum(axis=2))
     first = order[0]
-    seeds = (alone[first] - T.get("sd", 0.2) * outlet / (outlet.max() or 1.0)).argsort(kind="stable")
+    seeds = (alone[first] - T.get("sd", 0.2) * outlet / (outlet.max() or 1.0)).argsort(
+        kind="stable"
+    )
     return Problem(alone, weight, distance, order, seeds[: eligible[first].sum()])
 
 

@@ -16,39 +16,7 @@ from svne_framework.readers import (
 
 LINK_NUMBERS = ("bandwidth", "delay", "alpha")
 NODE_NUMBERS = ("cpu", "longitude", "latitude", "x", "y")
-LINK_COLUMNS = {
-    "source": (
-        "source",
-        "src",
-        "from",
-        "a",
-        "u",
-        "nodea",
-        "sitea",
-        "node1",
-        "site1",
-        "aend",
-        "sourcenode",
-        "fromnode",
-    ),
-    "target": (
-        "target",
-        "dst",
-        "dest",
-        "destination",
-        "to",
-        "b",
-        "v",
-        "nodeb",
-        "siteb",
-        "node2",
-        "site2",
-        "bend",
-        "zend",
-        "targetnode",
-        "tonode",
-    ),
-} | {name: SPELLINGS[name] for name in LINK_NUMBERS}
+LINK_COLUMNS = {name: SPELLINGS[name] for name in ("source", "target", *LINK_NUMBERS)}
 NODE_COLUMNS = {"id": ("id", "node", "nodeid", "site", "siteid")} | {
     name: SPELLINGS[name] for name in ("name", *NODE_NUMBERS)
 }

@@ -1,0 +1,1 @@
+"""A planner's questions about one network: where requests go, and what a failure costs."""

@@ -1,0 +1,106 @@
+"""`svne embed` and `svne stress` as functions."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..batch.jobs import Job, plan
+from ..errors import InputError
+from ..loading import Input
+from ..model import Network, Workload
+from ..notes import report_notes
+from ..policy import PolicyName
+from ..readers import Source
+from ..registry import Plugin, Registry
+from ..simulation.run import Progress
+from ..workloads.failure_tables import RiskGroups
+from ..workloads.sites import Sites
+from .layout import Layout, lay_out
+from .pictures import check_request, layout_picture, painter_to, stress_picture
+from .stress import Case, StressTest, each_alone, stress_test
+
+FileName = str | os.PathLike[str]
+
+
+def embed(
+    source: Input,
+    policy: PolicyName | None = None,
+    *,
+    alpha: float | None = None,
+    paths: str | type = "k-shortest",
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+    picture: FileName | None = None,
+    request: str | None = None,
+    progress: Progress | None = None,
+) -> Layout:
+    """Place all requests together, in order of arrival. `.to_dict()` of the result tells how.
+
+    `picture` names a file to draw the network into, with `request` on top.
+    """
+    plugins, names = list(plugins), None if policy is None else [policy]
+    (job,) = plan(
+        source, names, [seed], alpha=alpha, paths=paths, settings=settings, plugins=plugins
+    )
+    paint = None if picture is None else painter_to(picture, Registry(plugins))
+    layout = lay_out(job.blueprint.name, _workload(job, False, request), job.policy, seed, progress)
+    if paint:
+        paint(layout_picture(layout, request))
+    return layout
+
+
+def stress(
+    source: Input,
+    policy: PolicyName | None = None,
+    *,
+    at: float | None = None,
+    each: Iterable[str] = (),
+    groups: FileName | None = None,
+    keep_failures: bool = False,
+    alpha: float | None = None,
+    paths: str | type = "k-shortest",
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[Plugin] = (),
+    picture: FileName | None = None,
+    request: str | None = None,
+    progress: Progress | None = None,
+) -> StressTest:
+    """Try failures one by one at time `at`, by default the busiest. See `.to_dict()`.
+
+    `each` holds `"link"`, `"node"` or both, and `groups` names a CSV file; with neither, each link
+    fails. The workload's own failures are left out unless `keep_failures`.
+    """
+    kinds = dict.fromkeys([each] if isinstance(each, str) else each)
+    if not kinds.keys() <= {"link", "node"}:
+        raise InputError(f"each: expected 'link' or 'node', got {list(kinds)}")
+    if at is not None and not 0 <= at < math.inf:
+        raise InputError(f"at: expected a time from 0 up, got {at!r}")
+    plugins, names = list(plugins), None if policy is None else [policy]
+    (job,) = plan(
+        source, names, [seed], alpha=alpha, paths=paths, settings=settings, plugins=plugins
+    )
+    paint = None if picture is None else painter_to(picture, Registry(plugins))
+    workload = _workload(job, keep_failures, request)
+    network = Network(workload.substrate)
+    cases = [c for kind in kinds or ["link"] * (groups is None) for c in each_alone(network, kind)]
+    if groups is not None:
+        file = Source(groups)
+        failures = RiskGroups.read(file).failures(Sites(workload.substrate))
+        cases += [Case("group", name, name, failure) for name, failure in failures.items()]
+        report_notes(file.notes)
+    test = stress_test(job.blueprint.name, workload, job.policy, seed, at, cases, progress)
+    if paint:
+        paint(stress_picture(test, request))
+    return test
+
+
+def _workload(job: Job, failures: bool, chosen: str | None) -> Workload:
+    workload, notes = job.blueprint.build(job.seed, failures)
+    if not failures and job.blueprint.settings.under("failures"):
+        notes.append("its own failures are left out, so the `failures` settings have no effect")
+    report_notes(f"{job.blueprint.name}: {note}" for note in notes)
+    check_request(chosen, [request.id for request in workload.requests])
+    return workload
