@@ -1,5 +1,7 @@
 """An upper bound on revenue: the LP of a policy that knows the future and needs one hop a link."""
 
+from typing import Any
+
 import numpy as np
 
 from .errors import SolverError
@@ -36,21 +38,23 @@ def revenue_bound(workload: Workload) -> float:
     step = sparse.eye(len(times), k=-1) - sparse.eye(len(times))
     # In units of the largest demand, as the solver drops coefficients that are tiny.
     units = cpu.max() or 1.0, bandwidth.max() or 1.0
-    matrix = sparse.bmat(
+    matrix: Any = sparse.bmat(
         [[change * (cpu / units[0]), step, None], [change * (bandwidth / units[1]), None, step]]
     )
     tops = [1.0, network.cpu.sum() / units[0], network.bandwidth.sum() / units[1]]
     upper = np.repeat(tops, [len(requests), len(times), len(times)])
-    revenue = lifetime * revenue_rate
-    found = linprog(
-        np.pad(-revenue / revenue.mean(), (0, 2 * len(times))),
+    revenue = np.pad(lifetime * revenue_rate, (0, 2 * len(times)))
+    found: Any = linprog(
+        -revenue / revenue.mean(),
         A_eq=matrix,
         b_eq=np.zeros(2 * len(times)),
-        bounds=np.column_stack([np.zeros(len(upper)), upper]),
+        bounds=[(0.0, top) for top in upper.tolist()],
     )
-    if found.x is None or not found.success:
+    if not found.success:
         raise SolverError(f"the LP of the revenue bound failed: {found.message}")
-    return float(revenue @ found.x[: len(requests)])
+    # The dual objective is a bound at any prices, so the solver's tolerance cannot make it too low.
+    gains = revenue + revenue.mean() * (matrix.T @ found.eqlin.marginals)
+    return float(np.maximum(gains, 0.0) @ upper)
 
 
 def _has_hosts(request: Request, network: Network) -> bool:

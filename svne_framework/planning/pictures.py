@@ -49,7 +49,7 @@ def layout_picture(layout: Layout, request: str | None) -> Picture:
         link_values=dict(enumerate((100 * layout.utilisation).tolist())),
     )
     name = next(iter(view.embeddings), None) if request is None else request
-    if name not in view.embeddings:
+    if name is None or name not in view.embeddings:
         return replace(picture, caption=f"Request {name} was refused" if name else "")
     return _with_request(picture, view.embeddings[name], view.embeddings[name], f"Request {name}")
 
@@ -105,7 +105,8 @@ def _harm_to(name: str, outcome: Outcome) -> tuple[float, float, float]:
 
 def _with_request(picture: Picture, before: Embedding, after: Embedding, caption: str) -> Picture:
     paths = [flow.path for flow in before.allocation.flows if flow.role == "primary"]
-    now = [part.path for flow in after.allocation.flows for part in (flow, *flow.detours)]
+    flows = after.allocation.flows
+    now = [flow.path for flow in flows] + [d.path for flow in flows for d in flow.detours]
     hosts = zip(after.allocation.hosts, after.request.nodes, strict=True)
     return replace(
         picture,

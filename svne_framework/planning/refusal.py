@@ -57,7 +57,7 @@ class Refusal:
 def explain(request: Request, rejection: Rejection, provider: Provider, ledger: Ledger) -> Refusal:
     """Call it right after the refusal."""
     view, reason = provider.view(ledger), (rejection.cause, rejection.detail)
-    if homeless := (~view.eligible(request).any(axis=1)).nonzero()[0].tolist():
+    if homeless := [row for row, hosts in enumerate(view.eligible(request)) if not hosts.any()]:
         return Refusal(*reason, [_why_no_host(request, row, view) for row in homeless])
     try:
         hosts = provider.first_placement or distinct_hosts(request, view)

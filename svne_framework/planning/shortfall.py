@@ -1,6 +1,7 @@
 """The least bandwidth to add, so that demands fit on their candidate paths."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,11 +32,13 @@ def _split(demands: Sequence[float], routes: Routes, room: Floats) -> Floats:
     crosses = sparse.csr_array((np.ones(len(rows)), (rows, columns.repeat(hops))))
     owner = np.arange(len(routes)).repeat([len(own) for own in routes])
     shape, unit = (len(routes), len(flat) + len(links)), max(demands)
+    at_most: Any = sparse.hstack([crosses, -sparse.eye(len(links))])
+    equal: Any = sparse.csr_array((np.ones(len(flat)), (owner, columns)), shape=shape)
     found = linprog(
         np.concatenate([1e-5 * hops, np.ones(len(links))]),  # shorter paths break ties
-        A_ub=sparse.hstack([crosses, -sparse.eye(len(links))]),
+        A_ub=at_most,
         b_ub=room[links] / unit,
-        A_eq=sparse.csr_array((np.ones(len(flat)), (owner, columns)), shape=shape),
+        A_eq=equal,
         b_eq=np.array(demands) / unit,
     )
     if found.x is None or not found.success:

@@ -60,8 +60,8 @@ def _placed(embedding: Embedding, network: Network) -> RenderableType:
                     + " (standby)" * (flow.role == "backup")
                 ),
             )
-    body = [literal(f"Hosts: {_seats(hosts, network)}"), *([table] if table.rows else [])]
-    return _entry(request, literal("placed", "green"), body)
+    seats = literal(f"Hosts: {_seats(hosts, network)}")
+    return _entry(request, literal("placed", "green"), [seats, table] if table.rows else [seats])
 
 
 def _refused(request: Request, refusal: Refusal, network: Network) -> RenderableType:

@@ -91,7 +91,8 @@ class ShortestPaths:
     """Least-price distances among `nodes`, under a positive price a link (infinite: unusable).
 
     `distance[i, j]` is between `nodes[i]` and `nodes[j]`; `nodes` defaults to all.
-    `to_all[i]` is from `nodes[i]` to every node. With `inside`, both and all paths keep to those nodes, which costs the same on a network of any size.
+    `to_all[i]` is from `nodes[i]` to every node. With `inside`, it and all paths keep to those
+    nodes, which costs the same on a network of any size.
     """
 
     def __init__(

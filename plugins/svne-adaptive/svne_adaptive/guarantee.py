@@ -54,7 +54,7 @@ class SharedEmbedder(AdaptiveEmbedder):
             detail = f"nothing can protect {network.link_name(min(crossed))}"
             raise Rejection("bridge", f"{detail}; shared.bridges=expose accepts that risk")
         for _ in range(REROUTES):
-            self.refuse_waste(request, hosts, flows, view)
+            self.refuse_waste(request, flows, view)
             added = _loads(network, flows)
             if not (weakness := self._weakness(network, view.primary + added)):
                 return flows

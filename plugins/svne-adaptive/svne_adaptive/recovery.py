@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class AdaptiveRecovery(RecoveryPolicy):
     def setup(self) -> None:
         self._down_since: dict[int, float] = {}
         self._outages, self._downtime = 0, 0.0
+        self._homes: dict[tuple[str, int], int] = {}  # where migrated virtual nodes came from
 
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
         for node in sorted(event.nodes):
@@ -44,7 +46,18 @@ class AdaptiveRecovery(RecoveryPolicy):
             return {}
         # Nobody says how long a node will be down, so expect what has been seen.
         outage = self._downtime / self._outages if self._outages else math.inf
-        return Rescue(view, hit, self.congestion, outage).allocations()
+        rescue = Rescue(view, hit, self.congestion, outage)
+        rescue.mend_and_migrate()
+        self._homes = {key: home for key, home in self._homes.items() if key[0] in view.embeddings}
+        for draft in rescue.drafts:
+            name, before = draft.request.id, draft.embedding.allocation.hosts
+            for node, host in enumerate(before if event.nodes or draft.hosts != before else ()):
+                if draft.hosts[node] != host:
+                    self._homes.setdefault((name, node), host)
+                elif event.kind == "repair" and self._homes.get((name, node)) in event.nodes:
+                    # A refuge that carries too little would otherwise cost for good.
+                    rescue.migrate(draft, node, self._homes[name, node])
+        return {draft.request.id: draft.allocation() for draft in rescue.drafts}
 
 
 class Draft:
@@ -82,9 +95,9 @@ class Rescue:
         self.mender = Mender(view, self.router)
         self.drafts = [Draft(e, live_detours(e.allocation, view, self.router)) for e in hit]
 
-    def allocations(self) -> dict[str, Allocation | None]:
+    def mend_and_migrate(self) -> None:
         """Mend links and move nodes in one order: by the penalty of a unit of their bandwidth."""
-        view, tasks = self.view, []
+        view, tasks = self.view, list[tuple[float, Callable[[Draft, int], None], Draft, int]]()
         for draft in self.drafts:
             request, down = draft.request, view.down_nodes
             ends = request.ends(draft.hosts) if draft.embedding.missing else []
@@ -95,36 +108,35 @@ class Rescue:
                 if host in down:
                     own = {i: request.links[i].bandwidth for i in _links_at(draft, node)}
                     loss = sum(view.unit_penalty(request, i) * width for i, width in own.items())
-                    tasks.append((loss / (sum(own.values()) or 1.0), self._migrate, draft, node))
+                    tasks.append((loss / (sum(own.values()) or 1.0), self.migrate, draft, node))
         for _, task, draft, position in sorted(tasks, key=lambda entry: -entry[0]):
             task(draft, position)
-        return {draft.request.id: draft.allocation() for draft in self.drafts}
 
     def _mend(self, draft: Draft, index: int) -> None:
         ends = draft.request.ends(draft.hosts)[index]
         draft.changed[index] = self.mender.mend(draft.request, index, ends, draft.flows_of(index))
 
-    def _migrate(self, draft: Draft, node: int) -> None:
+    def migrate(self, draft: Draft, node: int, only: int | None = None) -> None:
         """Move one virtual node, if the penalty that this saves outweighs the migration's cost."""
         view, request, router = self.view, draft.request, self.router
         own = sorted(_links_at(draft, node), key=lambda index: -view.unit_penalty(request, index))
         old = shares_of([flow for index in own for flow in draft.flows_of(index)])
         router.give_back(old)
-        best, most = None, (-1.0, -1.0)
+        now = self._worth(draft, {index: draft.flows_of(index) for index in own})
+        best, most = None, (-1.0, -1.0) if only is None else (now[0] * (1 + 1e-6), math.inf)
         wanted = sum(request.links[index].bandwidth for index in own)
-        for host in self._refuges(draft, node, own):
+        for host in self._refuges(draft, node, own, only):
             hosts = (*draft.hosts[:node], host, *draft.hosts[node + 1 :])
             ends = request.ends(hosts)
             flows = {index: self.mender.mend(request, index, ends[index], []) for index in own}
             router.give_back(shares_of([flow for some in flows.values() for flow in some]))
-            carried = {index: self.mender.carried(some) for index, some in flows.items()}
-            saving = sum(view.unit_penalty(request, i) * amount for i, amount in carried.items())
-            if (gain := (saving, sum(carried.values()))) > most:
+            if (gain := self._worth(draft, flows)) > most:
                 best, most = (hosts, flows), gain
             if gain[1] >= wanted * (1 - 1e-7):
                 break
-        horizon = min(self.outage, request.arrival + request.lifetime - view.time)
-        if best and most[0] * horizon >= view.migration_cost:
+        left = request.arrival + request.lifetime - view.time
+        horizon = min(self.outage, left) if only is None else left
+        if best and (most[0] - now[0]) * horizon >= view.migration_cost:
             draft.hosts = best[0]
             draft.changed |= best[1]
             self.cpu[draft.hosts[node]] -= request.nodes[node].cpu
@@ -132,11 +144,19 @@ class Rescue:
         else:
             router.take(old)
 
-    def _refuges(self, draft: Draft, node: int, own: list[int]) -> list[int]:
+    def _worth(self, draft: Draft, flows: dict[int, list[Flow]]) -> tuple[float, float]:
+        """The penalty that these links' flows save, and the bandwidth that they carry."""
+        carried = {index: self.mender.carried(some) for index, some in flows.items()}
+        saved = [self.view.unit_penalty(draft.request, i) * width for i, width in carried.items()]
+        return sum(saved), sum(carried.values())
+
+    def _refuges(self, draft: Draft, node: int, own: list[int], only: int | None) -> list[int]:
         """The hosts that may take a virtual node, nearest to its neighbours first."""
         view, request = self.view, draft.request
         open_hosts = view.network.allowed(request)[node] & (self.cpu >= request.nodes[node].cpu)
         open_hosts[[*draft.hosts, *view.down_nodes]] = False
+        if only is not None:
+            return [only] if open_hosts[only] else []
         (hosts,) = open_hosts.nonzero()
         if len(hosts) > 1 and own:
             ends, demand = request.ends(), [request.links[index].bandwidth for index in own]

@@ -9,7 +9,7 @@ import numpy as np
 from svne_framework import Network, Path
 from svne_framework.toolkit import Floats, fewest_hops
 
-DUST = 1e-9
+DUST, SLIVER = 1e-9, 0.02
 Shares = list[tuple[Path, float]]
 """Paths, and the bandwidth on each."""
 
@@ -33,6 +33,19 @@ class Router:
     def give_back(self, shares: Iterable[tuple[Path, float]]) -> None:
         """Undo `take`."""
         self.take(shares, -1.0)
+
+    def hop(
+        self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
+    ) -> float:
+        """Take as much of a demand as fits on the link between its ends, if there is one."""
+        link = self.network.neighbours[ends[0]].get(ends[1])
+        if link is None or (max_delay is not None and self.network.delay[link] > max_delay):
+            return 0.0
+        amount = min(demand, self.room[link])
+        if amount < demand * (SLIVER if splittable else 1 - DUST):
+            return 0.0
+        self.room[link] -= amount
+        return amount
 
     def carry(
         self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool

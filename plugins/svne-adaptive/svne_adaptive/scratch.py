@@ -17,7 +17,8 @@ def router_for(view: View, congestion: float) -> Router:
 
 def shares_of(flows: list[Flow]) -> Shares:
     """All that these flows and their detours hold."""
-    return [(part.path, part.bandwidth) for flow in flows for part in (flow, *flow.detours)]
+    detours = [(detour.path, detour.bandwidth) for flow in flows for detour in flow.detours]
+    return [(flow.path, flow.bandwidth) for flow in flows] + detours
 
 
 def live_detours(allocation: Allocation, view: View, router: Router) -> list[Flow]:

@@ -20,7 +20,7 @@ class Compact(NodeEmbedder):
     name = "compact"
     starts: int = option(8, "searches from different hosts", minimum=1, maximum=100)
     placements: int = option(4, "how many of their results to offer", minimum=1, maximum=100)
-    congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
+    congestion: float = option(0.3, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
     scarcity: float = option(1.0, "the weight of scarce CPU", minimum=0, maximum=1e3)
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:

@@ -1,6 +1,8 @@
-"""Prices a request's placements: the quadratic assignment that `assignment` solves."""
+"""Prices a request's placements: the quadratic assignment that `assignment` solves.
 
-import os
+Costs are in hops for all that the request pays for. A link costs 1 + congestion × (its used
+share)² hops, and a unit of CPU costs scarcity × (its host's used share)².
+"""
 
 import numpy as np
 
@@ -9,75 +11,90 @@ from svne_framework.toolkit import Floats, Ints, ShortestPaths
 
 from .assignment import Problem
 
-T = eval(os.environ.get("CT", "{}"))
-# In hops for all of a request's bandwidth: what makes a choice the last resort, or no choice.
+# What makes a choice the last resort, and no choice at all.
 AVOID, BARRED = 1e2, 1e6
-LEVELS = T.get("L", 3)
+# Links of about one bandwidth share a matrix of distances, as do links of about one delay bound.
+LEVELS = 6
 
 
 def pose(request: Request, view: View, region: Ints, congestion: float, scarcity: float) -> Problem:
-    network, room, size = view.network, view.primary_room, len(request.nodes)
+    """The problem of placing a request on the nodes of `region`."""
+    network, size = view.network, len(request.nodes)
     ends = np.array(request.ends(), dtype=np.intp).reshape(-1, 2)
     demand = np.array([link.bandwidth for link in request.links], dtype=float)
-    cpu = np.array([node.cpu for node in request.nodes], dtype=float)
+    cpu = np.array([node.cpu for node in request.nodes], dtype=float)[:, None]
     unit = float(demand.sum() + cpu.sum()) or 1.0
-    traffic = np.bincount(ends.ravel(), demand.repeat(2), size)
-    widest = demand.max(initial=0.0) or 1.0
-    typical = (demand @ demand) / (demand.sum() or 1.0) or 1.0
 
-    used = 1 - room / np.maximum(network.bandwidth, 1e-300)
-    price = 1 + congestion * used ** T.get("p", 2)
-    short = np.maximum(1 - room / typical, 0.0) if request.splittable else (room < typical)
-    price = np.where(room > 0, price + T.get("sh", 1.0) * short, np.inf)
-    apart = np.minimum(ShortestPaths(network, price, region, inside=True).distance, AVOID)
+    distance, level = _distances(view, region, demand, congestion, request.splittable)
+    weight = _by_pair(size, ends, level, LEVELS, demand / unit)
+    order = _heaviest_first(weight.sum(axis=2))
+    if bounded := [
+        i for i, v in enumerate(request.links) if v.bandwidth and v.max_delay is not None
+    ]:
+        bounds = np.array([request.links[index].max_delay for index in bounded], dtype=float)
+        lateness, level = _lateness(view, region, bounds)
+        distance = np.concatenate([distance, lateness], axis=1)
+        weight = np.dstack([weight, _by_pair(size, ends[bounded], level, lateness.shape[1], 1.0)])
+
+    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], 1e-30)
+    traffic = np.bincount(ends.ravel(), demand.repeat(2), size)[:, None]
+    outlet, eligible = (
+        network.at_nodes(view.primary_room)[region],
+        view.eligible(request)[:, region],
+    )
+    alone = scarcity / unit * cpu * used**2 + AVOID * (traffic > outlet)
+    alone[~eligible] = BARRED
+
+    seeds = (alone[order[0]] - 0.2 * outlet / (outlet.max() or 1.0)).argsort(kind="stable")
+    return Problem(alone, weight, distance, order, seeds[: eligible[order[0]].sum()])
+
+
+def _distances(
+    view: View, region: Ints, demand: Floats, congestion: float, splittable: bool
+) -> tuple[Floats, Ints]:
+    """Distances of shape (hosts, levels, hosts), and each demand's level.
+
+    What does not fit on a link needs one hop more. Between neighbours that is worked out for each
+    level; further apart, for a typical demand.
+    """
+    network, room = view.network, view.primary_room
+
+    def overflow(fits: Floats) -> Floats:
+        return np.maximum(1 - fits, 0.0) if splittable else (fits < 1).astype(float)
+
+    widest, typical = demand.max(initial=0.0) or 1.0, demand @ demand / (demand.sum() or 1.0)
+    price = 1 + congestion * (1 - room / np.maximum(network.bandwidth, 1e-300)) ** 2
+    on_the_way = np.where(room > 0, price + overflow(room / (typical or 1.0)), np.inf)
+    apart = np.minimum(ShortestPaths(network, on_the_way, region, inside=True).distance, AVOID)
 
     position = np.full(len(network.ids), -1)
     position[region] = np.arange(len(region))
-    (inside,) = (position[network.ends] >= 0).all(axis=1).nonzero()
-    u, v = position[network.ends[inside]].T
-    levels = widest * np.arange(1, LEVELS + 1) / LEVELS
-    fits = room[inside, None] / levels
-    overflow = np.maximum(1 - fits, 0.0) if request.splittable else fits < 1
-    direct = (1 + congestion * used[inside] ** T.get("p", 2))[:, None] + T.get("ov", 1.2) * overflow
+    sources, targets = position[network.ends].T
+    (direct,) = ((sources >= 0) & (targets >= 0) & (room > 0)).nonzero()
+    u, v, levels = sources[direct], targets[direct], widest / LEVELS * np.arange(1, LEVELS + 1)
     distance = apart[:, None, :].repeat(LEVELS, axis=1)
-    distance[u, :, v] = distance[v, :, u] = np.where(
-        room[inside, None] > 0, direct, apart[u, v, None]
+    distance[u, :, v] = distance[v, :, u] = price[direct, None] + overflow(
+        room[direct, None] / levels
     )
-    level = np.clip(
-        np.ceil(demand / widest * LEVELS - T.get("r", 0.3)).astype(np.intp) - 1, 0, LEVELS - 1
-    )
-    weight = np.zeros((size, size, LEVELS))
-    np.add.at(weight, (ends[:, 0], ends[:, 1], level), demand / unit)
-    weight = weight + weight.transpose(1, 0, 2)
+    # Mostly the level above: to think that a link fits when it does not is the dearer mistake.
+    return distance, levels.searchsorted(demand - 0.3 * levels[0])
 
-    capacity = np.maximum(network.cpu[region], 1e-300)
-    left, outlet = view.cpu[region], network.at_nodes(room)[region]
-    after = 1 - (left - cpu[:, None] * T.get("af", 0.5)) / capacity
-    after = np.clip(after, 0, 1)
-    alone = (
-        scarcity
-        * cpu[:, None]
-        * after ** T.get("q", 2)
-        * ((unit / (cpu.sum() or 1.0)) ** T.get("e", 0.5))
-    )
-    alone += (
-        T.get("o", 0.0)
-        * traffic[:, None]
-        * np.minimum(traffic[:, None] / np.maximum(outlet, 1e-9 * unit), 1)
-    )
-    # hosts with few links for their CPU first
-    if T.get("b"):
-        alone += T["b"] * cpu[:, None] * (outlet / (outlet.mean() or 1))
-    alone = alone / unit + AVOID * (traffic[:, None] > outlet)
-    eligible = view.eligible(request)[:, region]
-    alone[~eligible] = BARRED
 
-    order = _heaviest_first(weight.sum(axis=2))
-    first = order[0]
-    seeds = (alone[first] - T.get("sd", 0.2) * outlet / (outlet.max() or 1.0)).argsort(
-        kind="stable"
-    )
-    return Problem(alone, weight, distance, order, seeds[: eligible[first].sum()])
+def _lateness(view: View, region: Ints, bounds: Floats) -> tuple[Floats, Ints]:
+    """What it costs that hosts are too far apart for each level of delay bound, and the levels."""
+    delay = np.where(view.primary_room > 0, view.network.delay + 1e-300, np.inf)
+    fastest = ShortestPaths(view.network, delay, region, inside=True).distance[:, None, :]
+    distinct = np.unique(bounds)
+    groups = np.array_split(distinct, min(LEVELS, len(distinct)))
+    low, high = (np.array([group[end] for group in groups]) for end in (0, -1))
+    late: Floats = AVOID * (0.1 * (fastest > low[:, None]) + (fastest > high[:, None]))
+    return late, high.searchsorted(bounds)
+
+
+def _by_pair(size: int, ends: Ints, level: Ints, levels: int, amounts: Floats | float) -> Floats:
+    weight = np.zeros((size, size, levels))
+    np.add.at(weight, (ends[:, 0], ends[:, 1], level), amounts)
+    return weight + weight.transpose(1, 0, 2)
 
 
 def _heaviest_first(weight: Floats) -> list[int]:

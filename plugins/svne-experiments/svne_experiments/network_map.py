@@ -14,6 +14,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from svne_framework import Network, Path
 from svne_framework.reports import Picture, literal
@@ -100,7 +101,7 @@ def _network(axes: Axes, picture: Picture, at: Floats, scale: ScalarMappable) ->
     axes.add_collection(lines)
     values = np.array([picture.node_values.get(node, 0.0) for node in range(len(at))])
     sizes = min(1.0, 100 / len(at)) * np.where(values > 0, 50 + 90 * values / picture.top, 22)
-    axes.scatter(*at.T, sizes, colours(values, "white"), edgecolors="#444444", zorder=4)
+    axes.scatter(at[:, 0], at[:, 1], s=sizes, c=colours(values, "white"), ec="#444444", zorder=4)
 
 
 def _request(axes: Axes, picture: Picture, at: Floats) -> list[Line2D]:
@@ -132,12 +133,12 @@ def _beside(paths: Iterable[Path], at: Floats, side: float) -> list[Floats]:
 
 
 def _labels(figure: Figure, axes: Axes, picture: Picture, at: Floats) -> None:
-    """Hosts first; each name takes the first side of its node on which it covers no other."""
+    """Hosts first; each name takes the first side of its node on which it covers nothing."""
     guests, labels = picture.guests, picture.network.labels
     others = [node for node in range(len(at)) if node not in guests and len(at) <= MOST_LABELS]
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    taken: list[Any] = []
+    taken = [Bbox.from_bounds(x - 2, y - 2, 4, 4) for x, y in axes.transData.transform(at)]
     for node in [*guests, *others]:
         name, guest = labels[node], guests.get(node, labels[node])
         text = axes.annotate(

@@ -1,0 +1,96 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from msgspec.structs import replace
+from support import DIAMOND, network, outage, pinned, random_substrate, seeds, two_on_one_link
+from support.replay import traced_run
+
+from svne_adaptive.router import Router
+from svne_framework import Economics, Network, Request, VirtualLink, VirtualNode, Workload
+
+ADAPTIVE = "first-fit+adaptive"
+
+
+@given(seeds)
+def test_the_router_s_path_is_as_cheap_as_networkx_s(seed):
+    rng = random.Random(seed)
+    net = Network(random_substrate(rng, 12, 0.3))
+    room = net.bandwidth * [rng.random() for _ in net.ends]
+    graph = nx.empty_graph(12)
+    for (u, v), left, whole in zip(net.ends.tolist(), room, net.bandwidth, strict=True):
+        if left >= 5:
+            graph.add_edge(u, v, weight=1 + 4 * (1 - left / whole) ** 2)
+    for target, cost in nx.single_source_dijkstra_path_length(graph, 0).items():
+        if target:
+            ((path, _),) = Router(net, room, 4).carry((0, target), 5, None, False)
+            assert nx.path_weight(graph, path, "weight") == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("splittable", "accepted"), [(True, 1), (False, 0)])
+def test_it_splits_only_where_it_may(splittable, accepted):
+    request = pinned("r", "AB", 250, splittable=splittable)
+    assert traced_run(Workload(DIAMOND, (request,)), ADAPTIVE)[0].accepted == accepted
+
+
+def test_a_long_way_round_is_refused_only_once_the_network_is_busy():
+    line, far = network("AB BC CD DE"), pinned("far", "AE", 20, arrival=1)
+    busy = Workload(line, (*(pinned(ends, ends, 70) for ends in ("AB", "BC", "CD")), far))
+    assert traced_run(Workload(line, (far,)), ADAPTIVE)[0].accepted == 1
+    assert traced_run(busy, ADAPTIVE)[0].rejections == {"wasteful": 1}
+    assert traced_run(busy, ADAPTIVE, settings={"adaptive.thrift": 0})[0].accepted == 4
+
+
+def test_it_restores_beyond_a_backup_quota():
+    result, _ = traced_run(two_on_one_link(), ADAPTIVE)
+    assert (result.penalty, result.restored_share) == (0, 1)
+
+
+def test_the_dearest_goes_first_and_the_rest_when_bandwidth_frees_up():
+    requests = (pinned("cheap", "AB", 40, penalty=8), pinned("dear", "AB", 30, 0, 14, penalty=90))
+    substrate = network("AB AC CB", AC={"bandwidth": 40})
+    result, _ = traced_run(Workload(substrate, requests, (outage(10, 20, "AB"),)), ADAPTIVE)
+    assert result.penalty == pytest.approx(4 * 8 * 30 / 40)  # until dear leaves, at 14
+
+
+def test_transit_traffic_goes_around_a_failed_node_and_nothing_migrates():
+    workload = Workload(DIAMOND, (pinned("r", "CD", 30),), (outage(1, 5, nodes="A"),))
+    for failure in ("A", "B"):
+        result, _ = traced_run(replace(workload, failures=(outage(1, 5, nodes=failure),)), ADAPTIVE)
+        assert (result.penalty, result.migrations) == (0, 0)
+
+
+def movable(candidates, cost=0):
+    nodes = (VirtualNode("a", 1, candidates=("A",)), VirtualNode("m", 1, candidates=candidates))
+    request = Request("r", 0, 100, nodes, (VirtualLink("a", "m", 8, penalty=2),))
+    failures = (outage(50, 10, nodes="B"),)
+    return Workload(network("AB AC CD"), (request,), failures, Economics(migration_cost=cost))
+
+
+def test_only_the_node_on_the_failed_host_moves_and_only_within_its_bounds():
+    result, events = traced_run(movable(("B", "D"), cost=7), ADAPTIVE)
+    assert events[1]["changes"]["r"]["nodes"] == {"a": "A", "m": "D"}
+    assert (result.migrations, result.profit) == (1, 1000 - 7)
+    result, _ = traced_run(movable(("B",)), ADAPTIVE)
+    assert (result.migrations, result.penalty) == (0, 20)
+
+
+def test_a_node_returns_from_a_refuge_that_carries_too_little():
+    workload = replace(movable(("B", "D")), substrate=network("AB AC CD", CD={"bandwidth": 2}))
+    result, _ = traced_run(workload, ADAPTIVE)
+    assert (result.migrations, result.penalty) == (2, 10 * 2 * 6 / 8)
+
+
+def test_it_does_not_pay_more_for_a_move_than_the_move_can_save():
+    result, _ = traced_run(movable(("B", "D"), cost=101), ADAPTIVE)
+    assert (result.migrations, result.penalty) == (0, 20)
+
+
+def test_a_link_that_has_no_capacity_is_no_division_by_zero():
+    with np.errstate(all="raise"):
+        result, _ = traced_run(
+            Workload(network("AB", bandwidth=0), (pinned("r", "AB", 1),)), ADAPTIVE
+        )
+    assert result.rejections == {"bandwidth": 1}

@@ -1,0 +1,72 @@
+import random
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from msgspec.structs import replace
+from support import network, outage, pinned, random_substrate, random_workload, seeds
+from support.replay import traced_run
+
+import svne_framework as svne
+from svne_adaptive.maxflow import around
+from svne_framework import Failure, Network, Workload
+
+SHARED = "first-fit+shared"
+
+
+@given(seeds)
+def test_the_flow_around_a_link_is_networkx_s_maximum(seed):
+    rng = random.Random(seed)
+    net = Network(random_substrate(rng, 10, 0.45))
+    room = [rng.choice([0, 1, 1, 2, 5 * rng.random()]) for _ in net.ends]
+    for link, ends in enumerate(net.ends.tolist()):
+        graph = nx.empty_graph(10)
+        graph.add_edges_from(
+            (*e, {"capacity": c}) for e, c in zip(net.ends.tolist(), room, strict=True)
+        )
+        graph.remove_edge(*ends)
+        shares, cut = around(net, link, room, 100)
+        most = pytest.approx(nx.maximum_flow_value(graph, *ends))
+        assert sum(width for _, width in shares) == most
+        assert sum(room[other] for other in cut if other != link) == most
+        for other, limit in enumerate(room):
+            assert sum(w for path, w in shares if other in net.links_of(path)) <= limit + 1e-9
+
+
+@given(seeds)
+def test_every_link_may_fail_at_any_moment(seed):
+    workload, rng = replace(random_workload(seed), failures=()), random.Random(seed)
+    for at in (rng.uniform(0, 45), None):
+        assert svne.stress(workload, SHARED, at=at).survives
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_penalty_while_links_fail_in_turn_under_load(seed):
+    settings = {"substrate.nodes": 12, "requests.nodes": [2, 5], "requests.count": 150}
+    workload, rng = svne.load(seed=seed, settings=settings), random.Random(seed)
+    links = workload.substrate.links * 2
+    slot = workload.requests[-1].arrival / len(links)
+    failures = tuple(
+        Failure((turn + rng.random() / 2) * slot, slot / 2, ((link.source, link.target),))
+        for turn, link in enumerate(rng.sample(links, len(links)))
+    )
+    result, _ = traced_run(replace(workload, failures=failures), SHARED)
+    assert result.rejections["unprotected"]
+    assert result.hit_bandwidth > 100
+    assert (result.penalty, result.availability) == (0, 1)
+
+
+def test_failures_that_do_not_happen_together_share_their_spare():
+    # On a ring of 100s, each link's 50 goes around over the 50 that the others leave.
+    ring = network("AB BC CD DA")
+    requests = [pinned(ends, ends, 50) for ends in ("AB", "BC", "CD", "DA")]
+    result, _ = traced_run(Workload(ring, (*requests, pinned("more", "AB", 1))), SHARED)
+    assert (result.accepted, result.rejections) == (4, {"unprotected": 1})
+
+
+@pytest.mark.parametrize(("bridges", "accepted", "penalty"), [("refuse", 0, 0), ("expose", 1, 5)])
+def test_a_bridge(bridges, accepted, penalty):
+    failures = (outage(1, 5, "CD"), outage(10, 7, "AC"))
+    workload = Workload(network("AB BC AC CD"), (pinned("r", "AD", 10),), failures)
+    result, _ = traced_run(workload, SHARED, settings={"shared.bridges": bridges})
+    assert (result.accepted, result.penalty) == (accepted, penalty)
