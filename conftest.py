@@ -52,7 +52,8 @@ def shell(tmp_path):
     for name, module in (("svne", "svne_framework"), ("pip", "pip"), ("pytest", "pytest")):
         (scripts / name).write_text(f'#!/bin/sh\nexec "{scripts}/python" -P -m {module} "$@"\n')
         (scripts / name).chmod(0o755)
-    shutil.copytree(Path(__file__).with_name("examples"), folder / "examples")
+    for name in ("examples", "benchmarks"):
+        shutil.copytree(Path(__file__).with_name(name), folder / name)
     environment = os.environ | {
         "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}",
         "PIP_NO_INDEX": "1",

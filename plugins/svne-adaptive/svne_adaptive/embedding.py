@@ -5,8 +5,6 @@ from svne_framework.toolkit import Floats
 
 from .router import DUST, Router, total
 
-T = {}
-
 
 class AdaptiveEmbedder(LinkEmbedder):
     """Congestion-priced paths; refuses a request that wastes more than it earns."""
@@ -14,7 +12,7 @@ class AdaptiveEmbedder(LinkEmbedder):
     name = "adaptive"
     default_recovery = "adaptive"
     congestion: float = option(0.3, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
-    thrift: float = option(2.0, "how dear waste is; 0 accepts all that fits", minimum=0)
+    thrift: float = option(3.0, "how dear waste is; 0 accepts all that fits", minimum=0)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
         flows = self.flows_within(view.primary_room, request, hosts, view)
@@ -44,27 +42,21 @@ class AdaptiveEmbedder(LinkEmbedder):
         return flows
 
     def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
-        """Hops beyond the first earn nothing, and cost the more, the fuller the network is."""
-        if extra := sum([flow.bandwidth * (len(flow.path) - 2) for flow in flows]):
-            used = 1 - view.free.sum() / view.network.bandwidth.sum()
-            waste, earned = (
-                self.thrift * used ** T.get("p", 1) * extra,
-                request.bandwidth + request.cpu,
+        """Price what a request keeps from later ones; on an empty network that is nothing.
+
+        Hops beyond the first earn nothing. Scarce CPU could bring as much traffic as the CPU in
+        use has brought.
+        """
+        network, extra = view.network, sum([f.bandwidth * (len(f.path) - 2) for f in flows])
+        links, cpu, traffic = network.bandwidth.sum(), network.cpu.sum(), view.primary.sum()
+        if not traffic or not self.thrift:
+            return
+        waste = extra * (traffic / links) ** 2
+        if (busy := cpu - view.cpu.sum()) > 0:
+            waste += 0.2 * request.cpu * (1 + traffic / busy) * (busy / cpu) ** 3
+        if (waste := self.thrift * waste) > (earned := request.bandwidth + request.cpu):
+            raise Rejection(
+                "wasteful",
+                f"at this load it would keep {waste:.4g} from others and earn {earned:.4g}; "
+                f"{self.name}.thrift=0 accepts it",
             )
-            if T.get("c"):
-                es = view.embeddings.values()
-                dens = sum(e.request.bandwidth + e.request.cpu for e in es) / (
-                    sum(e.request.cpu for e in es) or 1
-                )
-                waste += (
-                    T["c"]
-                    * dens
-                    * request.cpu
-                    * (1 - view.cpu.sum() / view.network.cpu.sum()) ** T.get("cp", 4)
-                )
-            if waste > earned:
-                raise Rejection(
-                    "wasteful",
-                    f"its extra hops cost {waste:.4g} at this load, and it earns {earned:.4g}; "
-                    f"{self.name}.thrift=0 accepts it",
-                )

@@ -21,7 +21,10 @@ class Router:
         self.network = network
         self.room: list[float] = room.tolist()
         used = 1 - room / np.maximum(network.bandwidth, 1e-300)
-        self._price: list[float] = (1 + congestion * used * used).tolist()
+        # Transit keeps clear of a node that is nearly full, or its links would have no detour.
+        full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), 1e-300)
+        crowded = (full**16)[network.ends].sum(axis=1)
+        self._price: list[float] = (1 + congestion * (used * used + 2 * crowded)).tolist()
 
     def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
         """Count these shares as booked."""

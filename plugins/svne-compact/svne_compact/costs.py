@@ -1,7 +1,7 @@
 """Prices a request's placements: the quadratic assignment that `assignment` solves.
 
 Costs are in hops for all that the request pays for. A link costs 1 + congestion × (its used
-share)² hops, and a unit of CPU costs scarcity × (its host's used share)².
+share)² hops, and a unit of CPU costs scarcity × its host's used share.
 """
 
 import numpy as np
@@ -15,6 +15,8 @@ from .assignment import Problem
 AVOID, BARRED = 1e2, 1e6
 # Links of about one bandwidth share a matrix of distances, as do links of about one delay bound.
 LEVELS = 6
+# The last of a host's bandwidth costs a hop more: a detour around its links will need it.
+RESERVE = 0.15
 
 
 def pose(request: Request, view: View, region: Ints, congestion: float, scarcity: float) -> Problem:
@@ -36,13 +38,14 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
         distance = np.concatenate([distance, lateness], axis=1)
         weight = np.dstack([weight, _by_pair(size, ends[bounded], level, lateness.shape[1], 1.0)])
 
-    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], 1e-30)
     traffic = np.bincount(ends.ravel(), demand.repeat(2), size)[:, None]
-    outlet, eligible = (
-        network.at_nodes(view.primary_room)[region],
-        view.eligible(request)[:, region],
-    )
-    alone = scarcity / unit * cpu * used**2 + AVOID * (traffic > outlet)
+    outlet = network.at_nodes(view.primary_room)[region]
+    reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
+    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], 1e-30)
+    # CPU is also dearer where much bandwidth is left, which is of no use without it.
+    alone = scarcity * cpu * (used.clip(0, 1) + 0.3 * outlet / (outlet.mean() or 1.0))
+    alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (traffic > outlet)
+    eligible = view.eligible(request)[:, region]
     alone[~eligible] = BARRED
 
     seeds = (alone[order[0]] - 0.2 * outlet / (outlet.max() or 1.0)).argsort(kind="stable")
@@ -54,7 +57,7 @@ def _distances(
 ) -> tuple[Floats, Ints]:
     """Distances of shape (hosts, levels, hosts), and each demand's level.
 
-    What does not fit on a link needs one hop more. Between neighbours that is worked out for each
+    What does not fit on a link needs up to one hop more. Between neighbours that is worked out for each
     level; further apart, for a typical demand.
     """
     network, room = view.network, view.primary_room
@@ -64,7 +67,7 @@ def _distances(
 
     widest, typical = demand.max(initial=0.0) or 1.0, demand @ demand / (demand.sum() or 1.0)
     price = 1 + congestion * (1 - room / np.maximum(network.bandwidth, 1e-300)) ** 2
-    on_the_way = np.where(room > 0, price + overflow(room / (typical or 1.0)), np.inf)
+    on_the_way = np.where(room > 0, price + 0.5 * overflow(room / (typical or 1.0)), np.inf)
     apart = np.minimum(ShortestPaths(network, on_the_way, region, inside=True).distance, AVOID)
 
     position = np.full(len(network.ids), -1)
@@ -73,7 +76,7 @@ def _distances(
     (direct,) = ((sources >= 0) & (targets >= 0) & (room > 0)).nonzero()
     u, v, levels = sources[direct], targets[direct], widest / LEVELS * np.arange(1, LEVELS + 1)
     distance = apart[:, None, :].repeat(LEVELS, axis=1)
-    distance[u, :, v] = distance[v, :, u] = price[direct, None] + overflow(
+    distance[u, :, v] = distance[v, :, u] = price[direct, None] + 0.75 * overflow(
         room[direct, None] / levels
     )
     # Mostly the level above: to think that a link fits when it does not is the dearer mistake.

@@ -24,11 +24,11 @@ class DVine(NodeEmbedder):
         require_solver()
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
-        relaxation = relax(request, view, self.balanced)
-        if relaxation is None:
+        fractions = self.fractions(request, view)
+        if fractions is None:
             raise Rejection("LP infeasible", "no fractional placement fits the hosts and links")
         # The score is x × meta-edge flow, and that flow is x times a constant of the node.
-        scores = np.round(relaxation.x**2, 9)
+        scores = np.round(fractions**2, 9)
         open_hosts, hosts = view.eligible(request).copy(), []
         for row, node in enumerate(request.nodes):
             (choices,) = open_hosts[row].nonzero()
@@ -41,6 +41,11 @@ class DVine(NodeEmbedder):
             hosts.append(int(choices[self.choose(weights)]))
             open_hosts[:, hosts[-1]] = False
         yield tuple(hosts)
+
+    def fractions(self, request: Request, view: View) -> Floats | None:
+        """The LP's x, of shape (virtual nodes, nodes); None if it is infeasible."""
+        relaxation = relax(request, view, self.balanced)
+        return None if relaxation is None else relaxation.x
 
     def choose(self, weights: Floats) -> int:
         """The position of the host to take."""
