@@ -33,6 +33,10 @@ def settle(holding: Holding, sign: int) -> None:
         attributes[key] += sign * amount
 
 
+def with_room(substrate: Any, need: float) -> Any:
+    return nx.subgraph_view(substrate, filter_edge=lambda u, v: substrate[u][v]["weight"] >= need)
+
+
 def embed(substrate: Any, request: Any) -> Holding | None:
     ranked, hosts, taken = best_first(substrate), {}, Holding()
     for node in best_first(request):
@@ -45,11 +49,8 @@ def embed(substrate: Any, request: Any) -> Holding | None:
         taken.append((substrate.nodes[host], "cpu", cpu))
     settle(taken, -1)
     for u, v, need in sorted(request.edges(data="weight"), key=lambda edge: -edge[2]):
-        wide = nx.subgraph_view(
-            substrate, filter_edge=lambda a, b, need=need: substrate[a][b]["weight"] >= need
-        )
         try:
-            path = nx.shortest_path(wide, hosts[u], hosts[v])
+            path = nx.shortest_path(with_room(substrate, need), hosts[u], hosts[v])
         except nx.NetworkXNoPath:
             settle(taken, 1)
             return None

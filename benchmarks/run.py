@@ -96,7 +96,10 @@ def scale(bench: Bench) -> Iterator[Row]:
     baseline = bench.svne(bench.workload(1000), "greedy+hybrid", *trace)
     yield "greedy+hybrid, with a trace", baseline, baseline
     yield "10 × the requests", bench.svne(bench.workload(10_000), "greedy+hybrid", *trace), baseline
-    for nodes, policies in ((500, ["greedy+hybrid"]), (5000, ["greedy+hybrid", "compact+adaptive"])):
+    for nodes, policies in (
+        (500, ["greedy+hybrid"]),
+        (5000, ["greedy+hybrid", "compact+adaptive"]),
+    ):
         size = max(60, nodes // bench.shrink)
         same_degree = {"substrate.nodes": size, "substrate.link_probability": 24.5 / (size - 1)}
         workload = bench.workload(1000, dict(same_degree))
@@ -110,7 +113,9 @@ PARTS = {part.__name__: part for part in (speed, columns, scale)}
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--repeats", type=click.IntRange(min=1), default=3, show_default=True)
-@click.option("--shrink", type=click.IntRange(min=1), default=1, help="Divide all sizes, for a try.")
+@click.option(
+    "--shrink", type=click.IntRange(min=1), default=1, help="Divide all sizes, for a try."
+)
 def main(parts: tuple[str, ...], repeats: int, shrink: int) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the baselines too
     with tempfile.TemporaryDirectory() as folder:

@@ -7,7 +7,6 @@ from typing import Any
 
 from .batch.jobs import checked_seeds, plan
 from .batch.workers import Outcome, available_cores, run_jobs
-from .bound import revenue_bound
 from .comparison import Comparison
 from .errors import InputError, SvneError
 from .loading import Input, open_input
@@ -117,6 +116,9 @@ def compare(
                 raise outcome
             results.setdefault(job.policy.name, []).append(outcome)
     used = list(dict.fromkeys(job.seed for job in planned))
-    blueprint = planned[0].blueprint
-    bounds = [revenue_bound(blueprint.build(seed)[0]) for seed in used] if bound else None
+    blueprint, bounds = planned[0].blueprint, None
+    if bound:
+        from .bound import revenue_bound
+
+        bounds = [revenue_bound(blueprint.build(seed, failures=False)[0]) for seed in used]
     return Comparison(blueprint.name, used, results, bounds)

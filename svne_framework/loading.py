@@ -12,9 +12,7 @@ from .readers import Dataset, Source, Topology
 from .readers.attributes import topology_of_graph
 from .registry import READERS, Registry, install_hint
 from .workloads.blueprint import Blueprint, Sheets
-from .workloads.failure_tables import FailureLog, LinkRates, RiskGroups
 from .workloads.json_format import FORMAT, checked, read_workload
-from .workloads.request_file import RequestFile
 from .workloads.scenario import Settings
 
 if TYPE_CHECKING:
@@ -83,6 +81,11 @@ def open_input(
 
 def _sheets(settings: Settings, notes: list[str]) -> Sheets:
     requests, failures = settings.scenario().requests, settings.scenario().failures
+    if not (requests.file or failures.log or failures.groups or failures.rates):
+        return Sheets()  # without loading their readers
+    from .workloads.failure_tables import FailureLog, LinkRates, RiskGroups
+    from .workloads.request_file import RequestFile
+
     return Sheets(
         RequestFile.read(_source(requests.file, notes)) if requests.file else None,
         FailureLog.read(_source(failures.log, notes)) if failures.log else None,

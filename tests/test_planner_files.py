@@ -82,7 +82,8 @@ def test_a_log_is_replayed(load):
 
 
 def test_dates_become_hours(load):
-    text = "Start,End,From,To\n2025-03-02 06:00,2025-03-02 06:30,2,1\n2025-03-01,2025-03-02T01:00+01:00,2,3\n"
+    text = "Start,End,From,To\n2025-03-02 06:00,2025-03-02 06:30,2,1\n"
+    text += "2025-03-01,2025-03-02T01:00+01:00,2,3\n"
     assert [(f.time, f.duration) for f in load("failures.log", text).failures] == [
         (0, 24),
         (30, 0.5),

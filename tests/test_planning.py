@@ -8,8 +8,16 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given, settings
 from msgspec.structs import replace
-from support import ROOT, network, pinned, random_substrate, random_workload, seeds, two_on_one_link
-from support import random_request
+from support import (
+    ROOT,
+    network,
+    pinned,
+    random_request,
+    random_substrate,
+    random_workload,
+    seeds,
+    two_on_one_link,
+)
 from support.replay import rates, traced_run
 
 import svne_framework as api

@@ -29,7 +29,7 @@ def _split(demands: Sequence[float], routes: Routes, room: Floats) -> Floats:
     flat = [route for own in routes for route in own]
     hops, columns = np.array([len(route) for route in flat]), np.arange(len(flat))
     links, rows = np.unique(np.concatenate(flat), return_inverse=True)
-    crosses = sparse.csr_array((np.ones(len(rows)), (rows, columns.repeat(hops))))
+    crosses: Any = sparse.csr_array((np.ones(len(rows)), (rows, columns.repeat(hops))))
     owner = np.arange(len(routes)).repeat([len(own) for own in routes])
     shape, unit = (len(routes), len(flat) + len(links)), max(demands)
     at_most: Any = sparse.hstack([crosses, -sparse.eye(len(links))])

@@ -19,14 +19,20 @@ class ViolationError(Exception):
     """A proposal breaks a rule of the model."""
 
 
+class Loads(NamedTuple):
+    """`rows` index the ledger's loads: CPU, then primary, then backup."""
+
+    rows: Ints
+    amounts: Floats
+
+
 class Reservation(NamedTuple):
     """An allocation without its detours, which is the part that a failure seldom changes."""
 
     routes: list[tuple[int, ...]]
     """The links of each flow."""
     links: frozenset[int]
-    rows: Ints
-    amounts: Floats
+    loads: Loads
     primary: list[float]
     """Each virtual link's primary bandwidth."""
     standby: dict[int, float]
@@ -35,15 +41,14 @@ class Reservation(NamedTuple):
 
 
 class Booking(NamedTuple):
-    """A valid allocation. `rows` index the ledger's loads: CPU, then primary, then backup."""
+    """A valid allocation."""
 
     request: Request
     allocation: Allocation
     plain: Reservation
     links: frozenset[int]
     """Every link under a flow or a detour."""
-    rows: Ints
-    amounts: Floats
+    detours: Loads | None
 
 
 def check_placement(network: Network, request: Request, proposal: Iterable[int]) -> Placement:
@@ -127,13 +132,11 @@ def make_booking(
             f"of its bandwidth {link.bandwidth:g}"
         )
     # The hosts are entries of one row each, in the pool that starts at 0.
-    links, lengths = (
-        [*chain.from_iterable(routes)],
-        np.array([1] * len(hosts) + [*map(len, routes)]),
-    )
+    links = [*chain.from_iterable(routes)]
+    lengths = np.array([1] * len(hosts) + [*map(len, routes)])
     rows = np.array([*hosts, *links]) + np.array([0] * len(hosts) + pools).repeat(lengths)
     amounts = np.array([node.cpu for node in request.nodes] + widths, dtype=float).repeat(lengths)
-    plain = Reservation(routes, frozenset(links), rows, amounts, given, standby, unmet)
+    plain = Reservation(routes, frozenset(links), Loads(rows, amounts), given, standby, unmet)
     return _with_detours(network, request, Allocation(hosts, tuple(kept)), plain)
 
 
@@ -171,17 +174,10 @@ def _with_detours(
             links += _check_detour(network, detour, plain.routes[position])
             widths += [detour.bandwidth] * (len(detour.path) - 1)
     if not links:
-        return Booking(request, allocation, plain, plain.links, plain.rows, plain.amounts)
+        return Booking(request, allocation, plain, plain.links, None)
     first_backup = len(network.ids) + len(network.ends)
-    rows = np.concatenate([plain.rows, [first_backup + link for link in links]])
-    return Booking(
-        request,
-        allocation,
-        plain,
-        plain.links.union(links),
-        rows,
-        np.concatenate([plain.amounts, widths]),
-    )
+    detours = Loads(np.array([first_backup + link for link in links]), np.array(widths))
+    return Booking(request, allocation, plain, plain.links.union(links), detours)
 
 
 def _copied(flow: Flow) -> Flow:

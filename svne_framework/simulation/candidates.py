@@ -24,6 +24,7 @@ class Candidates:
     def __init__(self, selector: PathSelector, entry: Entry) -> None:
         self._selector, self._entry = selector, entry
         self._between: dict[Pair, tuple[Path, ...]] = {}
+        self._first: dict[Pair, Path | None] = {}
         self._around: dict[int, tuple[Path, ...]] = {}
         self.subject = ""
         self.precomputing = 0.0
@@ -33,10 +34,10 @@ class Candidates:
         """Move on to a new state of the network."""
         self.view, self.subject = view, subject
         if not self._selector.static:
-            self._between.clear()
             self._around.clear()
-        elif len(self._between) > CACHED_PAIRS:
+        if not self._selector.static or len(self._between) + len(self._first) > CACHED_PAIRS:
             self._between.clear()
+            self._first.clear()
 
     def between(self, source: int, target: int, max_delay: float | None = None) -> Sequence[Path]:
         """See `Paths`."""
@@ -52,14 +53,16 @@ class Candidates:
 
     def shortest(self, source: int, target: int, max_delay: float | None = None) -> Path | None:
         """See `Paths`."""
-        found: Sequence[Path] | None = self._between.get((source, target, max_delay))
-        if found is None and self._selector.shortest_first:
-            found = self._select(min(source, target), max(source, target), max_delay, 1)
-            if found and source > target:
-                return found[0][::-1]
-        elif found is None:
-            found = self.between(source, target, max_delay)
-        return found[0] if found else None
+        if first := self._first.get(pair := (source, target, max_delay)):
+            return first
+        if not self._selector.shortest_first or pair in self._between:
+            first = next(iter(self.between(*pair)), None)
+        elif source > target:
+            first = (self.shortest(target, source, max_delay) or ())[::-1] or None
+        else:
+            first = next(iter(self._select(*pair, 1)), None)
+        self._first[pair] = first
+        return first
 
     def around(self, link: int) -> Sequence[Path]:
         """See `Paths`."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model import Bools, Economics, Embedding, Failure, Floats, Network, frozen
 from ..model.values import TOLERANCE
-from .booking import SLACK, Booking, ViolationError
+from .booking import SLACK, Booking, Loads, ViolationError
 
 
 class Ledger:
@@ -66,16 +66,24 @@ class Ledger:
         hosts_may_be_down: bool = False,
     ) -> None:
         """Replace what these requests hold; None releases. A violation changes nothing."""
-        load = self.load.copy()
+        gone: list[Loads] = []
+        come: list[Loads] = []
         for name, booking in changes.items():
-            if old := self.bookings.get(name):
-                np.subtract.at(load, old.rows, self._rounded(old))
+            old = self.bookings.get(name)
             if booking and self.down_nodes and not hosts_may_be_down:
                 self._check_hosts_are_up(booking, old)
-        new = [booking for booking in changes.values() if booking]
-        for booking in new:
-            np.add.at(load, booking.rows, self._rounded(booking))
-        if new:
+            kept = old and booking and old.plain is booking.plain
+            for loads, own in ((gone, old), (come, booking)):
+                if own and not kept:
+                    loads.append(own.plain.loads)
+                if own and own.detours:
+                    loads.append(own.detours)
+        load = self.load.copy()
+        for operation, loads in ((np.subtract, gone), (np.add, come)):
+            for rows, amounts in loads:
+                rounder = self._rounder[rows]
+                operation.at(load, rows, (amounts + rounder) - rounder)
+        if come:
             self._check_capacity(load, admission)
         self.load = frozen(load)
         for name, booking in changes.items():
@@ -144,11 +152,6 @@ class Ledger:
                 if links[index].bandwidth > given + TOLERANCE * max(1.0, given):
                     missing.append((index, links[index].bandwidth - given))
         self.embeddings[name] = Embedding(booking.request, booking.allocation, tuple(missing))
-
-    def _rounded(self, booking: Booking) -> Floats:
-        rounder = self._rounder[booking.rows]
-        rounded: Floats = (booking.amounts + rounder) - rounder
-        return rounded
 
     def _check_hosts_are_up(self, booking: Booking, old: Booking | None) -> None:
         for row, host in enumerate(booking.allocation.hosts):

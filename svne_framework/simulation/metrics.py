@@ -126,7 +126,7 @@ class Metrics:
         self._accepted += 1
         self._contracted += request.lifetime * bandwidth
         self._demanded += request.lifetime * (request.cpu + bandwidth)
-        self._spent += request.lifetime * float(booking.amounts.sum())
+        self._spent += request.lifetime * float(booking.plain.loads.amounts.sum())
 
     def _close(self, request: Request, now: float) -> None:
         account = self._accounts.pop(request.id)

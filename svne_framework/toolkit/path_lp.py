@@ -111,11 +111,14 @@ def _cost_if_alone(
     room: list[float],
 ) -> float | None:
     """The hops × flow if no two paths competed for a link; None if even that falls short."""
-    links_of, room_of, cost = network.cached_links_of, room.__getitem__, 0.0
+    links_of, cost = network.cached_links_of, 0.0
     for demand, own in zip(demands, candidates, strict=True):
         rest = demand
         for path in own:
-            amount = min(rest, *map(room_of, links_of(path)))
+            amount = rest
+            for link in links_of(path):
+                if room[link] < amount:  # quicker than min(), and this is the hottest loop
+                    amount = room[link]
             cost += amount * (len(path) - 1)
             rest -= amount
             if rest <= DUST * demand:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -13,14 +13,16 @@ from ..model import Failure, Network, Substrate, Workload
 from ..readers import Dataset
 from .amendments import AMENDMENTS, amended_economics, amended_requests
 from .completion import complete
-from .failure_tables import FailureLog, LinkRates, RiskGroups
 from .failures import Risks, draw_failures, failure_horizon
 from .fitting import at_sites, fit_requests
 from .generator import check_size, draw_requests, draw_substrate, on_square
-from .request_file import RequestFile
 from .scenario import FILE_KEYS, KEYS, Scenario, Settings
 from .sites import Sites
 from .validation import check_workload
+
+if TYPE_CHECKING:
+    from .failure_tables import FailureLog, LinkRates, RiskGroups
+    from .request_file import RequestFile
 
 RANDOM_GRAPH = ("substrate.nodes", "substrate.link_probability", "substrate.grid")
 
@@ -28,10 +30,10 @@ RANDOM_GRAPH = ("substrate.nodes", "substrate.link_probability", "substrate.grid
 class Sheets(NamedTuple):
     """The files beside the input that settings name, as they were read."""
 
-    requests: RequestFile | None = None
-    log: FailureLog | None = None
-    groups: RiskGroups | None = None
-    rates: LinkRates | None = None
+    requests: "RequestFile | None" = None
+    log: "FailureLog | None" = None
+    groups: "RiskGroups | None" = None
+    rates: "LinkRates | None" = None
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,17 @@ from bisect import bisect
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..limits import within_limit
 from ..model import Failure, Network, Request, Substrate
 from .draws import Stream
-from .failure_tables import LinkRates, RiskGroups
 from .scenario import FailureScenario
 from .sites import Sites
+
+if TYPE_CHECKING:
+    from .failure_tables import LinkRates, RiskGroups
 
 
 class Risks:
@@ -26,8 +29,8 @@ class Risks:
         substrate: Substrate,
         arrival_rate: float,
         seed: int,
-        groups: RiskGroups | None = None,
-        rates: LinkRates | None = None,
+        groups: "RiskGroups | None" = None,
+        rates: "LinkRates | None" = None,
     ) -> None:
         self.scenario, self._substrate, self._seed = scenario, substrate, seed
         links, nodes = substrate.links, substrate.nodes

@@ -76,7 +76,7 @@ class SharedEmbedder(AdaptiveEmbedder):
         spare, loads = np.maximum(network.bandwidth - load, 0.0).tolist(), load.tolist()
         for link in load.nonzero()[0].tolist():
             proven, needs = self._proofs.get(link, (0.0, []))
-            if proven >= loads[link] and all([spare[other] >= need for other, need in needs]):
+            if proven >= loads[link] and all(spare[other] >= need for other, need in needs):
                 continue
             if link not in network.bridges:
                 shares, cut = around(network, link, spare, loads[link])

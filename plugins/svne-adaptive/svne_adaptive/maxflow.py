@@ -36,6 +36,19 @@ def around(network: Network, link: int, room: list[float], wanted: float) -> Max
             flow[u, v] += amount
             flow[v, u] -= amount
 
+    # Paths of two hops share no link, and on a dense network they are usually enough.
+    last_hops = network.neighbours[target]
+    widths = [
+        (min(room[step], room[last_hops[middle]]), middle)
+        for middle, step in network.neighbours[source].items()
+        if middle in last_hops
+    ]
+    for width, middle in sorted(widths, reverse=True):
+        if width > dust and rest > dust:
+            shares.append(((source, middle, target), min(rest, width)))
+            rest -= shares[-1][1]
+    for share in shares if rest > dust else ():
+        push(*share)
     turned = False
     while rest > dust:
         path, reached = _search(network, source, target, spare, dust)

@@ -81,6 +81,18 @@ class Router:
         direct = neighbours[source].get(target)
         if direct is not None and room[direct] >= need and price[direct] <= 2:
             return (source, target)
+        best, meeting, last_hops = math.inf, -1, neighbours[target]
+        for middle, link in neighbours[source].items():
+            if (
+                room[link] >= need
+                and middle in last_hops
+                and room[last := last_hops[middle]] >= need
+            ):
+                total = price[link] + price[last]
+                if total < best:
+                    best, meeting = total, middle
+        if best <= 3 and (direct is None or room[direct] < need):
+            return (source, meeting, target)
         near = {source: 0.0}, dict[int, int](), [(0.0, source)]
         far = {target: 0.0}, dict[int, int](), [(0.0, target)]
         best, meeting = math.inf, -1

@@ -43,28 +43,28 @@ def construct(problem: Problem, count: int) -> Ints:
 def improve(problem: Problem, hosts: Ints) -> Ints:
     """Take each placement's best move or swap until none helps. Returns them cheapest first."""
     alone, weight, distance = problem[:3]
-    (count, nodes), size = hosts.shape, alone.shape[1]
-    weights, each, rows = weight.reshape(nodes, -1), np.arange(count), np.arange(nodes)
-    start, row = each[:, None], rows[:, None]
-    hosts = hosts.copy()
-    while True:
+    (nodes, size), rows = alone.shape, np.arange(len(alone))
+    weights, row = weight.reshape(nodes, -1), rows[:, None]
+    by_pair = np.ascontiguousarray(distance.transpose(0, 2, 1)).reshape(size * size, -1)
+    found, totals, active = hosts.copy(), np.zeros(len(hosts)), np.arange(len(hosts))
+    while len(active):
+        hosts, each = found[active], np.arange(len(active))
         # cost[s, i, a]: what node i would cost on host a, with all others where they are.
-        cost = weights @ distance[hosts].reshape(count, -1, size) + alone
-        among = cost[start[:, None], row, hosts[:, None]]
+        cost = weights @ distance[hosts].reshape(len(each), -1, size) + alone
+        taken = (each[:, None, None] * nodes + row) * size + hosts[:, None]
+        among = cost.take(taken)
         now = among[:, rows, rows]
         # On another's host, a node's link to that other seems to cost nothing; add it back.
-        between = (distance[hosts[:, :, None], :, hosts[:, None]] * weight).sum(axis=3)
-        half = among - now[:, :, None] + between
+        apart = by_pair.take(hosts[:, :, None] * size + hosts[:, None], axis=0)
+        half = among - now[:, :, None] + np.einsum("sijc,ijc->sij", apart, weight)
         change = cost - now[:, :, None]
-        change[start[:, None], row, hosts[:, None]] = half + half.transpose(0, 2, 1)
-        best = change.reshape(count, -1).argmin(axis=1)
-        node, host = np.divmod(best, size)
-        total = now.sum(axis=1)
+        change.put(taken, half + half.transpose(0, 2, 1))
+        node, host = np.divmod(change.reshape(len(each), -1).argmin(axis=1), size)
+        totals[active] = total = (now + alone[rows, hosts]).sum(axis=1)
         better = change[each, node, host] < -1e-6 * total
-        if not better.any():
-            ranked: Ints = hosts[(total + alone[rows, hosts].sum(axis=1)).argsort(kind="stable")]
-            return ranked
-        old = hosts[each, node]
-        host = np.where(better, host, old)
-        hosts = np.where(hosts == host[:, None], old[:, None], hosts)
+        hosts = np.where(hosts == host[:, None], hosts[each, node][:, None], hosts)
         hosts[each, node] = host
+        active = active[better]
+        found[active] = hosts[better]
+    ranked: Ints = found[totals.argsort(kind="stable")]
+    return ranked

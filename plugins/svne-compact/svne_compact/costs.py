@@ -44,7 +44,9 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], 1e-30)
     # CPU is also dearer where much bandwidth is left, which is of no use without it.
     alone = scarcity * cpu * (used.clip(0, 1) + 0.3 * outlet / (outlet.mean() or 1.0))
-    alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (traffic > outlet)
+    alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (
+        traffic > outlet
+    )
     eligible = view.eligible(request)[:, region]
     alone[~eligible] = BARRED
 
@@ -57,8 +59,8 @@ def _distances(
 ) -> tuple[Floats, Ints]:
     """Distances of shape (hosts, levels, hosts), and each demand's level.
 
-    What does not fit on a link needs up to one hop more. Between neighbours that is worked out for each
-    level; further apart, for a typical demand.
+    What does not fit on a link needs up to one hop more. Between neighbours that is worked out for
+    each level; further apart, for a typical demand.
     """
     network, room = view.network, view.primary_room
 

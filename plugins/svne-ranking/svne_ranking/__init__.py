@@ -11,6 +11,9 @@ from svne_framework.toolkit import Floats, Ints, match_by_rank
 
 __all__ = ["GRC", "NRM", "NodeRank"]
 
+# Up to this many nodes, solving for the ranks is quicker than iterating.
+DIRECT = 120
+
 
 class Resources(NamedTuple):
     """A graph's CPU and bandwidth. Each link is there twice, as an arc in each direction."""
@@ -65,10 +68,9 @@ class GRC(Ranking):
     name = "grc"
     citation = "Gong, Wen, Zhu and Lee, INFOCOM 2014"
     damping: float = option(0.85, "d, the weight of the neighbours", minimum=0, maximum=0.99)
-    tolerance: float = option(1e-5, "stop when a step changes less", minimum=1e-12)
 
     def rank(self, graph: Resources) -> Floats:
-        return _walk(graph, graph.cpu, graph.bandwidth, self.damping, self.tolerance)
+        return _walk(graph, graph.cpu, graph.bandwidth, self.damping)
 
 
 class NodeRank(Ranking):
@@ -81,23 +83,29 @@ class NodeRank(Ranking):
     name = "noderank"
     citation = "Cheng, Su, Zhang, Wang, Yang, Luo and Wang, CCR 2011"
     forward: float = option(0.85, "the probability of a step, not a jump", minimum=0, maximum=0.99)
-    tolerance: float = option(1e-4, "stop when a step changes less", minimum=1e-12)
 
     def rank(self, graph: Resources) -> Floats:
         resources = graph.cpu * graph.leaving(graph.bandwidth)
-        return _walk(graph, resources, resources[graph.heads], self.forward, self.tolerance)
+        return _walk(graph, resources, resources[graph.heads], self.forward)
 
 
-def _walk(graph: Resources, own: Floats, arcs: Floats, damping: float, tolerance: float) -> Floats:
-    """Iterate rank = (1 − damping) · own share + damping · what flows in over weighted arcs."""
+def _walk(graph: Resources, own: Floats, arcs: Floats, damping: float) -> Floats:
+    """Solve rank = (1 − damping) · own share + damping · what flows in over weighted arcs."""
     rank: Floats = own / (own.sum() or 1.0)
     kept = (1 - damping) * rank
     passed = damping * arcs / np.maximum(graph.leaving(arcs), 1e-300)[graph.tails]
-    while True:
-        before, rank = rank, kept + np.bincount(graph.heads, passed * rank[graph.tails], len(own))
-        change = rank - before
-        if change @ change < tolerance**2:
-            return rank
+    if len(own) <= DIRECT:
+        system = np.eye(len(own))
+        np.subtract.at(system, (graph.heads, graph.tails), passed)
+        rank = np.linalg.solve(system, kept).astype(float, copy=False)
+    else:
+        before = np.zeros(len(own))
+        while abs(rank - before).sum() > 1e-9:
+            before, rank = (
+                rank,
+                kept + np.bincount(graph.heads, passed * rank[graph.tails], len(own)),
+            )
+    return rank.round(12)  # so that nodes in like positions tie
 
 
 @hookimpl

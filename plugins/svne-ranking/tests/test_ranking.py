@@ -13,7 +13,7 @@ from svne_ranking import GRC, NRM, NodeRank, Resources
 
 def random_graph(seed):
     rng = random.Random(seed)
-    graph = nx.connected_watts_strogatz_graph(rng.randint(5, 12), 4, 0.5, seed=seed)
+    graph = nx.connected_watts_strogatz_graph(rng.choice([5, 12, 130]), 4, 0.5, seed=seed)
     nx.set_edge_attributes(graph, {edge: rng.uniform(1, 50) for edge in graph.edges}, "weight")
     cpu = np.array([rng.uniform(1, 50) for _ in graph])
     widths = np.array([width for *_, width in graph.edges(data="weight")])
@@ -26,7 +26,7 @@ def test_grc_is_the_closed_form_of_its_paper(seed):
     bandwidth = nx.to_numpy_array(graph)
     transition = bandwidth / bandwidth.sum(axis=0)
     expected = np.linalg.solve(np.eye(len(cpu)) - 0.85 * transition, 0.15 * cpu / cpu.sum())
-    assert GRC(tolerance=1e-12).rank(resources) == pytest.approx(expected)
+    assert GRC().rank(resources) == pytest.approx(expected)
 
 
 @given(seeds)
@@ -35,7 +35,7 @@ def test_noderank_is_a_pagerank_biased_to_resources(seed):
     riches = {node: cpu[node] * graph.degree(node, weight="weight") for node in graph}
     walk = nx.DiGraph([(u, v, {"weight": riches[v]}) for u, v in graph.to_directed().edges])
     expected = nx.pagerank(walk, 0.85, riches, max_iter=1000, tol=1e-13)
-    ranks = NodeRank(tolerance=1e-12).rank(resources)
+    ranks = NodeRank().rank(resources)
     assert ranks == pytest.approx([expected[node] for node in range(len(cpu))])
 
 
