@@ -95,7 +95,10 @@ def scale(bench: Bench) -> Iterator[Row]:
     trace = ("--trace", bench.folder / "trace.jsonl")
     baseline = bench.svne(bench.workload(1000), "greedy+hybrid", *trace)
     yield "greedy+hybrid, with a trace", baseline, baseline
-    yield "10 × the requests", bench.svne(bench.workload(10_000), "greedy+hybrid", *trace), baseline
+    longer = bench.workload(10_000)
+    yield "10 × the requests", bench.svne(longer, "greedy+hybrid", *trace), baseline
+    read = bench.svne(longer, "greedy+hybrid", "--set=requests.count=1")
+    yield "the same file, one request run", read, baseline
     for nodes, policies in (
         (500, ["greedy+hybrid"]),
         (5000, ["greedy+hybrid", "compact+adaptive"]),

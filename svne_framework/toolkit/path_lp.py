@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -136,7 +136,7 @@ def _fill(
     bound: float,
 ) -> Shares | None:
     """Fill paths of one hop, then of two, and so on: optimal if that meets the lower bound."""
-    links_of, room_of, cost = network.cached_links_of, room.__getitem__, 0.0
+    links_of, cost = network.cached_links_of, 0.0
     shares: Shares = [[] for _ in demands]
     waiting: dict[int, list[tuple[int, float, Path, Iterator[Path]]]] = {}
     for index in sorted(range(len(demands)), key=demands.__getitem__, reverse=True):
@@ -152,7 +152,10 @@ def _fill(
                     waiting.setdefault(len(path) - 1, []).append((index, rest, path, others))
                     break
                 links = links_of(path)
-                amount = min(rest, *map(room_of, links))
+                amount = rest
+                for link in links:
+                    if room[link] < amount:
+                        amount = room[link]
                 if amount > DUST * demands[index]:
                     for link in links:
                         room[link] -= amount
@@ -175,12 +178,13 @@ def _solve(
 ) -> Shares | None:
     """The LP itself, over the paths that have room and the links that could fill."""
     full = frozenset(np.flatnonzero(room <= DUST * min(demands, default=0.0)).tolist())
-    links_of = network.cached_links_of
-    candidates = [[p for p in own if full.isdisjoint(links_of(p))] for own in candidates]
-    routes = [links_of(path) for own in candidates for path in own]
+    every = list(map(network.cached_links_of, chain.from_iterable(candidates)))
+    has_room = list(map(full.isdisjoint, every))
+    routes, flags = list(compress(every, has_room)), iter(has_room)
+    candidates = [list(compress(own, flags)) for own in candidates]
     columns = np.arange(len(routes))
     owner = np.repeat(np.arange(len(demands)), [len(own) for own in candidates])
-    hops = np.array([len(route) for route in routes], dtype=np.intp)
+    hops = np.fromiter(map(len, routes), np.intp)
     link, column = np.fromiter(chain.from_iterable(routes), np.intp), np.repeat(columns, hops)
     wanted = np.array(demands, dtype=float)
     can_fill = np.bincount(link, wanted[owner[column]], len(room)) > room
