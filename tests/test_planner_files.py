@@ -82,7 +82,7 @@ def test_a_log_is_replayed(load):
 
 
 def test_dates_become_hours(load):
-    text = "Start,End,From,To\n2025-03-02 06:00,2025-03-02 06:30,2,1\n"
+    text = "Start,End,From,To\n2025/03/02 06:00,02.03.2025 06:30,2,1\n"
     text += "2025-03-01,2025-03-02T01:00+01:00,2,3\n"
     assert [(f.time, f.duration) for f in load("failures.log", text).failures] == [
         (0, 24),
@@ -107,6 +107,11 @@ def test_dates_become_hours(load):
 def test_a_bad_log(load, row, message):
     with pytest.raises(InputError, match=rf"file\.csv, line 2: .*{message}"):
         load("failures.log", f"start,end,duration,link\n{row}\n")
+
+
+def test_a_log_that_misses_every_request_says_so(load, caplog):
+    load("failures.log", "start,end,node\n1e6,2e6,1\n")
+    assert "failures after the last request has left, at 100100: 1" in caplog.text
 
 
 def test_a_run_is_told_apart_by_what_its_log_holds(tmp_path):
@@ -158,7 +163,7 @@ def test_nodes_and_connected_groups_fail_in_their_shares():
 
 
 def test_given_groups_take_the_place_of_drawn_ones(load):
-    text = "srlg,link,node\nduct,1-2,\nduct,2-3,5\n"
+    text = "srlg,link,node\na duct,1-2,\na\u00a0duct,2-3,5\n"
     failures = load("failures.groups", text, failures_gamma=20, failures_group_share=1).failures
     assert {replace(f, time=0, duration=0) for f in failures} == {
         Failure(0, 0, (("1", "2"), ("2", "3")), ("5",))

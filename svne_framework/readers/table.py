@@ -134,7 +134,7 @@ def _rows(text: str, separator: str, after: int) -> Iterator[tuple[int, list[str
         io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=bool(after)
     )
     for row in reader:
-        cells = [unicodedata.normalize("NFC", cell.strip()) for cell in row]
+        cells = [unicodedata.normalize("NFC", cell.strip().replace("\u00a0", " ")) for cell in row]
         is_comment = (
             bool(cells)
             and cells[0].startswith("#")

@@ -148,6 +148,9 @@ class Blueprint:
         _, log, groups, rates = self.sheets
         if log:
             failures, how = log.failures(Sites(workload.substrate)), f"replayed from {log.file}"
+            end = max((r.arrival + r.lifetime for r in workload.requests), default=0.0)
+            if late := sum(failure.time >= end for failure in failures):
+                notes.append(f"failures after the last request has left, at {end:g}: {late:,}")
         else:
             scenario = self.settings.scenario().failures
             risks = Risks(scenario, workload.substrate, rate, seed, groups, rates)

@@ -162,6 +162,12 @@ def _check_amounts(source: Source, line: int, amounts: dict[str, float]) -> None
             raise source.error(line, f"{name} must be from 0 to {LARGEST:g}, got {amount:g}")
 
 
+def _date(text: str) -> datetime:
+    """ISO 8601, and the two other orders that mean one thing: 2025/03/31 and 31.03.2025."""
+    text = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", text)
+    return datetime.fromisoformat(re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text))
+
+
 def _hours(table: Table) -> list[dict[str, float]]:
     """Dates as hours since the first start. One without a time zone counts as UTC."""
     source, dates = table.source, []
@@ -169,7 +175,7 @@ def _hours(table: Table) -> list[dict[str, float]]:
         if "start" not in row or "end" not in row:
             raise source.error(line, "with dates, give start and end: a duration has no unit")
         try:
-            when = {name: datetime.fromisoformat(row[name]) for name in ("start", "end")}
+            when = {name: _date(row[name]) for name in ("start", "end")}
         except ValueError as error:
             raise source.error(line, f"write dates as 2025-03-31 14:05 ({error})") from None
         dates.append({name: d if d.tzinfo else d.replace(tzinfo=UTC) for name, d in when.items()})

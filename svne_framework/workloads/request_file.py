@@ -79,11 +79,15 @@ class RequestFile(NamedTuple):
         links: dict[str, list[VirtualLink]] = {}
         lines: dict[str, list[int]] = {}
         for (line, row), numbers in zip(table.rows, table.numbers(NUMBERS), strict=True):
+            if empty := sorted(needed - row.keys()):
+                raise source.error(line, f"the {empty[0]} is empty")
             cells = {name: cell for name, cell in row.items() if name != "request"} | numbers
             link = convert(cells, VirtualLink, f"{source.name}, line {line}")
             name = row.get("request", f"{link.source}–{link.target}")
             links.setdefault(name, []).append(link)
             lines.setdefault(name, []).append(line)
+        if not links:
+            raise source.error(None, "it lists no request")
         written = tuple(WrittenRequest(name, (), tuple(own)) for name, own in links.items())
         return cls(source.name, written, lines)
 

@@ -14,7 +14,9 @@ SHOWN_FAILURES = 20
 def terminal_report(study: Study) -> list[RenderableType]:
     """A table for each metric, then the failures and remarks."""
     parts: list[RenderableType] = [literal(study.title, "bold")]
-    parts += [_rich(means_table(study, metric)) for metric in study.metrics]
+    # Several columns of keys would push the figures past 80 characters.
+    keys = len(study.keys) if len(study.keys) > 1 and len(study.policies) > 1 else 0
+    parts += [_rich(means_table(study, metric), keys) for metric in study.metrics]
     if study.failures():
         parts.append(failures_table(study))
     return [*parts, "\n".join([LEGEND, *study.remarks()])]
@@ -28,10 +30,13 @@ def failures_table(study: Study) -> Table:
     return _rich(table._replace(title=table.title + more, groups=[rows[:SHOWN_FAILURES]]))
 
 
-def _rich(table: TextTable) -> Table:
+def _rich(table: TextTable, keys: int = 0) -> Table:
+    """With `keys` columns of varied values, which move into a line above each point's rows."""
     headers = [">" * (column >= table.labels) + name for column, name in enumerate(table.headers)]
-    drawn = new_table(*headers, title=table.title)
+    drawn = new_table(*headers[keys:], title=table.title)
     for group in table.groups:
+        for name, value in zip(table.headers[:keys], group[0], strict=False):
+            drawn.add_row(literal(f"{name} = {value}", "cyan"))
         for row in group:
-            drawn.add_row(*map(literal, row), end_section=row is group[-1] and len(group) > 1)
+            drawn.add_row(*map(literal, row[keys:]), end_section=row is group[-1] and len(group) > 1)
     return drawn
