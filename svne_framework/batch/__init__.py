@@ -3,13 +3,12 @@
 from ..files import write_whole
 from .jobs import Job, plan
 from .statistics import Interval, interval
-from .workers import Worker, available_cores, run_jobs
+from .workers import Worker, run_jobs
 
 __all__ = [
     "Interval",
     "Job",
     "Worker",
-    "available_cores",
     "interval",
     "plan",
     "run_jobs",

@@ -16,8 +16,9 @@ from ..strategies import (
     RecoveryPolicy,
     Rejection,
 )
-from ..toolkit import SimplePaths, fewest_hops, match_by_rank
+from ..toolkit import fewest_hops, match_by_rank
 from ..toolkit.search import NEARLY
+from ..toolkit.simple_paths import SimplePaths
 from ..view import View
 
 

@@ -105,7 +105,7 @@ def _why_no_host(request: Request, row: int, view: View) -> str:
 def _why_no_path(request: Request, index: int, hosts: Placement, network: Network) -> str:
     link, ends = request.links[index], request.ends(hosts)[index]
     fastest = ShortestPaths(network, network.delay + 1e-300, np.array(ends)).distance[0, 1]
-    subject = f"{link.source}–{link.target} runs from " + " to ".join(
+    subject = f"virtual link {link.source}–{link.target} runs from " + " to ".join(
         network.labels[h] for h in ends
     )
     if fastest == math.inf:

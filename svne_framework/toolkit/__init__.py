@@ -5,7 +5,6 @@ from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
 from .search import ShortestPaths, fewest_hops
-from .simple_paths import SimplePaths
 
 __all__ = [
     "Bools",
@@ -14,7 +13,6 @@ __all__ = [
     "LinearProgram",
     "Rows",
     "ShortestPaths",
-    "SimplePaths",
     "Solution",
     "distinct_hosts",
     "fewest_hops",

@@ -50,3 +50,7 @@ class Environment:
         assert self.distributions() == {"svne-framework", *(plugin.name for plugin in PLUGINS)}
         report = self.run("svne", "compare", "--set", "requests.count=30").stdout
         assert "dvine+proactive" in report
+
+
+if __name__ == "__main__":
+    print(*build_wheels(Path(sys.argv[1])), sep="\n")

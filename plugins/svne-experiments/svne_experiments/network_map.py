@@ -65,7 +65,9 @@ def positions(network: Network) -> Floats:
     graph = nx.empty_graph(len(at))
     graph.add_edges_from(network.ends.tolist())
     if known.sum() < 2 or not np.ptp(at[known], axis=0).any():
-        small = 2 < len(at) <= 300 and nx.is_connected(graph)
+        # Joined for the layout only, or loose parts would drift far off.
+        graph.add_edges_from(pairwise([min(part) for part in nx.connected_components(graph)]))
+        small = 2 < len(at) <= 300
         places = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=0)
         return _fitted(np.array([places[node] for node in graph]))
     if network.substrate.coordinates == "geographic":
@@ -133,7 +135,7 @@ def _beside(paths: Iterable[Path], at: Floats, side: float) -> list[Floats]:
 
 
 def _labels(figure: Figure, axes: Axes, picture: Picture, at: Floats) -> None:
-    """Hosts first; each name takes the first side of its node on which it covers nothing."""
+    """Hosts first; each name takes the side of its node on which it covers least."""
     guests, labels = picture.guests, picture.network.labels
     others = [node for node in range(len(at)) if node not in guests and len(at) <= MOST_LABELS]
     figure.draw_without_rendering()
@@ -152,13 +154,17 @@ def _labels(figure: Figure, axes: Axes, picture: Picture, at: Floats) -> None:
             zorder=6,
         )
         gap = 8 if node in guests else 5
-        for dx, dy, across, up in (
-            (0, gap, "center", "bottom"),
-            (0, -gap, "center", "top"),
-            (-gap, 0, "right", "center"),
-            (gap, 0, "left", "center"),
+        tried = []
+        for side in (
+            {"position": (0, gap), "ha": "center", "va": "bottom"},
+            {"position": (0, -gap), "ha": "center", "va": "top"},
+            {"position": (-gap, 0), "ha": "right", "va": "center"},
+            {"position": (gap, 0), "ha": "left", "va": "center"},
         ):
-            text.set(position=(dx, dy), ha=across, va=up)
-            if not text.get_window_extent().count_overlaps(taken):
-                break
-        taken.append(text.get_window_extent())
+            text.set(**side)
+            box = text.get_window_extent()
+            outside = box.x0 < 0 or box.x1 > axes.bbox.x1
+            tried.append((100 * outside + box.count_overlaps(taken), side, box))
+        _, side, box = min(tried, key=lambda entry: entry[0])
+        text.set(**side)
+        taken.append(box)

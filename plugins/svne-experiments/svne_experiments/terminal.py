@@ -38,5 +38,7 @@ def _rich(table: TextTable, keys: int = 0) -> Table:
         for name, value in zip(table.headers[:keys], group[0], strict=False):
             drawn.add_row(literal(f"{name} = {value}", "cyan"))
         for row in group:
-            drawn.add_row(*map(literal, row[keys:]), end_section=row is group[-1] and len(group) > 1)
+            drawn.add_row(
+                *map(literal, row[keys:]), end_section=row is group[-1] and len(group) > 1
+            )
     return drawn
