@@ -20,6 +20,16 @@ from svne_framework.policy import PAPER
 
 REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
 WORKLOADS, DATA = REFERENCE / "workloads", REFERENCE / "data"
+OTHERS = (
+    "rvine+first-path",
+    "dvine-lb+shortest-path+hybrid",
+    "compact+adaptive",
+    "compact+shared",
+    "grc+shortest-path",
+    "noderank+adaptive",
+    "nrm+shared",
+    "exact+exact+adaptive",
+)
 
 
 def audit(workload, trace, figures, policy):
@@ -54,12 +64,51 @@ def test_the_paper_s_six(audited, workload, policy):
     assert audited(WORKLOADS / f"{workload}.json.gz", policy)["accepted"] > 100
 
 
-@pytest.mark.parametrize("policy", [*PAPER, "rvine+first-path", "dvine-lb+shortest-path+hybrid"])
+@pytest.mark.parametrize("policy", [*PAPER, *OTHERS])
 def test_every_feature_of_the_model(tmp_path, policy):
     for seed in range(5):
         svne.save(random_workload(seed), tmp_path / "w.json")
         result = svne.run(tmp_path / "w.json", policy, trace=tmp_path / "trace.jsonl")
         audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), policy)
+
+
+@pytest.mark.parametrize(
+    ("workload", "times"), [("paper-1000", 1.8), ("vineyard-2000-failures", 1.4)]
+)
+def test_compact_and_adaptive_beat_the_paper(audited, workload, times):
+    path = WORKLOADS / f"{workload}.json.gz"
+    ours, theirs = audited(path, "compact+adaptive"), svne.run(path, "greedy+hybrid")
+    assert ours["profit"] >= times * theirs.profit
+    assert ours["availability"] >= theirs.availability
+
+
+@pytest.mark.parametrize(
+    ("load", "accepted", "ratio"), [("heavy", 0.86, 0.82), ("light", 0.995, 0.9)]
+)
+def test_compact_and_adaptive_on_virne_s_workloads(audited, load, accepted, ratio):
+    figures = audited(WORKLOADS / f"virne-{load}.json.gz", "compact+adaptive")
+    assert figures["acceptance_ratio"] >= accepted
+    assert figures["revenue_cost_ratio"] >= ratio
+
+
+def test_shared_pays_no_penalty_under_single_failures(audited, tmp_path):
+    workload = svne.load(settings={"requests.count": 400, "failures.overlap": False})
+    svne.save(workload, tmp_path / "w.json")
+    figures = audited(tmp_path / "w.json", "compact+shared")
+    assert (figures["penalty"], figures["restored_share"]) == (0, 1)
+
+
+def test_node_and_group_failures(audited, tmp_path):
+    shares = {"failures.node_share": 0.5, "failures.group_share": 0.5}
+    svne.save(svne.load(settings={"requests.count": 400} | shares), tmp_path / "w.json")
+    ours, theirs = (audited(tmp_path / "w.json", p) for p in ("compact+adaptive", "greedy+hybrid"))
+    assert 1 - ours["availability"] <= (1 - theirs["availability"]) / 2
+
+
+def test_stress_on_the_worked_example():
+    worst = svne.stress(WORKLOADS / "worked.json", "greedy+hybrid", at=5).to_dict()["links"][0]
+    figures = [worst[key] for key in ("link", "affected", "restored", "penalty_rate")]
+    assert figures == [["A", "B"], 70, 40, 7.5]
 
 
 def test_dvine_accepts_as_vine_yard_does(audited):

@@ -16,11 +16,11 @@ from svne_framework.toolkit import (
     LinearProgram,
     Rows,
     ShortestPaths,
-    SimplePaths,
     fewest_hops,
     path_flows,
     require_solver,
 )
+from svne_framework.toolkit.simple_paths import SimplePaths
 
 
 def case(seed, size=7):
