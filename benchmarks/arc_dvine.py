@@ -1,13 +1,20 @@
 """D-ViNE with the LP as its paper prints it: a variable for each virtual link and arc.
 
-Give it to `svne run --plugin`. It has svne-dvine's solver and rounding, so only the LP differs.
+Give it to `svne run --plugin`. It has svne-dvine's rounding. HiGHS solves the LP, as the dual
+simplex of svne's GLPK adapter would be unfairly slow on this form.
 """
 
+from typing import Any
+
 import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
 
 from svne_dvine import DVine
-from svne_framework import Request, View
-from svne_framework.toolkit import Floats, LinearProgram, Rows
+from svne_framework import Request, SolverError, View
+from svne_framework.toolkit import Floats
+
+INFEASIBLE = 2
 
 
 class ArcDVine(DVine):
@@ -44,13 +51,22 @@ class ArcDVine(DVine):
                 traffic[node] += link.bandwidth
         at_most.append((size + links + x, x, -traffic[guest]))
         limits = np.concatenate([np.ones(size), view.primary_room, np.zeros(len(x))])
-        blocks = [
-            Rows._make([*map(np.concatenate, zip(*entries, strict=True)), bounds])
-            for entries, bounds in ((at_most, limits), (equal, np.array(totals)))
-        ]
-        solution = LinearProgram(cost, *blocks).solve()
-        if solution is None:
+        solution = linprog(
+            cost,
+            _matrix(at_most, len(limits), len(cost)),
+            limits,
+            _matrix(equal, len(totals), len(cost)),
+            totals,
+        )
+        if solution.status == INFEASIBLE:
             return None
+        if solution.x is None:
+            raise SolverError(solution.message)
         shares = np.zeros(eligible.shape)
         shares[guest, host] = solution.x[x]
         return shares
+
+
+def _matrix(entries: list[Any], *shape: int) -> Any:
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    return csr_array((values, (rows, columns)), shape=(shape[0], shape[1]))

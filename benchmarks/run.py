@@ -84,9 +84,9 @@ def speed(bench: Bench) -> Iterator[Row]:
 
 def columns(bench: Bench) -> Iterator[Row]:
     """Against D-ViNE's arc form"""
-    workload = bench.workload(30)
+    workload = bench.workload(8)
     baseline = bench.svne(workload, "arc-dvine+hybrid", "--plugin", HERE / "arc_dvine.py")
-    yield "arc form, the paper's first requests", baseline, baseline
+    yield "arc form, 8 of the paper's requests", baseline, baseline
     yield "dvine+hybrid, same workload", bench.svne(workload, "dvine+hybrid"), baseline
 
 

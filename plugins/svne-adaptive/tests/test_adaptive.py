@@ -23,7 +23,9 @@ def test_the_router_s_path_is_as_cheap_as_networkx_s(seed):
     crowded = (1 - net.at_nodes(room) / (net.at_nodes(net.bandwidth) + 1e-30)) ** 16
     for (u, v), left, whole in zip(net.ends.tolist(), room, net.bandwidth, strict=True):
         if left >= 5:
-            graph.add_edge(u, v, weight=1 + 4 * ((1 - left / whole) ** 2 + 2 * crowded[[u, v]].sum()))
+            graph.add_edge(
+                u, v, weight=1 + 4 * ((1 - left / whole) ** 2 + 2 * crowded[[u, v]].sum())
+            )
     for target, cost in nx.single_source_dijkstra_path_length(graph, 0).items():
         if target:
             ((path, _),) = Router(net, room, 4).carry((0, target), 5, None, False)
