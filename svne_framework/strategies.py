@@ -41,8 +41,8 @@ class Paths(Protocol):
     def between(self, source: int, target: int, max_delay: float | None = None) -> Sequence[Path]:
         """P(v): the candidate paths from one node to another, fewest hops first."""
 
-    def shortest(self, source: int, target: int, max_delay: float | None = None) -> Path | None:
-        """The first of `between`, without computing the rest where the selector allows."""
+    def lazily(self, source: int, target: int, max_delay: float | None = None) -> Iterable[Path]:
+        """As `between`, but paths after the first are found only when reached. False if empty."""
 
     def around(self, link: int) -> Sequence[Path]:
         """D_l: a link's candidate detours, fewest hops first."""

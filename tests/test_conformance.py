@@ -23,7 +23,7 @@ class Overbooks(ShortestPath):
     name = "faulty"
 
     def find(self, view, paths, ends, room, need, max_delay):
-        return paths.shortest(*ends, max_delay)
+        return next(iter(paths.between(*ends, max_delay)), None)
 
 
 class IgnoresFailures(ShortestPath):

@@ -38,6 +38,17 @@ class Reservation(NamedTuple):
     standby: dict[int, float]
     unmet: list[int]
     """The virtual links whose primary flows do not add up to their bandwidth."""
+    known_crossings: dict[int, list[int]]
+
+    def crossing(self, down: frozenset[int]) -> list[int]:
+        """The positions of the flows over these links. Kept, as one failure asks several times."""
+        found: list[int] = []
+        for link in down & self.links:
+            if link not in self.known_crossings:
+                own = [position for position, route in enumerate(self.routes) if link in route]
+                self.known_crossings[link] = own
+            found += self.known_crossings[link]
+        return sorted(set(found)) if found[1:] else found
 
 
 class Booking(NamedTuple):
@@ -136,7 +147,7 @@ def make_booking(
     lengths = np.array([1] * len(hosts) + [*map(len, routes)])
     rows = np.array([*hosts, *links]) + np.array([0] * len(hosts) + pools).repeat(lengths)
     amounts = np.array([node.cpu for node in request.nodes] + widths, dtype=float).repeat(lengths)
-    plain = Reservation(routes, frozenset(links), Loads(rows, amounts), given, standby, unmet)
+    plain = Reservation(routes, frozenset(links), Loads(rows, amounts), given, standby, unmet, {})
     return _with_detours(network, request, Allocation(hosts, tuple(kept)), plain)
 
 

@@ -1,7 +1,7 @@
 """Stands between the path selector and its users: checks its paths, and caches them."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ..model import Path
@@ -14,6 +14,19 @@ from .booking import SLACK, ViolationError
 MOST_PATHS = 10_000
 CACHED_PAIRS = 20_000
 Pair = tuple[int, int, float | None]
+
+
+class LazyPaths:
+    """A pair's candidate paths. Those after the first are selected only if asked for."""
+
+    __slots__ = ("first", "pair", "paths")
+
+    def __init__(self, paths: "Candidates", pair: Pair, first: Path) -> None:
+        self.paths, self.pair, self.first = paths, pair, first
+
+    def __iter__(self) -> Iterator[Path]:
+        yield self.first
+        yield from self.paths.between(*self.pair)[1:]
 
 
 class Candidates:
@@ -51,18 +64,24 @@ class Candidates:
             self._between[source, target, max_delay] = found
         return found
 
-    def shortest(self, source: int, target: int, max_delay: float | None = None) -> Path | None:
-        """See `Paths`."""
+    def _shortest(self, source: int, target: int, max_delay: float | None) -> Path | None:
         if first := self._first.get(pair := (source, target, max_delay)):
             return first
         if not self._selector.shortest_first or pair in self._between:
             first = next(iter(self.between(*pair)), None)
         elif source > target:
-            first = (self.shortest(target, source, max_delay) or ())[::-1] or None
+            first = (self._shortest(target, source, max_delay) or ())[::-1] or None
         else:
             first = next(iter(self._select(*pair, 1)), None)
         self._first[pair] = first
         return first
+
+    def lazily(self, source: int, target: int, max_delay: float | None = None) -> Iterable[Path]:
+        """See `Paths`."""
+        if known := self._between.get(pair := (source, target, max_delay)):
+            return known
+        first = self._shortest(*pair)
+        return LazyPaths(self, pair, first) if first else ()
 
     def around(self, link: int) -> Sequence[Path]:
         """See `Paths`."""

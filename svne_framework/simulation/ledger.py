@@ -3,8 +3,6 @@
 import copy
 from collections import Counter
 from collections.abc import Mapping
-from itertools import compress
-from operator import not_
 from typing import Self
 
 import numpy as np
@@ -124,12 +122,9 @@ class Ledger:
     def losses(self, booking: Booking, down: frozenset[int], standby: bool) -> dict[int, float]:
         """By virtual link, what its flows fail to carry while these links are down."""
         lost: dict[int, float] = {}
-        flows, routes, links_of = (
-            booking.allocation.flows,
-            booking.plain.routes,
-            self.network.cached_links_of,
-        )
-        for position in compress(range(len(flows)), map(not_, map(down.isdisjoint, routes))):
+        flows, routes = booking.allocation.flows, booking.plain.routes
+        links_of = self.network.cached_links_of
+        for position in booking.plain.crossing(down):
             flow = flows[position]
             if standby or flow.role == "primary":
                 carried = 0.0

@@ -20,19 +20,6 @@ DUST = 1 - NEARLY
 SEARCH_STEPS = 2_000
 
 
-class LazyPaths:
-    """A virtual link's candidate paths. Those after the first are selected only if asked for."""
-
-    __slots__ = ("first", "pair", "paths")
-
-    def __init__(self, paths: Paths, pair: tuple[int, int, float | None], first: Path) -> None:
-        self.paths, self.pair, self.first = paths, pair, first
-
-    def __iter__(self) -> Iterator[Path]:
-        yield self.first
-        yield from self.paths.between(*self.pair)[1:]
-
-
 def primary_flows(
     request: Request, hosts: Placement, view: View, paths: Paths, price: Floats | None = None
 ) -> list[Flow]:
@@ -40,15 +27,14 @@ def primary_flows(
     indices, demands, candidates = [], [], []
     for index, (link, ends) in enumerate(zip(request.links, request.ends(hosts), strict=True)):
         if link.bandwidth:
-            pair = (*ends, link.max_delay)
-            if (first := paths.shortest(*pair)) is None:
+            if not (own := paths.lazily(ends[0], ends[1], link.max_delay)):
                 cause = "no path" if link.max_delay is None else "delay"
                 raise Rejection(
                     cause, f"virtual link {link.source}–{link.target} has no candidate path"
                 )
             indices.append(index)
             demands.append(link.bandwidth)
-            candidates.append(LazyPaths(paths, pair, first))
+            candidates.append(own)
     shares = path_flows(
         view.network,
         demands,
@@ -61,8 +47,8 @@ def primary_flows(
         raise Rejection("bandwidth", "the candidate paths cannot carry all virtual links")
     return [
         Flow(i, path, amount)
-        for i, own in zip(indices, shares, strict=True)
-        for path, amount in own
+        for i, parts in zip(indices, shares, strict=True)
+        for path, amount in parts
     ]
 
 

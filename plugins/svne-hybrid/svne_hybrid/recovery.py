@@ -1,5 +1,8 @@
 """Which flows go into HYBRID_LP_BDO, and when their detours are given back."""
 
+from itertools import compress, count
+from operator import attrgetter
+
 from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, View
 from svne_framework.toolkit import require_solver
 
@@ -20,20 +23,18 @@ class HybridRecovery(RecoveryPolicy):
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
         flows: dict[str, list[Flow]] = {}
         hit: dict[tuple[str, int], HitFlow] = {}
+        stale = False
         for name in event.affected:
             embedding = view.embeddings[name]
-            flows[name] = [
-                _without_stale_detours(f, view) if f.detours else f
-                for f in embedding.allocation.flows
-            ]
+            own = flows[name] = list(embedding.allocation.flows)
+            for position in compress(count(), map(attrgetter("detours"), own)):
+                own[position] = _without_stale_detours(own[position], view)
+                stale = stale or own[position] != embedding.allocation.flows[position]
             for position, flow in _hit_flows(embedding, flows[name], event, view, paths):
                 hit[name, position] = flow
         if hit:
             room = view.backup_room
-            if any(
-                tuple(own) != view.embeddings[name].allocation.flows for name, own in flows.items()
-            ):
-                # what the stale detours held is free for the new ones
+            if stale:  # what those detours held is free for the new ones
                 trial = view.trial()
                 for name, own in flows.items():
                     trial.book(view.embeddings[name].request, _allocation(view, name, own))
