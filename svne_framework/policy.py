@@ -43,14 +43,17 @@ class Policy:
 
     def with_options(self, options: Mapping[str, Any]) -> "Policy":
         """This policy with those of `options` that belong to its strategies."""
-        chosen = {}
+        chosen: dict[str, Any] = {}
         for entry in self.entries:
             for key, spec in options_of(entry.provided).items():
                 name = f"{entry.name}.{key}"
                 try:
-                    chosen[name] = spec.parse(options[name]) if name in options else spec.default
+                    value = spec.parse(options[name]) if name in options else spec.default
                 except ValueError as error:
                     raise InputError(f"{name}: {error}") from None
+                if chosen.setdefault(name, value) != value:
+                    cause = "two strategies of one name share this option, with different defaults"
+                    raise InputError(f"{name}: {cause}; give them the same, or set it")
         return replace(self, options=chosen)
 
 

@@ -4,10 +4,10 @@ import json
 import sys
 
 import pytest
-from support import svne_process
+from support import svne_process, two_on_one_link
 
 import svne_framework
-from svne_framework.builtin.baselines import FirstFit
+from svne_framework.builtin.baselines import FirstFit, ShortestPath
 
 SMALL = ("--set", "requests.count=15")
 GOOD = """
@@ -170,3 +170,19 @@ def test_a_scaffold_overwrites_nothing(svne):
     svne("new-plugin", "twice")
     assert "already" in svne("new-plugin", "twice", status=2).stderr
     assert "pip install -e ./svne-twice" in svne("check-plugin", "twice", status=2).stderr
+
+
+def test_one_setting_cannot_have_two_defaults():
+    class Placer(FirstFit):
+        name = "twin"
+        weight: float = svne_framework.option(1.0)
+
+    class Router(ShortestPath):
+        name = "twin"
+        weight: float = svne_framework.option(2.0)
+
+    with pytest.raises(svne_framework.InputError, match=r"twin\.weight: .*different defaults"):
+        svne_framework.run(two_on_one_link(), (Placer, Router))
+    assert svne_framework.run(
+        two_on_one_link(), (Placer, Router), settings={"twin.weight": 3}
+    ).accepted

@@ -11,7 +11,7 @@ class AdaptiveEmbedder(LinkEmbedder):
 
     name = "adaptive"
     default_recovery = "adaptive"
-    congestion: float = option(0.3, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
+    congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
     thrift: float = option(3.0, "how dear waste is; 0 accepts all that fits", minimum=0)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:

@@ -15,7 +15,7 @@ Shares = list[tuple[Path, float]]
 
 
 class Router:
-    """A scratch copy of each link's room. A link costs 1 + congestion × (its used share)²."""
+    """A scratch copy of each link's room. A link costs about 1 + congestion × (used share)²."""
 
     def __init__(self, network: Network, room: Floats, congestion: float) -> None:
         self.network = network
