@@ -80,7 +80,7 @@ def test_a_generated_file_runs_as_its_scenario_does(svne):
         (("run", "--set", "failure.gamma=1"), "did you mean 'failures.gamma'"),
         (("run", "--set", "gamma"), "write KEY=VALUE"),
         (("run", "--trace", "no/such/folder"), "cannot write it"),
-        (("run", WORKED, "--trace", WORKED), "that is the input"),
+        (("run", WORKED, "--trace", WORKED), "that is an input"),
         (("compair",), "did you mean 'compare'"),
     ],
 )

@@ -208,3 +208,8 @@ def test_pictures(svne, example, tmp_path):
 def test_a_picture_without_its_plugin_says_how_to_get_it(svne, example, monkeypatch):
     monkeypatch.setenv("SVNE_DISABLE", "experiments")
     assert "pip install" in svne("embed", *PLANNER, "--picture", "a.png", status=2).stderr
+
+
+def test_no_output_replaces_a_file_of_requests(svne, example):
+    for command in (("convert", *PLANNER, "-o"), ("run", *PLANNER, "--trace")):
+        assert "would be lost" in svne(*command, "requests.toml", status=2).stderr

@@ -32,7 +32,7 @@ def write_workload(source: str | None, output: str, **arguments: Any) -> None:
     from ..reports.figures import count
     from ..workloads.json_format import save
 
-    options.keep_input(source, output)
+    options.keep_inputs(output, source, arguments)
     workload = load(source, **arguments)
     save(workload, output)
     parts = (

@@ -195,7 +195,9 @@ def planner_options(check: str) -> Callable[[F], F]:
         click.option(
             "--picture", type=click.Path(), metavar="FILE", help="Draw it, as .png, .svg or .pdf."
         ),
-        click.option("--request", metavar="ID", help="The request to show on top of the picture."),
+        click.option(
+            "--request", metavar="ID", help="The request to single out, and to draw on top."
+        ),
         click.option(
             "--top",
             type=click.IntRange(min=1),
@@ -212,8 +214,10 @@ def print_json(value: object) -> None:
     click.echo(json.dumps(value, indent=2, default=str))
 
 
-def keep_input(source: str | None, output: str | None) -> None:
-    """Refuse to write over the file that is being read."""
-    both = source and output and os.path.isfile(source) and os.path.isfile(output)
-    if both and os.path.samefile(str(source), str(output)):
-        raise InputError(f"{output}: that is the input, which would be lost; name another file")
+def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any]) -> None:
+    """Refuse to write over a file that the command is given to read."""
+    if output and os.path.isfile(output):
+        for name in (source, *arguments["settings"].values(), *arguments["plugins"]):
+            if isinstance(name, str) and os.path.isfile(name) and os.path.samefile(name, output):
+                cause = "that is an input, which would be lost; name another file"
+                raise InputError(f"{output}: {cause}")

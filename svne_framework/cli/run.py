@@ -26,7 +26,7 @@ def command(workload: str | None, as_json: bool, timing: bool, **arguments: Any)
     from ..api import run
     from ..reports import progress_bar, show
 
-    options.keep_input(workload, arguments["trace"])
+    options.keep_inputs(arguments["trace"], workload, arguments)
     with progress_bar("Requests") as progress:
         result = run(workload, progress=progress, **arguments)
     if as_json:

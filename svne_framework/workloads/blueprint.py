@@ -55,8 +55,9 @@ class Blueprint:
             unused += ["substrate.cpu", "substrate.bandwidth"]
         if self.has_requests:
             unused += [key for key in self.settings.under("requests") if key not in AMENDMENTS]
-        if self.sheets.log:
-            unused += [key for key in self.settings.under("failures") if key != "failures.log"]
+        for key in self.settings.under("failures") if self.sheets.log else ():
+            if key != "failures.log":
+                raise InputError(f"{key} has no effect beside a log of failures")
         for key in unused:
             if key in self.settings.given:
                 raise InputError(f"{key} has no effect on {self.name}")
