@@ -63,7 +63,7 @@ def edited(tmp_path, old, new):
         ('"version": 1', '"version": 2', "reads version 1, not 2"),
         ('"plane"', '"plain"', "did you mean 'plane'"),
         ('"cpu":100}', '"cpu":100', "line 5, column 2: not valid JSON"),
-        ('"cpu":100', '"cpu":' + "[" * 5000, "levels of nesting"),
+        ('"cpu":100', '"cpu":' + "[" * 5000 + "]" * 5000, "levels of nesting"),
     ],
     ids=lambda value: value[:25],
 )

@@ -165,7 +165,8 @@ def serve(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=die_with_parent, daemon=True).start()
-    with suppress(EOFError, BrokenPipeError):
+    # Closing `replies` raises too, if the parent has gone.
+    with suppress(EOFError, BrokenPipeError), replies:
         while True:
             message, job = pickle.load(jobs), None
             try:

@@ -103,7 +103,7 @@ class LinearProgram:
         cvxopt = require_solver()
         # By default 0.99999 passes for 1, and rounding it would overbook a link.
         options = QUIET | {"tm_lim": max(1, int(seconds * 1000)), "tol_int": TOLERANCE / 10}
-        arguments = _matrices(cvxopt, cost, at_most, equal)
+        arguments = _matrices(cvxopt, *_with_ballast(cost, at_most), equal)
         status, x = cvxopt.glpk.ilp(*arguments, B=set(chosen.tolist()), options=options)
         if status in ("infeasible problem", "LP relaxation is primal infeasible"):
             return None
@@ -111,7 +111,7 @@ class LinearProgram:
             raise TimeoutError(f"GLPK found no solution in {seconds:g} s")
         if status not in ("optimal", "feasible"):
             raise SolverError(f"GLPK ended with status {status!r}")
-        values = np.maximum(np.array(x).ravel(), 0.0)
+        values = np.maximum(np.array(x).ravel()[: len(cost)], 0.0)
         values[chosen] = values[chosen].round()
         none = np.zeros(0)
         return Solution(values, float(cost @ values), none, none, status == "optimal")
@@ -156,6 +156,17 @@ def _without_variables(at_most: Arrays, equal: Arrays) -> Solution | None:
     if (at_most[3] < 0).any() or equal[3].any():
         return None
     return Solution(np.zeros(0), 0.0, np.zeros(len(at_most[3])), np.zeros(len(equal[3])))
+
+
+def _with_ballast(cost: Floats, at_most: Arrays) -> tuple[Floats, Arrays]:
+    """Two variables apart from the rest, which the presolver cannot remove.
+
+    GLPK aborts the process if an integer program is left with rows and no columns.
+    """
+    row, column = len(at_most[3]), len(cost)
+    more = ([row, row, row + 1, row + 1], [column, column + 1] * 2, [-1, -2, -2, -1], [-3, -3])
+    rows, columns, values, bounds = map(np.append, at_most, more)
+    return np.append(cost, [1.0, 1.0]), (rows, columns, values, bounds)
 
 
 def _matrices(cvxopt: Any, cost: Floats, at_most: Arrays, equal: Arrays) -> list[Any]:

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from msgspec.structs import replace
 from scipy.optimize import linprog
-from support import graph_of, random_request, random_substrate, seeds
+from support import graph_of, random_request, random_substrate, random_workload, seeds
+from support.replay import traced_run
 
 import svne_framework as svne
 from svne_exact import Exact
@@ -70,6 +71,11 @@ def test_it_finds_the_optimum_of_brute_force(splittable, seed):
         links = tuple(replace(v, bandwidth=v.bandwidth / unit) for v in request.links)
         request, costs = replace(request, links=links), [cost / unit for cost in costs]
     assert costs == [pytest.approx(brute_force(request, view))] * 2
+
+
+def test_a_program_that_the_presolver_solves_whole_does_not_abort_glpk():
+    for policy in ("first-fit+exact", "exact+exact"):
+        assert traced_run(random_workload(41), policy, alpha=0.8)[0].accepted
 
 
 LARGE = {"requests.count": 1, "requests.nodes": 12, "exact.time_limit": 0.001}
