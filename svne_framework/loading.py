@@ -80,7 +80,8 @@ def open_input(
 
 
 def _sheets(settings: Settings, notes: list[str]) -> Sheets:
-    requests, failures = settings.scenario().requests, settings.scenario().failures
+    scenario = settings.scenario()
+    requests, failures = scenario.requests, scenario.failures
     if not (requests.file or failures.log or failures.groups or failures.rates):
         return Sheets()  # without loading their readers
     from .workloads.failure_tables import FailureLog, LinkRates, RiskGroups

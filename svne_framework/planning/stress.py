@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..model import Embedding, Failure, Network, Workload
@@ -37,12 +38,16 @@ class Outcome:
     """What a failure costs."""
 
     case: Case
-    affected: float
     restored: float
     migrations: int
     harms: list[Harm]
     hit: dict[str, float]
     """The bandwidth hit, by request."""
+
+    @property
+    def affected(self) -> float:
+        """All the bandwidth hit."""
+        return math.fsum(self.hit.values())
 
     @property
     def penalty_rate(self) -> float:
@@ -112,13 +117,12 @@ def each_alone(network: Network, kind: str) -> Iterator[Case]:
 
 def busiest_moment(engine: Engine) -> float:
     """Plays the run, and gives the middle of the first period with the most primary load."""
-    ledger, links = engine.ledger, len(engine.ledger.network.ends)
     best, moment, since, load = (-1.0, -1), 0.0, 0.0, (0.0, 0)
     for step in engine.steps():
         if step.time > since and load > best:
             best, moment = load, (since + step.time) / 2
-        primary = ledger.load[len(ledger.network.ids) :][:links]
-        since, load = step.time, (float(primary.sum()), len(ledger.bookings))
+        view = engine.provider.view(engine.ledger)
+        since, load = step.time, (float(view.primary.sum()), len(view.embeddings))
     return moment
 
 
@@ -137,9 +141,9 @@ def stress_test(
     engine = Engine(workload, policy, seed)
     refused = sum(step.rejection is not None for step in engine.steps(until=at))
     engine.ledger.time = at
-    outcomes = []
+    before, outcomes = engine.provider.view(engine.ledger), []
     for case in cases:
-        outcomes.append(_outcome(case, engine.provider.view(engine.ledger), *strike(engine, case)))
+        outcomes.append(_outcome(case, before, *strike(engine, case)))
         if progress:
             progress(len(outcomes), len(cases))
     outcomes.sort(
@@ -156,7 +160,7 @@ def strike(engine: Engine, case: Case) -> tuple[View, Step]:
 
 
 def _outcome(case: Case, before: View, after: View, step: Step) -> Outcome:
-    harms, migrations = [], 0
+    harms, migrations, sides = [], 0, cache(lambda: _sides(after))
     for name in dict.fromkeys((*step.affected, *step.changes)):
         old, new = before.embeddings[name], after.embeddings.get(name)
         all_of_it = tuple(enumerate(link.bandwidth for link in old.request.links))
@@ -166,20 +170,23 @@ def _outcome(case: Case, before: View, after: View, step: Step) -> Outcome:
         missing = sum(gap for _, gap in now.missing) - sum(gap for _, gap in old.missing)
         stranded = not (after.down_nodes - before.down_nodes).isdisjoint(hosts)
         if not new or stranded or missing > 1e-9 * old.request.bandwidth:
-            cause = "evicted" if not new else "host down" if stranded else _why_short(now, after)
+            cause = "evicted" if not new else "host down" if stranded else _why_short(now, sides())
             rate = after.penalty_rate(now) - before.penalty_rate(old)
             harms.append(Harm(name, float(missing), float(rate), cause))
     harms.sort(key=lambda harm: (-harm.penalty_rate, -harm.missing))
     hit = {hit.request.id: hit.affected for hit in step.hits}
     restored = math.fsum(hit.restored for hit in step.hits)
-    return Outcome(case, math.fsum(hit.values()), restored, migrations, harms, hit)
+    return Outcome(case, restored, migrations, harms, hit)
 
 
-def _why_short(embedding: Embedding, view: View) -> str:
-    network, ends = view.network, embedding.request.ends(embedding.allocation.hosts)
-    up = [
-        (u, v) for link, (u, v) in enumerate(network.ends.tolist()) if link not in view.down_links
-    ]
-    side = {node: part[0] for part in components(len(network.ids), up) for node in part}
+def _sides(view: View) -> dict[int, int]:
+    """For each node, the first of those that it can still reach."""
+    ends = view.network.ends.tolist()
+    up = [(u, v) for link, (u, v) in enumerate(ends) if link not in view.down_links]
+    return {node: part[0] for part in components(len(view.network.ids), up) for node in part}
+
+
+def _why_short(embedding: Embedding, side: dict[int, int]) -> str:
+    ends = embedding.request.ends(embedding.allocation.hosts)
     apart = any(side[ends[link][0]] != side[ends[link][1]] for link, _ in embedding.missing)
     return "cut off" if apart else "not restored"

@@ -70,29 +70,29 @@ class Router:
         return shares
 
     def _path(self, ends: tuple[int, int], need: float, max_delay: float | None) -> Path | None:
-        path = self._cheapest(*ends, need * (1 - DUST))
+        least = need * (1 - DUST)
+        path = self._evident(*ends, least) or self._cheapest(*ends, least)
         if path and max_delay is not None and self.network.delay_of(path) > max_delay:
             return fewest_hops(self.network, *ends, self.room, need, max_delay)
         return path
 
+    def _evident(self, source: int, target: int, need: float) -> Path | None:
+        """A path of one or two hops that no longer one can beat, as no link costs less than 1."""
+        neighbours, room, price = self.network.neighbours, self.room, self._price
+        direct = neighbours[source].get(target)
+        if direct is not None and room[direct] >= need:
+            return (source, target) if price[direct] <= 2 else None
+        best, meeting, last_hops = math.inf, -1, neighbours[target]
+        for middle, link in neighbours[source].items():
+            if room[link] >= need and middle in last_hops:
+                last = last_hops[middle]
+                if room[last] >= need and price[link] + price[last] < best:
+                    best, meeting = price[link] + price[last], middle
+        return (source, meeting, target) if best <= 3 else None
+
     def _cheapest(self, source: int, target: int, need: float) -> Path | None:
         """Dijkstra from both ends. It stops early, as no link costs less than 1."""
         neighbours, room, price = self.network.neighbours, self.room, self._price
-        direct = neighbours[source].get(target)
-        if direct is not None and room[direct] >= need and price[direct] <= 2:
-            return (source, target)
-        best, meeting, last_hops = math.inf, -1, neighbours[target]
-        for middle, link in neighbours[source].items():
-            if (
-                room[link] >= need
-                and middle in last_hops
-                and room[last := last_hops[middle]] >= need
-            ):
-                total = price[link] + price[last]
-                if total < best:
-                    best, meeting = total, middle
-        if best <= 3 and (direct is None or room[direct] < need):
-            return (source, meeting, target)
         near = {source: 0.0}, dict[int, int](), [(0.0, source)]
         far = {target: 0.0}, dict[int, int](), [(0.0, target)]
         best, meeting = math.inf, -1
@@ -105,12 +105,12 @@ class Router:
                 continue
             for other, link in neighbours[node].items():
                 if room[link] >= need:
-                    total = so_far + price[link]
-                    if other not in cost or total < cost[other]:
-                        cost[other], parent[other] = total, node
-                        heappush(queue, (total, other))
-                        if other in beyond and total + beyond[other] < best:
-                            best, meeting = total + beyond[other], other
+                    reach = so_far + price[link]
+                    if other not in cost or reach < cost[other]:
+                        cost[other], parent[other] = reach, node
+                        heappush(queue, (reach, other))
+                        if other in beyond and reach + beyond[other] < best:
+                            best, meeting = reach + beyond[other], other
         if meeting < 0:
             return None
         path = [meeting]

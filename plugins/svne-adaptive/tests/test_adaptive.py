@@ -59,7 +59,7 @@ def test_the_dearest_goes_first_and_the_rest_when_bandwidth_frees_up():
 
 
 def test_transit_traffic_goes_around_a_failed_node_and_nothing_migrates():
-    workload = Workload(DIAMOND, (pinned("r", "CD", 30),), (outage(1, 5, nodes="A"),))
+    workload = Workload(DIAMOND, (pinned("r", "CD", 30),))
     for failure in ("A", "B"):
         result, _ = traced_run(replace(workload, failures=(outage(1, 5, nodes=failure),)), ADAPTIVE)
         assert (result.penalty, result.migrations) == (0, 0)
