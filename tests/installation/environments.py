@@ -9,8 +9,8 @@ ROOT = Path(__file__).parents[2]
 PLUGINS = sorted((ROOT / "plugins").glob("svne-*"))
 
 
-def build_wheels(folder):
-    for project in (ROOT, *PLUGINS):
+def build_wheels(folder, projects=(ROOT, *PLUGINS)):
+    for project in projects:
         command = [
             sys.executable,
             "-m",
