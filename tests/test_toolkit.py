@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -11,16 +12,17 @@ from hypothesis import given
 from scipy.optimize import linprog
 from support import graph_of, random_substrate, seeds
 
-from svne_framework import Network, SolverError
+from svne_framework import Detour, Flow, Network, SolverError
 from svne_framework.toolkit import (
     LinearProgram,
     Rows,
     ShortestPaths,
+    SimplePaths,
     fewest_hops,
     path_flows,
     require_solver,
+    without_stale_detours,
 )
-from svne_framework.toolkit.simple_paths import SimplePaths
 
 
 def case(seed, size=7):
@@ -185,3 +187,18 @@ def test_an_unknown_status_is_an_error(monkeypatch):
     monkeypatch.setattr(require_solver().glpk, "lp", lambda *a, **k: ("unknown", None, None))
     with pytest.raises(SolverError, match="unknown"):
         LinearProgram([1]).solve()
+
+
+def test_a_detour_is_stale_once_its_link_is_repaired_or_it_is_cut():
+    network = Network(random_substrate(random.Random(0), 4, 1.0))
+    direct, onward = network.neighbours[0][1], network.neighbours[2][1]
+    by_2, by_3 = Detour(direct, (0, 2, 1), 1.0), Detour(direct, (0, 3, 1), 1.0)
+    flow = Flow(0, (0, 1), 2.0, detours=(by_2, by_3))
+
+    def left(*down):
+        view = SimpleNamespace(network=network, down_links=frozenset(down))
+        return without_stale_detours(flow, view)
+
+    assert left(direct) is flow
+    assert left(direct, onward) == flow.with_detours((by_3,))
+    assert left() == Flow(0, (0, 1), 2.0)

@@ -1,18 +1,22 @@
 """Building blocks for plugins: path searches, the LP adapter and the path-flow LP."""
 
 from ..model import Bools, Floats, Ints
+from .detours import without_stale_detours
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
-from .search import ShortestPaths, fewest_hops
+from .search import NEARLY, ShortestPaths, fewest_hops
+from .simple_paths import SimplePaths
 
 __all__ = [
+    "NEARLY",
     "Bools",
     "Floats",
     "Ints",
     "LinearProgram",
     "Rows",
     "ShortestPaths",
+    "SimplePaths",
     "Solution",
     "distinct_hosts",
     "fewest_hops",
@@ -22,4 +26,5 @@ __all__ = [
     "primary_flows",
     "require_solver",
     "solver_unit",
+    "without_stale_detours",
 ]

@@ -36,6 +36,7 @@ def match_by_rank(
 
 def distinct_hosts(request: Request, view: View) -> Placement:
     """Any valid placement, by augmenting paths. Raises Rejection only if there is none."""
+    # scipy's matching takes about 5 times as long, is slow to import, and names no rivals.
     size = len(request.nodes)
     # With as many hosts as there are virtual nodes, one is always left.
     choices = [row.nonzero()[0][:size].tolist() for row in view.eligible(request)]

@@ -3,7 +3,16 @@
 from svne_framework import Flow, LinkEmbedder, Paths, Placement, Rejection, Request, View, option
 from svne_framework.toolkit import Floats
 
-from .router import DUST, Router, total
+from .router import Router, total
+from .tolerances import DUST, NO_GAP
+
+# The waste rule's shape was found by trial, not derived; docs/policies.md says on which workloads.
+# Bandwidth is priced by its used share to this power: a quarter of the full price at half load.
+BANDWIDTH_POWER = 2
+# CPU's price rises later, an eighth at half load, since CPU always earns and extra hops never do.
+CPU_POWER = 3
+# The weight of the CPU term against the bandwidth term.
+CPU_WEIGHT = 0.2
 
 
 class AdaptiveEmbedder(LinkEmbedder):
@@ -34,7 +43,7 @@ class AdaptiveEmbedder(LinkEmbedder):
         for rest, index in sorted(rests, reverse=True):
             link = request.links[index]
             shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
-            if total(shares) < rest * (1 - 4 * DUST):
+            if total(shares) < rest * (1 - NO_GAP):
                 raise Rejection(
                     "bandwidth", f"no room for virtual link {link.source}–{link.target}"
                 )
@@ -51,9 +60,9 @@ class AdaptiveEmbedder(LinkEmbedder):
         links, cpu, traffic = network.bandwidth.sum(), network.cpu.sum(), view.primary.sum()
         if not traffic or not self.thrift:
             return
-        waste = extra * (traffic / links) ** 2
+        waste = extra * (traffic / links) ** BANDWIDTH_POWER
         if (busy := cpu - view.cpu.sum()) > 0:
-            waste += 0.2 * request.cpu * (1 + traffic / busy) * (busy / cpu) ** 3
+            waste += CPU_WEIGHT * request.cpu * (1 + traffic / busy) * (busy / cpu) ** CPU_POWER
         if (waste := self.thrift * waste) > (earned := request.bandwidth + request.cpu):
             raise Rejection(
                 "wasteful",

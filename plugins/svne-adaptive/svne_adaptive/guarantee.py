@@ -26,9 +26,11 @@ from svne_framework.toolkit import Floats
 
 from .embedding import AdaptiveEmbedder
 from .maxflow import around
-from .router import DUST, total
+from .router import total
 from .scratch import live_detours, router_for
+from .tolerances import CLEARLY_MORE, DUST, NO_GAP
 
+# Routings tried for a request. Each relieves one link; the limit only bounds the time spent.
 REROUTES = 8
 
 
@@ -63,7 +65,7 @@ class SharedEmbedder(AdaptiveEmbedder):
             culprit = max(cut, key=added.item)
             if not added[culprit]:
                 break
-            room[culprit] = max(0.0, added[culprit] - short * (1 + 1e-6))
+            room[culprit] = max(0.0, added[culprit] - short * CLEARLY_MORE)
             try:
                 flows = self.flows_within(room, request, hosts, view)
             except Rejection:
@@ -139,4 +141,4 @@ class SharedRecovery(RecoveryPolicy):
 
 def _gap(flow: Flow, link: int) -> float:
     gap = flow.bandwidth - sum([d.bandwidth for d in flow.detours if d.around == link])
-    return gap if gap > 4 * DUST * flow.bandwidth else 0.0
+    return gap if gap > NO_GAP * flow.bandwidth else 0.0

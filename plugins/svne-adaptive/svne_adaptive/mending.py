@@ -3,8 +3,12 @@
 from svne_framework import Detour, Flow, Request, View
 
 from .maxflow import around
-from .router import DUST, Router, total
+from .router import Router, total
 from .scratch import shares_of
+from .tolerances import DUST, IN_FULL, NO_GAP
+
+# Tries at a width that passes all of a flow's cuts. The limit only bounds the time spent.
+DETOUR_ROUNDS = 3
 
 
 class Mender:
@@ -26,7 +30,7 @@ class Mender:
         no longer than the old, or restore more.
         """
         wanted = request.links[index].bandwidth
-        enough = wanted * (1 - 1e-7)
+        enough = wanted * IN_FULL
         if self.carried(flows) >= enough:
             return flows
         rerouted = self._rerouted(request, index, ends, flows)
@@ -35,7 +39,7 @@ class Mender:
             return rerouted
         self._exchange(rerouted, flows)
         detoured = self._detoured(flows, wanted)
-        if self.carried(detoured) >= min(enough, reach * (1 - 1e-7)):
+        if self.carried(detoured) >= min(enough, reach * IN_FULL):
             return detoured
         self._exchange(detoured, rerouted)
         return rerouted
@@ -73,11 +77,11 @@ class Mender:
             target = min(flow.bandwidth, before + gap)
             new: list[Detour] = []
             # A flow carries what gets past its worst cut, so shrink the aim until all agree.
-            for _ in range(3):
-                if target - before <= 4 * DUST * wanted:
+            for _ in range(DETOUR_ROUNDS):
+                if target - before <= NO_GAP * wanted:
                     break
                 new, reached = self._detours(flow, target)
-                if reached >= target * (1 - 4 * DUST) or len(self._bypassed(flow)) == 1:
+                if reached >= target * (1 - NO_GAP) or len(self._bypassed(flow)) == 1:
                     gap -= reached - before
                     break
                 self.router.give_back((d.path, d.bandwidth) for d in new)

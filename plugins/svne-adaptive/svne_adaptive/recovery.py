@@ -11,8 +11,12 @@ from svne_framework.toolkit import ShortestPaths
 
 from .mending import Mender
 from .scratch import live_detours, router_for, shares_of
+from .tolerances import CLEARLY_MORE, IN_FULL
 
+# Only the nearest hosts are tried, as each try routes all of the virtual node's links.
 HOSTS_TRIED = 4
+# In the search for them, a link with next to no room counts as this many hops; one with enough, 1.
+NARROW_HOPS = 2
 
 
 class AdaptiveRecovery(RecoveryPolicy):
@@ -123,7 +127,7 @@ class Rescue:
         old = shares_of([flow for index in own for flow in draft.flows_of(index)])
         router.give_back(old)
         now = self._worth(draft, {index: draft.flows_of(index) for index in own})
-        best, most = None, (-1.0, -1.0) if only is None else (now[0] * (1 + 1e-6), math.inf)
+        best, most = None, (-1.0, -1.0) if only is None else (now[0] * CLEARLY_MORE, math.inf)
         wanted = sum(request.links[index].bandwidth for index in own)
         for host in self._refuges(draft, node, own, only):
             hosts = (*draft.hosts[:node], host, *draft.hosts[node + 1 :])
@@ -132,7 +136,7 @@ class Rescue:
             router.give_back(shares_of([flow for some in flows.values() for flow in some]))
             if (gain := self._worth(draft, flows)) > most:
                 best, most = (hosts, flows), gain
-            if gain[1] >= wanted * (1 - 1e-7):
+            if gain[1] >= wanted * IN_FULL:
                 break
         left = request.arrival + request.lifetime - view.time
         horizon = min(self.outage, left) if only is None else left
@@ -162,9 +166,11 @@ class Rescue:
             ends, demand = request.ends(), [request.links[index].bandwidth for index in own]
             peers = np.array([draft.hosts[sum(ends[index]) - node] for index in own])
             room = np.array(self.router.room)
-            price = np.where(room > 0, 2 - np.clip(room / (max(demand) or 1.0), 0, 1), np.inf)
+            fits = np.clip(room / (max(demand) or 1.0), 0, 1)
+            price = np.where(room > 0, NARROW_HOPS - fits, np.inf)
             apart = ShortestPaths(view.network, price, peers).to_all[:, hosts]
-            cost = demand @ np.minimum(apart, 2 * len(self.cpu))
+            # A peer out of reach counts as further than any path, so that the others still count.
+            cost = demand @ np.minimum(apart, NARROW_HOPS * len(self.cpu))
             hosts = hosts[cost.argsort(kind="stable")]
         refuges: list[int] = hosts[:HOSTS_TRIED].tolist()
         return refuges

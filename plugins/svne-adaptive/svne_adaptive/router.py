@@ -9,7 +9,23 @@ import numpy as np
 from svne_framework import Network, Path
 from svne_framework.toolkit import Floats, fewest_hops
 
-DUST, SLIVER = 1e-9, 0.02
+from .tolerances import DUST, UNROUTED
+
+# These five were found by trial, not derived; docs/policies.md says on which workloads.
+# A direct link that takes less than this share of a demand is not worth a flow of its own.
+SLIVER = 0.02
+# So steep that only a nearly full node counts: 0.03 at 80 % full, 0.44 at 95 %.
+CROWDING_POWER = 16
+# A full node at a link's end weighs twice as much as the link's being full.
+CROWDING_WEIGHT = 2
+# The share of the rest that a path must have room for, in turn. A split demand asks for a quarter,
+# so that it needs few paths. An unsplit one gets one path, so it asks for all, and then for less.
+SPLIT_WIDTHS = (0.25, DUST)
+UNSPLIT_WIDTHS = (1.0, 0.5, 0.125, DUST)
+
+# In place of a capacity of 0, to divide by.
+TINY = 1e-300
+
 Shares = list[tuple[Path, float]]
 """Paths, and the bandwidth on each."""
 
@@ -20,11 +36,12 @@ class Router:
     def __init__(self, network: Network, room: Floats, congestion: float) -> None:
         self.network = network
         self.room: list[float] = room.tolist()
-        used = 1 - room / np.maximum(network.bandwidth, 1e-300)
+        used = 1 - room / np.maximum(network.bandwidth, TINY)
         # Transit keeps clear of a node that is nearly full, or its links would have no detour.
-        full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), 1e-300)
-        crowded = (full**16)[network.ends].sum(axis=1)
-        self._price: list[float] = (1 + congestion * (used * used + 2 * crowded)).tolist()
+        full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), TINY)
+        crowded = (full**CROWDING_POWER)[network.ends].sum(axis=1)
+        strain = used * used + CROWDING_WEIGHT * crowded
+        self._price: list[float] = (1 + congestion * strain).tolist()
 
     def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
         """Count these shares as booked."""
@@ -57,7 +74,7 @@ class Router:
         shares: Shares = []
         rest, room, links_of = demand, self.room, self.network.cached_links_of
         # Wide paths first, so that a demand does not crumble into slivers while there is choice.
-        for part in (0.25, DUST) if splittable else (1.0, 0.5, 0.125, DUST):
+        for part in SPLIT_WIDTHS if splittable else UNSPLIT_WIDTHS:
             while path := self._path(ends, max(part * rest, DUST * demand), max_delay):
                 links = links_of(path)
                 amount = min(rest, *[room[link] for link in links])
@@ -65,7 +82,7 @@ class Router:
                     room[link] -= amount
                 shares.append((path, amount))
                 rest -= amount
-                if rest <= 2 * DUST * demand or not splittable:
+                if rest <= UNROUTED * demand or not splittable:
                     return shares
         return shares
 

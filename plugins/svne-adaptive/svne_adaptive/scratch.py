@@ -3,6 +3,7 @@
 import numpy as np
 
 from svne_framework import Allocation, Flow, View
+from svne_framework.toolkit import without_stale_detours
 
 from .router import Router, Shares
 
@@ -22,15 +23,11 @@ def shares_of(flows: list[Flow]) -> Shares:
 
 
 def live_detours(allocation: Allocation, view: View, router: Router) -> list[Flow]:
-    """The flows, without the detours whose link is repaired or that are themselves cut."""
-    down, links_of, flows = view.down_links, view.network.cached_links_of, list(allocation.flows)
+    """The flows without their stale detours, whose bandwidth goes back to the router."""
+    flows = list(allocation.flows)
     for position, flow in enumerate(flows):
-        if flow.detours:
-            live = [
-                d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))
-            ]
-            if len(live) < len(flow.detours):
-                router.give_back((d.path, d.bandwidth) for d in flow.detours)
-                router.take((d.path, d.bandwidth) for d in live)
-                flows[position] = flow.with_detours(tuple(live))
+        if flow.detours and (live := without_stale_detours(flow, view)) is not flow:
+            router.give_back((d.path, d.bandwidth) for d in flow.detours)
+            router.take((d.path, d.bandwidth) for d in live.detours)
+            flows[position] = live
     return flows

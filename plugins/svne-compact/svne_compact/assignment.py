@@ -9,6 +9,9 @@ import numpy as np
 
 from svne_framework.toolkit import Floats, Ints
 
+# A move must save this share of the cost: far above rounding, so that the search cannot cycle.
+LEAST_GAIN = 1e-6
+
 
 class Problem(NamedTuple):
     """Give each node i its own host h(i), to minimise
@@ -61,7 +64,7 @@ def improve(problem: Problem, hosts: Ints) -> Ints:
         change.put(taken, half + half.transpose(0, 2, 1))
         node, host = np.divmod(change.reshape(len(each), -1).argmin(axis=1), size)
         totals[active] = total = (now + alone[rows, hosts]).sum(axis=1)
-        better = change[each, node, host] < -1e-6 * total
+        better = change[each, node, host] < -LEAST_GAIN * total
         hosts = np.where(hosts == host[:, None], hosts[each, node][:, None], hosts)
         hosts[each, node] = host
         active = active[better]

@@ -11,12 +11,32 @@ from svne_framework.toolkit import Floats, Ints, ShortestPaths
 
 from .assignment import Problem
 
-# What makes a choice the last resort, and no choice at all.
+# The last resort costs more than any likely path; no choice at all, more than all last resorts.
 AVOID, BARRED = 1e2, 1e6
+# Hosts that miss only the tighter bounds of a level may still do, so they cost this share of AVOID.
+MAYBE_LATE = 0.1
+# A node's total traffic weighs so little in the order that it mostly just picks the first.
+TIE_BREAK = 1e-3
+# In place of 0: as a bandwidth to divide by, and as a delay, since prices must be positive.
+TINY = 1e-300
+# The same for CPU, larger so that a demand divided by it stays finite.
+TINY_CPU = 1e-30
+
+# The rest were found by trial, not derived; docs/policies.md says on which workloads.
 # Links of about one bandwidth share a matrix of distances, as do links of about one delay bound.
 LEVELS = 6
-# The last of a host's bandwidth costs a hop more: a detour around its links will need it.
+# A demand up to this share of a step above a level counts as that level, and else as the next:
+# under a half, as to think that a link fits when it does not is the dearer mistake.
+ROUND_DOWN = 0.3
+# The last share of a host's bandwidth costs a hop more: a detour around its links will need it.
 RESERVE = 0.15
+# CPU is this much dearer on a host with the mean bandwidth left, which is of no use without it.
+STRANDING = 0.3
+# Searches start from hosts with much bandwidth left; the richest gets this many hops off.
+SEED_PULL = 0.2
+# The hops added for what does not fit on a direct link, and on a link of a longer path. The latter
+# is less, as a longer path often has an equal beside it.
+DIRECT_OVERFLOW, TRANSIT_OVERFLOW = 0.75, 0.5
 
 
 def pose(request: Request, view: View, region: Ints, congestion: float, scarcity: float) -> Problem:
@@ -41,16 +61,15 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     traffic = np.bincount(ends.ravel(), demand.repeat(2), size)[:, None]
     outlet = network.at_nodes(view.primary_room)[region]
     reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
-    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], 1e-30)
-    # CPU is also dearer where much bandwidth is left, which is of no use without it.
-    alone = scarcity * cpu * (used.clip(0, 1) + 0.3 * outlet / (outlet.mean() or 1.0))
+    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], TINY_CPU)
+    alone = scarcity * cpu * (used.clip(0, 1) + STRANDING * outlet / (outlet.mean() or 1.0))
     alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (
         traffic > outlet
     )
     eligible = view.eligible(request)[:, region]
     alone[~eligible] = BARRED
 
-    seeds = (alone[order[0]] - 0.2 * outlet / (outlet.max() or 1.0)).argsort(kind="stable")
+    seeds = (alone[order[0]] - SEED_PULL * outlet / (outlet.max() or 1.0)).argsort(kind="stable")
     return Problem(alone, weight, distance, order, seeds[: eligible[order[0]].sum()])
 
 
@@ -68,8 +87,10 @@ def _distances(
         return np.maximum(1 - fits, 0.0) if splittable else (fits < 1).astype(float)
 
     widest, typical = demand.max(initial=0.0) or 1.0, demand @ demand / (demand.sum() or 1.0)
-    price = 1 + congestion * (1 - room / np.maximum(network.bandwidth, 1e-300)) ** 2
-    on_the_way = np.where(room > 0, price + 0.5 * overflow(room / (typical or 1.0)), np.inf)
+    price = 1 + congestion * (1 - room / np.maximum(network.bandwidth, TINY)) ** 2
+    on_the_way = np.where(
+        room > 0, price + TRANSIT_OVERFLOW * overflow(room / (typical or 1.0)), np.inf
+    )
     apart = np.minimum(ShortestPaths(network, on_the_way, region, inside=True).distance, AVOID)
 
     position = np.full(len(network.ids), -1)
@@ -78,21 +99,20 @@ def _distances(
     (direct,) = ((sources >= 0) & (targets >= 0) & (room > 0)).nonzero()
     u, v, levels = sources[direct], targets[direct], widest / LEVELS * np.arange(1, LEVELS + 1)
     distance = apart[:, None, :].repeat(LEVELS, axis=1)
-    distance[u, :, v] = distance[v, :, u] = price[direct, None] + 0.75 * overflow(
+    distance[u, :, v] = distance[v, :, u] = price[direct, None] + DIRECT_OVERFLOW * overflow(
         room[direct, None] / levels
     )
-    # Mostly the level above: to think that a link fits when it does not is the dearer mistake.
-    return distance, levels.searchsorted(demand - 0.3 * levels[0])
+    return distance, levels.searchsorted(demand - ROUND_DOWN * levels[0])
 
 
 def _lateness(view: View, region: Ints, bounds: Floats) -> tuple[Floats, Ints]:
     """What it costs that hosts are too far apart for each level of delay bound, and the levels."""
-    delay = np.where(view.primary_room > 0, view.network.delay + 1e-300, np.inf)
+    delay = np.where(view.primary_room > 0, view.network.delay + TINY, np.inf)
     fastest = ShortestPaths(view.network, delay, region, inside=True).distance[:, None, :]
     distinct = np.unique(bounds)
     groups = np.array_split(distinct, min(LEVELS, len(distinct)))
     low, high = (np.array([group[end] for group in groups]) for end in (0, -1))
-    late: Floats = AVOID * (0.1 * (fastest > low[:, None]) + (fastest > high[:, None]))
+    late: Floats = AVOID * (MAYBE_LATE * (fastest > low[:, None]) + (fastest > high[:, None]))
     return late, high.searchsorted(bounds)
 
 
@@ -104,7 +124,7 @@ def _by_pair(size: int, ends: Ints, level: Ints, levels: int, amounts: Floats | 
 
 def _heaviest_first(weight: Floats) -> list[int]:
     """Each next node is the one with the most traffic to those before it."""
-    pull, order = 1e-3 * weight.sum(axis=1), []
+    pull, order = TIE_BREAK * weight.sum(axis=1), []
     for _ in weight:
         order.append(node := int(pull.argmax()))
         pull += weight[node]

@@ -5,9 +5,15 @@ import numpy as np
 from svne_framework import Placement, Request, View
 from svne_framework.toolkit import Ints
 
-# A substrate of up to this many nodes is searched whole.
+# These trade time for choice, and are round numbers rather than measured optima.
+# A substrate of up to this many nodes is searched whole; distances grow with its square.
 WHOLE = 200
-NEAREST, HOSTS_EACH = 80, 3
+# A region's least size, small enough for ShortestPaths to do without scipy.
+NEAREST = 80
+# For a large request it has this many nodes for each virtual one, so that there is room to move.
+NODES_EACH = 2
+# It reaches this many eligible hosts of each virtual node, so that a bound one still has a choice.
+HOSTS_EACH = 3
 
 
 def region_for(request: Request, view: View, feasible: Placement) -> Ints:
@@ -22,7 +28,7 @@ def region_for(request: Request, view: View, feasible: Placement) -> Ints:
     riches = view.cpu * network.at_nodes(room)
     centre = int(np.where(eligible[eligible.sum(axis=1).argmin()], riches, -1.0).argmax())
     wanted = np.minimum(eligible.sum(axis=1), HOSTS_EACH)
-    least = max(NEAREST, 2 * len(feasible))
+    least = max(NEAREST, NODES_EACH * len(feasible))
     parent, reached, region = {centre: centre}, [centre], set[int]()
     for node in reached:  # grows as it goes: a breadth-first search
         if len(region) < least or (eligible[:, node] & (wanted > 0)).any():

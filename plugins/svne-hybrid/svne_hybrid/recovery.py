@@ -4,10 +4,13 @@ from itertools import compress, count
 from operator import attrgetter
 
 from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, View
-from svne_framework.toolkit import require_solver
+from svne_framework.toolkit import NEARLY, require_solver, without_stale_detours
 
 from .bdo import Cut, HitFlow, hybrid_lp_bdo
 from .embedding import CITATION
+
+# A gap of this share of a flow is only rounding.
+DUST = 1e-9
 
 
 class HybridRecovery(RecoveryPolicy):
@@ -28,7 +31,7 @@ class HybridRecovery(RecoveryPolicy):
             embedding = view.embeddings[name]
             own = flows[name] = list(embedding.allocation.flows)
             for position in compress(count(), map(attrgetter("detours"), own)):
-                own[position] = _without_stale_detours(own[position], view)
+                own[position] = without_stale_detours(own[position], view)
                 stale = stale or own[position] != embedding.allocation.flows[position]
             for position, flow in _hit_flows(embedding, flows[name], event, view, paths):
                 hit[name, position] = flow
@@ -50,14 +53,6 @@ def _allocation(view: View, name: str, flows: list[Flow]) -> Allocation:
     return Allocation(view.embeddings[name].allocation.hosts, tuple(flows))
 
 
-def _without_stale_detours(flow: Flow, view: View) -> Flow:
-    """Drop the detours whose link is repaired, and those that are themselves cut."""
-    down, links_of = view.down_links, view.network.links_of
-    return flow.with_detours(
-        tuple([d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))])
-    )
-
-
 def _hit_flows(
     embedding: Embedding, flows: list[Flow], event: Event, view: View, paths: Paths
 ) -> list[tuple[int, HitFlow]]:
@@ -75,12 +70,10 @@ def _hit_flows(
         carried = min([flow.bandwidth, *bypassed.values()])
         # A standby flow may already supply part of the virtual link.
         gap = min(flow.bandwidth - carried, missing[flow.link])
-        if gap > 1e-9 * flow.bandwidth:
+        if gap > DUST * flow.bandwidth:
             missing[flow.link] -= gap
             wanted = carried + gap
-            cuts = [
-                Cut(s, b, paths.around(s)) for s, b in bypassed.items() if b < wanted * (1 - 1e-9)
-            ]
+            cuts = [Cut(s, b, paths.around(s)) for s, b in bypassed.items() if b < wanted * NEARLY]
             hit.append(
                 (position, HitFlow(view.unit_penalty(embedding.request, flow.link), wanted, cuts))
             )

@@ -1,0 +1,14 @@
+"""Which of a flow's detours are still of use."""
+
+from ..model import Flow
+from ..view import View
+
+
+def without_stale_detours(flow: Flow, view: View) -> Flow:
+    """Drop the detours whose link is repaired, and those that are themselves cut.
+
+    Returns `flow` itself if there are none.
+    """
+    down, links_of = view.down_links, view.network.cached_links_of
+    live = [d for d in flow.detours if d.around in down and down.isdisjoint(links_of(d.path))]
+    return flow if len(live) == len(flow.detours) else flow.with_detours(tuple(live))
