@@ -91,7 +91,7 @@ def report(
         write(latex, as_latex(study).encode())
     if figures or html:
         from .canvas import UNDATED, as_bytes, house_style
-        from .figures import drawings
+        from .study_plots import drawings
 
         pictures = []
         with house_style():

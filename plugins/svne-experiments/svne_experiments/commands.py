@@ -34,7 +34,7 @@ def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments:
     from svne_framework.reports import literal, progress_bar, show
 
     from .api import sweep
-    from .terminal import failures_table
+    from .terminal_report import failures_table
 
     with progress_bar("Runs") as progress:
         ran, study = sweep(experiment, out, progress=progress, **arguments)
@@ -82,6 +82,6 @@ def report_command(folder: str, **arguments: Any) -> None:
     from svne_framework.reports import show
 
     from .api import report
-    from .terminal import terminal_report
+    from .terminal_report import terminal_report
 
     show(*terminal_report(report(folder, **arguments)))

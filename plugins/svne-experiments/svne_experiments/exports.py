@@ -10,7 +10,7 @@ from html import escape
 from svne_framework.reports import COLUMNS
 
 from .study import Study, as_text, figure_of
-from .tables import LEGEND, TextTable, failed_table, means_table
+from .study_tables import LEGEND, TextTable, failed_table, means_table
 
 COUNTS = ("requests", "accepted", "failures", "hit_bandwidth")
 TEX = {c: f"\\{c}" for c in "&%$#_{}"} | {

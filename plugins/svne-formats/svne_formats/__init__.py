@@ -5,6 +5,7 @@ import click
 from svne_framework import hookimpl
 from svne_framework.readers import Reader
 
+from .csv_topology import CsvTables
 from .generators import Brite, GtItm
 from .gml import Gml
 from .graphml import GraphMl
@@ -13,7 +14,6 @@ from .node_link import NodeLink
 from .request_folders import VineYard, YuEmbed
 from .rocketfuel import Rocketfuel
 from .sndlib import SndlibNative, SndlibXml
-from .tables import CsvTables
 from .virne import Virne
 
 __all__: list[str] = []

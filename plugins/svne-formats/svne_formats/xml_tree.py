@@ -1,4 +1,7 @@
-"""XML as a small tree that keeps line numbers, drops namespaces and expands no entity."""
+"""XML as a small tree that keeps line numbers, drops namespaces and expands no entity.
+
+The parser is the standard library's. Its ElementTree has no lines for errors, and expands entities.
+"""
 
 import re
 from collections.abc import Iterator

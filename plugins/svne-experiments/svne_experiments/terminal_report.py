@@ -6,7 +6,7 @@ from rich.table import Table
 from svne_framework.reports import literal, new_table
 
 from .study import Study
-from .tables import LEGEND, TextTable, failed_table, means_table
+from .study_tables import LEGEND, TextTable, failed_table, means_table
 
 SHOWN_FAILURES = 20
 
