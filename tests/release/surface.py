@@ -23,6 +23,7 @@ JSON_COMMANDS = [
     ("compare", WORKLOAD, "-pgreedy+hybrid", "-pgreedy+blind", "-j1", "--bound", "--timing"),
     ("embed", *BY_HAND),
     ("stress", *BY_HAND, "--each=link", "--each=node", "--groups", FILES / "groups.csv"),
+    ("stress", WORKLOAD, "-p", "greedy+hybrid+none"),
     ("inspect", WORKLOAD),
     ("networks", "polska"),
     ("list-plugins",),
