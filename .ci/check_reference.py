@@ -15,8 +15,8 @@ import pytest
 from support import random_workload, svne_process
 
 import svne_framework as svne
-from svne_framework.inspection import inspect
-from svne_framework.policy import PAPER
+from svne_framework.inputs.inspection import inspect
+from svne_framework.standard import PAPER
 
 REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
 WORKLOADS, DATA = REFERENCE / "workloads", REFERENCE / "data"

@@ -1,7 +1,7 @@
 """Survivable virtual network embedding: strategies propose, the ledger decides.
 
-Public are the names in `__all__` here and in `toolkit`, `testing`, `readers`, `batch` and
-`reports`. They load on first use, so that the command line starts quickly.
+Public are the names in `__all__` here and in `toolkit`, `testing`, `readers`, `batch`,
+`reports` and `cli`. They load on first use, so that the command line starts quickly.
 """
 
 from importlib import import_module
@@ -9,9 +9,23 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .api import compare, load, run
-    from .comparison import Comparison
-    from .errors import InputError, SolverError, StrategyError, SvneError
+    from .batch.comparison import Comparison
+    from .bundled.whatif.questions import embed, stress
+    from .contract import (
+        Event,
+        LinkEmbedder,
+        Network,
+        NodeEmbedder,
+        Paths,
+        PathSelector,
+        RecoveryPolicy,
+        Rejection,
+        Trial,
+        View,
+    )
+    from .contract.options import option
     from .hookspecs import hookimpl
+    from .inputs.workload_file import save
     from .model import (
         Allocation,
         Detour,
@@ -19,7 +33,6 @@ if TYPE_CHECKING:
         Embedding,
         Failure,
         Flow,
-        Network,
         Path,
         Placement,
         Request,
@@ -30,20 +43,8 @@ if TYPE_CHECKING:
         VirtualNode,
         Workload,
     )
-    from .options import option
-    from .planning.api import embed, stress
+    from .model.errors import InputError, SolverError, StrategyError, SvneError
     from .simulation.result import Result
-    from .strategies import (
-        Event,
-        LinkEmbedder,
-        NodeEmbedder,
-        Paths,
-        PathSelector,
-        RecoveryPolicy,
-        Rejection,
-    )
-    from .view import Trial, View
-    from .workloads.json_format import save
 
 __all__ = [
     "Allocation",
@@ -89,16 +90,15 @@ __all__ = [
 
 # Lightest first: a name is taken from the first of these that has it.
 _HOMES = (
-    "errors",
+    "model.errors",
     "hookspecs",
-    "options",
     "model",
-    "view",
-    "strategies",
+    "contract",
+    "contract.options",
     "simulation.result",
-    "workloads.json_format",
+    "inputs.workload_file",
     "api",
-    "planning.api",
+    "bundled.whatif.questions",
 )
 
 if not TYPE_CHECKING:

@@ -2,20 +2,23 @@
 
 import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
 
+from .batch.comparison import Comparison
 from .batch.jobs import checked_seeds, plan
 from .batch.workers import Outcome, available_cores, run_jobs
-from .comparison import Comparison
-from .errors import InputError, SvneError
-from .loading import Input, open_input
+from .files.output import write_whole
+from .inputs.ask import Input
+from .inputs.notes import report_notes
+from .inputs.pipeline import build, open_input
 from .model import Workload
-from .notes import report_notes
-from .policy import BEST, PAPER, PolicyName
-from .registry import Plugin, Registry
+from .model.errors import InputError, SvneError
+from .registry import Plugin
+from .registry.policy import PolicyName
 from .simulation.result import Result
-from .simulation.run import Progress, simulate
+from .simulation.simulate import Progress, simulate
+from .standard import BEST, PAPER, open_registry
 
 
 def load(
@@ -31,8 +34,8 @@ def load(
     or a networkx graph; None is a quick form of the paper's scenario. `settings` are scenario
     keys, such as `{"failures.gamma": 2}`.
     """
-    blueprint = open_input(source, settings or {}, Registry(plugins))
-    workload, notes = blueprint.build(checked_seeds([seed])[0])
+    blueprint = open_input(source, settings or {}, open_registry(plugins))
+    workload, notes, _ = build(blueprint, checked_seeds([seed])[0])
     report_notes(f"{blueprint.name}: {note}" for note in notes)
     return workload
 
@@ -62,7 +65,9 @@ def run(
         settings=settings,
         plugins=plugins,
     )
-    return simulate(job.workload(), job.policy, job.seed, trace, progress)
+    workload = job.workload()
+    with nullcontext() if trace is None else write_whole(trace) as file:
+        return simulate(workload, job.policy, job.seed, file, progress)
 
 
 def compare(
@@ -118,7 +123,7 @@ def compare(
     used = list(dict.fromkeys(job.seed for job in planned))
     blueprint, bounds = planned[0].blueprint, None
     if bound:
-        from .bound import revenue_bound
+        from .batch.bound import revenue_bound
 
-        bounds = [revenue_bound(blueprint.build(seed, failures=False)[0]) for seed in used]
+        bounds = [revenue_bound(build(blueprint, seed, failures=False).workload) for seed in used]
     return Comparison(blueprint.name, used, results, bounds)

@@ -8,9 +8,9 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
-    from .picture import Painter
+    from .contract import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
+    from .contract.picture import Painter
     from .readers import Reader
-    from .strategies import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
 
 hookspec = pluggy.HookspecMarker("svne")
 hookimpl = pluggy.HookimplMarker("svne")

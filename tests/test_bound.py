@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 from support import network, pinned, random_workload, seeds
 
 from svne_framework import Workload, run
-from svne_framework.bound import _has_hosts, revenue_bound
-from svne_framework.model import Network
+from svne_framework.batch.bound import _has_hosts, revenue_bound
+from svne_framework.contract import Network
 
 
 def test_by_hand():

@@ -7,11 +7,12 @@ import pytest
 from msgspec.structs import force_setattr
 
 import svne_framework as svne
-from svne_framework.builtin.baselines import FirstFit, ShortestPath
-from svne_framework.registry import STRATEGY_HOOKS, Registry
+from svne_framework.bundled.baselines.strategies import FirstFit, ShortestPath
+from svne_framework.registry import STRATEGY_HOOKS
+from svne_framework.standard import open_registry
 from svne_framework.testing import conformance_checks, parametrize_with_checks
 
-ENTRIES = [entry for hook in STRATEGY_HOOKS for entry in Registry().entries[hook].values()]
+ENTRIES = [entry for hook in STRATEGY_HOOKS for entry in open_registry().entries[hook].values()]
 
 
 @parametrize_with_checks(*dict.fromkeys(entry.name for entry in ENTRIES))

@@ -11,7 +11,7 @@ import re
 import pytest
 from support import ROOT
 
-from svne_framework.workloads.scenario import KEYS
+from svne_framework.inputs.scenario import KEYS
 
 PAGES = sorted(
     path

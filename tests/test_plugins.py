@@ -7,7 +7,7 @@ import pytest
 from support import svne_process, two_on_one_link
 
 import svne_framework
-from svne_framework.builtin.baselines import FirstFit, ShortestPath
+from svne_framework.bundled.baselines.strategies import FirstFit, ShortestPath
 
 SMALL = ("--set", "requests.count=15")
 GOOD = """

@@ -8,13 +8,13 @@ from support import random_workload, seeds
 from support.replay import traced_run
 
 from svne_framework.batch import plan
-from svne_framework.policy import PAPER
-from svne_framework.registry import LINK, NODE, RECOVERY, Registry
+from svne_framework.registry import LINK, NODE, RECOVERY
 from svne_framework.simulation.engine import Engine
+from svne_framework.standard import PAPER, open_registry
 
 NAMES = {
     hook: [name for name, entry in entries.items() if entry.distribution.startswith("svne-")]
-    for hook, entries in Registry().entries.items()
+    for hook, entries in open_registry().entries.items()
 }
 
 

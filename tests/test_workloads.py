@@ -12,7 +12,7 @@ from support import random_workload, seeds, two_on_one_link
 
 import svne_framework as svne
 from svne_framework import InputError
-from svne_framework.files import write_whole
+from svne_framework.files.output import write_whole
 
 
 @given(seeds)

@@ -1,13 +1,25 @@
-"""For plugins that run many simulations: jobs, worker processes and intervals."""
+"""For plugins that run simulations: jobs, the engine, worker processes and intervals."""
 
-from ..files import write_whole
+from ..files.output import write_whole
+from ..inputs.ask import Input
+from ..registry import Plugin
+from ..registry.policy import Policy, PolicyName
+from ..simulation.engine import Engine, Step
+from ..simulation.simulate import Progress
 from .jobs import Job, plan
 from .statistics import Interval, interval
 from .workers import Worker, run_jobs
 
 __all__ = [
+    "Engine",
+    "Input",
     "Interval",
     "Job",
+    "Plugin",
+    "Policy",
+    "PolicyName",
+    "Progress",
+    "Step",
     "Worker",
     "interval",
     "plan",

@@ -6,17 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..limits import within_limit
-from ..loading import Input, open_input
-from ..model import Network, Workload
-from ..notes import report_notes
-from ..policy import BUILT_IN, Policy, PolicyName, classes_in, installed, resolve
-from ..registry import HOST, Plugin, Registry, install_hint
+from ..contract import Network
+from ..inputs.ask import Input
+from ..inputs.join import Blueprint
+from ..inputs.notes import report_notes
+from ..inputs.pipeline import build, open_input
+from ..inputs.scenario import KEYS, relative_to, split_settings
+from ..inputs.sites import Sites
+from ..model import Failure, Workload
+from ..model.errors import InputError
+from ..model.limits import within_limit
+from ..readers import Source
+from ..registry import HOST, Plugin
+from ..registry.policy import Policy, PolicyName, classes_in, installed, resolve
 from ..simulation.result import Result
-from ..simulation.run import simulate
-from ..workloads.blueprint import Blueprint
-from ..workloads.scenario import relative_to, split_settings
+from ..simulation.simulate import simulate
+from ..standard import BUILT_IN, install_hint, open_registry
 
 
 @dataclass(frozen=True)
@@ -27,12 +32,27 @@ class Job:
     policy: Policy
     seed: int
 
-    def workload(self) -> Workload:
+    @property
+    def source(self) -> str:
+        """What reports call the input."""
+        return self.blueprint.name
+
+    def workload(self, failures: bool = True) -> Workload:
         """Build the workload, and log what was merged, dropped or drawn for it."""
-        workload, notes = self.blueprint.build(self.seed)
+        workload, notes, _ = build(self.blueprint, self.seed, failures)
+        if not failures and self.blueprint.settings.under("failures"):
+            notes.append("its own failures are left out, so the `failures` settings have no effect")
         notes += _bridge_notes(workload)
         report_notes(f"{self.blueprint.name}: {note}" for note in notes)
         return workload
+
+    def groups(self, file: str | os.PathLike[str], workload: Workload) -> dict[str, Failure]:
+        """A table of shared-risk groups on this job's workload, each as a failure."""
+        from ..inputs.failure_tables import RiskGroups
+
+        found = RiskGroups.read(source := Source(file)).failures(Sites.of(workload))
+        report_notes(source.notes)
+        return found
 
     def describe(self) -> dict[str, Any]:
         """All that the result depends on, ready for JSON: equal descriptions, equal results."""
@@ -52,7 +72,7 @@ class Job:
 
     def run(self) -> Result:
         """Run it in this process."""
-        return simulate(self.blueprint.build(self.seed)[0], self.policy, self.seed)
+        return simulate(build(self.blueprint, self.seed).workload, self.policy, self.seed)
 
 
 def plan(
@@ -76,7 +96,7 @@ def plan(
     drawn number 1,000 by default, as in a scenario file.
     """
     policies = [policies] if isinstance(policies, str) else policies
-    registry = Registry([*plugins, *classes_in([*(policies or ()), paths])])
+    registry = open_registry([*plugins, *classes_in([*(policies or ()), paths])])
     report_notes(f"plugin {f.plugin} is broken and left out: {f.cause}" for f in registry.broken)
     if not policies:
         policies = installed(defaults, registry)
@@ -84,7 +104,9 @@ def plan(
             using = "some policies are left out" if policies else f"using the built-in {BUILT_IN}"
             report_notes([f"{using}; for the rest, {install_hint()}"])
     scenario, options = split_settings(settings or {})
-    resolved = resolve(policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options)
+    resolved = resolve(
+        policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options, other_keys=KEYS
+    )
     blueprint = open_input(source, relative_to(Path(folder or ""), scenario), registry, quick)
     chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
     unique = {policy.name: policy for policy in resolved}

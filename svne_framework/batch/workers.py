@@ -13,9 +13,9 @@ from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
 
-from ..errors import StrategyError, SvneError
+from ..model.errors import StrategyError, SvneError
+from ..model.limits import ONE_THREAD
 from ..simulation.result import Result
-from ..threads import ONE_THREAD
 from .jobs import Job
 
 if TYPE_CHECKING:

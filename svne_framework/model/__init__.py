@@ -1,22 +1,17 @@
-"""Frozen values: the substrate, requests, failures and allocations."""
+"""Frozen values: the substrate, requests, failures and allocations; errors and limits."""
 
 from .allocation import Allocation, Detour, Embedding, Flow, Path, Placement
-from .network import Bools, Floats, Ints, Network, frozen
 from .request import Request, VirtualLink, VirtualNode
 from .substrate import Substrate, SubstrateLink, SubstrateNode
 from .workload import Economics, Failure, Workload
 
 __all__ = [
     "Allocation",
-    "Bools",
     "Detour",
     "Economics",
     "Embedding",
     "Failure",
-    "Floats",
     "Flow",
-    "Ints",
-    "Network",
     "Path",
     "Placement",
     "Request",
@@ -26,5 +21,4 @@ __all__ = [
     "VirtualLink",
     "VirtualNode",
     "Workload",
-    "frozen",
 ]

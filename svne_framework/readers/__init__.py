@@ -1,7 +1,7 @@
 """For plugins that read file formats: what a reader is given, and what it returns."""
 
-from ..errors import suggest
-from ..limits import within_limit
+from ..model.errors import suggest
+from ..model.limits import within_limit
 from .attributes import SPELLINGS, topology_of_rows
 from .source import Dataset, Reader, Source
 from .table import Table, find_header

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from ..errors import InputError
+from ..model.errors import InputError
 from .topology import Topology
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from ..documents import parse_json, parse_toml
-from ..errors import InputError
-from ..files import read_text
+from ..files.documents import parse_json, parse_toml
+from ..files.text import read_text
 from ..model import Request
+from ..model.errors import InputError
 from .topology import Topology
 
 

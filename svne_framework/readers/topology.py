@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
 
-from ..errors import InputError, suggest
-from ..limits import within_limit
 from ..model import Substrate
+from ..model.errors import InputError, suggest
+from ..model.limits import within_limit
 from ..model.values import LARGEST
 
 

@@ -1,8 +1,9 @@
 """Finds plugins, and looks up what they provide."""
 
+from .entries import Directory, Entry, Plugin, Registry
 from .hooks import (
     COMMANDS,
-    KNOWN,
+    HOST,
     LINK,
     NODE,
     PAINTERS,
@@ -11,14 +12,11 @@ from .hooks import (
     RECOVERY,
     ROLES,
     STRATEGY_HOOKS,
-    install_hint,
 )
-from .table import HOST, Entry, Plugin, Registry
 
 __all__ = [
     "COMMANDS",
     "HOST",
-    "KNOWN",
     "LINK",
     "NODE",
     "PAINTERS",
@@ -27,8 +25,8 @@ __all__ = [
     "RECOVERY",
     "ROLES",
     "STRATEGY_HOOKS",
+    "Directory",
     "Entry",
     "Plugin",
     "Registry",
-    "install_hint",
 ]

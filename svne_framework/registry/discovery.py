@@ -1,7 +1,7 @@
 """Gets strategies out of entry points, modules and files, and checks their shape."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import redirect_stdout
 from importlib import import_module, metadata
 from inspect import isabstract, signature
@@ -9,50 +9,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import pluggy
-
-from .. import hookspecs
-from ..errors import InputError, suggest
-from ..options import options_of
-from ..readers import Source
-from .hooks import COMMANDS, KNOWN, ROLES
+from ..contract.options import options_of
+from ..files.text import read_text
+from ..model.errors import InputError
+from .hooks import COMMANDS, HOST, ROLES
 
 
-def installed_plugins() -> list[tuple[str, str, str, Callable[[], object]]]:
+def installed_plugins(ours: Collection[str]) -> list[tuple[str, str, str, Callable[[], object]]]:
     """Walks the entry points, as pluggy's own loader stops at the first that fails."""
     found = []
     for point in metadata.entry_points(group="svne"):
         about: Any = point.dist.metadata if point.dist else {"Name": point.name, "Version": ""}
         found.append((point.name, about["Name"] or point.name, about["Version"] or "", point.load))
     # Ours go first, so that a stranger's clash of names never displaces a baseline.
-    ours = {f"svne-{plugin}" for known in KNOWN.values() for plugin in known.values()}
-    ours.add("svne-formats")
-    return sorted(found, key=lambda row: (row[1] not in ours, row[1], row[0]))
-
-
-def call_hooks(plugin: object) -> list[tuple[str, Any]] | None:
-    """Call a plugin's hooks, if any, on a manager of its own, so that its faults stay its own."""
-    manager = pluggy.PluginManager("svne")
-    manager.add_hookspecs(hookspecs)
-    for name in dir(plugin):
-        function = getattr(plugin, name)
-        marked = manager.parse_hookimpl_opts(plugin, name)
-        if marked is not None and (hook := marked.get("specname") or name) not in ROLES:
-            raise InputError(f"unknown hook {hook!r}{suggest(hook, ROLES)}")
-        if name in ROLES and marked is None:
-            raise InputError(f"{name} lacks the @hookimpl decorator")
-        if name in ROLES and signature(function).parameters:
-            raise InputError(f"wrong signature: {name}{signature(function)} takes no arguments")
-    manager.register(plugin)
-    if not manager.get_hookcallers(plugin):
-        return None
-    provided = []
-    for hook in ROLES:
-        for result in getattr(manager.hook, hook)():
-            if not isinstance(result, Iterable):
-                raise InputError(f"{hook} must return a list, not {result!r}")
-            provided += [(hook, item) for item in result]
-    return provided
+    return sorted(found, key=lambda row: (row[1] != HOST, row[1] not in ours, row[1], row[0]))
 
 
 def by_role(classes: Iterable[type]) -> list[tuple[str, Any]]:
@@ -94,7 +64,7 @@ def import_file(path: Path) -> tuple[ModuleType, str]:
     """Run a plugin file as a module. Its version is a hash of its text."""
     import hashlib
 
-    text = Source(path).text
+    text = read_text(path)
     digest = hashlib.sha256(text.encode()).hexdigest()[:12]
     module = sys.modules[f"svne_file_{digest}"] = ModuleType(f"svne_file_{digest}")
     module.__file__ = str(path)

@@ -1,9 +1,10 @@
-"""What each hook provides, and which of the project's plugins has which name."""
+"""What each hook provides."""
 
-from ..picture import Painter
+from ..contract import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
+from ..contract.picture import Painter
 from ..readers import Reader
-from ..strategies import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
 
+HOST = "svne-framework"
 NODE, LINK, PATHS, RECOVERY = STRATEGY_HOOKS = (
     "svne_node_embedders",
     "svne_link_embedders",
@@ -20,19 +21,3 @@ ROLES: dict[str, tuple[str, type]] = {
     PAINTERS: ("painter", Painter),
     COMMANDS: ("command", object),
 }
-# The project's own plugins, so that naming one that is absent says how to get it.
-KNOWN = {
-    NODE: {"greedy": "greedy", "compact": "compact", "exact": "exact"}
-    | dict.fromkeys(("dvine", "dvine-lb", "rvine"), "dvine")
-    | dict.fromkeys(("grc", "noderank", "nrm"), "ranking"),
-    LINK: {name: name for name in ("hybrid", "proactive", "blind", "adaptive", "exact")}
-    | {"shared": "adaptive"},
-    COMMANDS: dict.fromkeys(("sweep", "report"), "experiments"),
-}
-KNOWN[RECOVERY] = {name: plugin for name, plugin in KNOWN[LINK].items() if name != "exact"}
-
-
-def install_hint(plugin: str | None = None) -> str:
-    """The command that installs one of the project's plugins, or all. None is on an index."""
-    target = f"./plugins/svne-{plugin}" if plugin else '".[standard]"'
-    return f"in a checkout of svne, run: pip install {target}"

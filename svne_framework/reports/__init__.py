@@ -1,17 +1,26 @@
-"""For plugins that show things: the terminal's tables and progress bar, and pictures."""
+"""For plugins that show things: the terminal's tables, notes and progress bar, and pictures."""
 
-from ..picture import Painter, Picture
-from .figures import COLUMNS, with_margin
+from ..contract.picture import Painter, Picture
+from ..inputs.notes import printable, report_notes
+from .numbers import COLUMNS, amount, count, with_margin
+from .painting import painter_to
 from .progress import progress_bar
-from .terminal import literal, new_table, show
+from .terminal import bar, heading, literal, new_table, show
 
 __all__ = [
     "COLUMNS",
     "Painter",
     "Picture",
+    "amount",
+    "bar",
+    "count",
+    "heading",
     "literal",
     "new_table",
+    "painter_to",
+    "printable",
     "progress_bar",
+    "report_notes",
     "show",
     "with_margin",
 ]

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..notes import printable
+from ..inputs.notes import printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Allocation, Detour, Floats, Flow, Ints, Network, Placement, Request
+from ..contract import Floats, Ints, Network
+from ..model import Allocation, Detour, Flow, Placement, Request
 from ..model.values import TOLERANCE
 
 # Half the model's tolerance, so that what is booked here passes any other check of a trace.
@@ -20,7 +21,7 @@ class ViolationError(Exception):
 
 
 class Loads(NamedTuple):
-    """`rows` index the ledger's loads: CPU, then primary, then backup."""
+    """Amounts by row of the ledger; see `LoadRows`."""
 
     rows: Ints
     amounts: Floats
@@ -94,7 +95,7 @@ def make_booking(
     ends, virtual_links, links_of = request.ends(hosts), request.links, network.cached_links_of
     given, parts, standby = [0.0] * len(ends), [0] * len(ends), dict[int, float]()
     routes, kept, widths, pools = [], [], [], []
-    first_primary, first_backup = len(network.ids), len(network.ids) + len(network.ends)
+    first_primary, first_backup = network.rows.primary.start, network.rows.backup.start
     try:
         for flow in flows:
             if type(flow) is not Flow:
@@ -143,10 +144,10 @@ def make_booking(
             f"of its bandwidth {link.bandwidth:g}"
         )
     # The hosts are entries of one row each, in the pool that starts at 0.
-    links = [*chain.from_iterable(routes)]
-    lengths = np.array([1] * len(hosts) + [*map(len, routes)])
-    rows = np.array([*hosts, *links]) + np.array([0] * len(hosts) + pools).repeat(lengths)
-    amounts = np.array([node.cpu for node in request.nodes] + widths, dtype=float).repeat(lengths)
+    links, (seats, demands) = [*chain.from_iterable(routes)], network.rows.hosted(request, hosts)
+    lengths = np.array([1] * len(seats) + [*map(len, routes)])
+    rows = np.array(seats + links) + np.array([0] * len(seats) + pools).repeat(lengths)
+    amounts = np.array(demands + widths, dtype=float).repeat(lengths)
     plain = Reservation(routes, frozenset(links), Loads(rows, amounts), given, standby, unmet, {})
     return _with_detours(network, request, Allocation(hosts, tuple(kept)), plain)
 
@@ -186,7 +187,7 @@ def _with_detours(
             widths += [detour.bandwidth] * (len(detour.path) - 1)
     if not links:
         return Booking(request, allocation, plain, plain.links, None)
-    first_backup = len(network.ids) + len(network.ends)
+    first_backup = network.rows.backup.start
     detours = Loads(np.array([first_backup + link for link in links]), np.array(widths))
     return Booking(request, allocation, plain, plain.links.union(links), detours)
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from ..model import Embedding, Failure, Network, Request, Workload
-from ..policy import Policy
-from ..strategies import Event, Rejection
+from ..contract import Event, Network, Paths, Rejection, View
+from ..model import Embedding, Failure, Placement, Request, Workload
+from ..registry.policy import Policy
 from .booking import Booking
 from .ledger import Ledger
 from .provider import Provider
@@ -38,17 +38,30 @@ class Step:
     changes: dict[str, Booking | None] = field(default_factory=dict)
     affected: tuple[str, ...] = ()
     rejection: Rejection | None = None
+    tried: Placement | None = None
+    """The first placement of a request that was refused."""
     hits: tuple[Hit, ...] = ()
     response_time: float = 0.0
 
 
 class Engine:
-    """One run in progress."""
+    """One run in progress, for whoever steps it from outside."""
 
     def __init__(self, workload: Workload, policy: Policy, seed: int) -> None:
         self.workload = workload
         self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
         self.provider = Provider(policy, seed)
+
+    @property
+    def view(self) -> View:
+        """What a strategy would see now."""
+        return self.provider.view(self.ledger)
+
+    @property
+    def paths(self) -> Paths:
+        """The candidate paths that a strategy would get now."""
+        self.provider.paths.look_at(self.view, "a question")
+        return self.provider.paths
 
     def fork(self) -> Self:
         """A copy of the run as it stands, on which to try a failure."""
@@ -72,14 +85,26 @@ class Engine:
             elif kind == DEPARTURE:
                 self._depart(step, requests[index])
             elif kind == FAILURE:
-                self.fail(step, failures[index])
+                self._fail(step, failures[index])
                 heapq.heappush(queue, (step.time + failures[index].duration, REPAIR, index))
             else:
                 self._repair(step, failures[index])
             yield step
+        if math.isfinite(until):
+            ledger.time = until
 
-    def fail(self, step: Step, failure: Failure) -> None:
-        """Take links and nodes down, run the recovery, and measure what it saved."""
+    def admit(self, request: Request) -> Step:
+        """Try a request at its arrival, apart from `steps`. If accepted, it never leaves."""
+        self.ledger.time = request.arrival
+        self._arrive(step := Step(request.arrival, KINDS[ARRIVAL], -1), request)
+        return step
+
+    def fail(self, failure: Failure) -> Step:
+        """Take links and nodes down now and for good, and run the recovery."""
+        self._fail(step := Step(self.ledger.time, KINDS[FAILURE], -1), failure)
+        return step
+
+    def _fail(self, step: Step, failure: Failure) -> None:
         ledger, paths = self.ledger, self.provider.paths
         was_down, before = ledger.down_links, dict(ledger.embeddings)
         links, nodes, affected = ledger.switch(failure, down=True)
@@ -93,7 +118,7 @@ class Engine:
     def _arrive(self, step: Step, request: Request) -> None:
         outcome = self.provider.admit(request, self.ledger)
         if isinstance(outcome, Rejection):
-            step.rejection = outcome
+            step.rejection, step.tried = outcome, self.provider.first_placement
         else:
             step.changes = {request.id: outcome}
 

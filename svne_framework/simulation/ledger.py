@@ -7,13 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from ..model import Bools, Economics, Embedding, Failure, Floats, Network, frozen
+from ..contract import Bools, Floats, Network, frozen
+from ..model import Economics, Embedding, Failure
 from ..model.values import TOLERANCE
 from .booking import SLACK, Booking, Loads, ViolationError
 
 
 class Ledger:
-    """`load` holds each node's CPU, then each link's primary load, then its backup load.
+    """`load` holds every load, laid out as `network.rows` says.
 
     It is replaced and never written to, so views and trial copies share it safely.
     """
@@ -24,7 +25,7 @@ class Ledger:
         shares = [alpha if link.alpha is None else link.alpha for link in network.substrate.links]
         self.primary_quota: Floats = frozen(np.array(shares, dtype=float) * network.bandwidth)
         self.backup_quota: Floats = frozen(network.bandwidth - self.primary_quota)
-        capacity = np.concatenate([network.cpu, network.bandwidth, network.bandwidth])
+        capacity = network.rows.capacity
         self.load: Floats = frozen(np.zeros(len(capacity)))
         self.bookings: dict[str, Booking] = {}
         self.embeddings: dict[str, Embedding] = {}
@@ -47,7 +48,7 @@ class Ledger:
     def lift_primary_quota(self) -> None:
         """Let admissions use all free bandwidth, as a recovery that re-embeds may."""
         self.primary_quota = self.network.bandwidth
-        self._quota_limit = self._limit[len(self.load) - len(self.primary_quota) :]
+        self._quota_limit = self._limit[self.network.rows.primary]
 
     def admit(self, booking: Booking) -> None:
         """Book a new request, within the primary quotas and on links that are up."""
@@ -154,22 +155,16 @@ class Ledger:
                 raise ViolationError(f"host {self.network.ids[host]!r} is down")
 
     def _check_capacity(self, load: Floats, admission: bool) -> None:
-        network = self.network
-        nodes, split = len(network.ids), len(network.ids) + len(network.ends)
-        total = load[:split].copy()
-        total[nodes:] += load[split:]
-        over: Bools = total > self._limit[:split]
+        network, rows = self.network, self.network.rows
+        total = rows.pooled(load)
+        over: Bools = total > self._limit[: len(total)]
         if over.any():
             row = int(over.argmax())
-            where = (
-                f"node {network.ids[row]!r}"
-                if row < nodes
-                else f"link {network.link_name(row - nodes)}"
-            )
-            raise ViolationError(f"it overbooks {where}: {total[row]:g} of {self._limit[row]:.5g}")
+            where, limit = rows.name(row), self._limit[row]
+            raise ViolationError(f"it overbooks {where}: {total[row]:g} of {limit:.5g}")
         if admission:
-            primary = load[nodes:split]
-            over = (primary > self._quota_limit) & (primary > self.load[nodes:split])
+            primary = load[rows.primary]
+            over = (primary > self._quota_limit) & (primary > self.load[rows.primary])
             if over.any():
                 link = int(over.argmax())
                 raise ViolationError(

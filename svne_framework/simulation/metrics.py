@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import Placement, Request, Workload
-from ..policy import Policy
+from ..registry.policy import Policy
 from .booking import Booking
 from .engine import Step
 from .ledger import Ledger
@@ -62,13 +62,12 @@ class Usage:
             self._period += stop < step.time
             self._now = stop
         load = self._load = ledger.load
-        nodes, links = len(ledger.network.ids), len(ledger.network.ends)
-        starts = (0, nodes, nodes + links)
-        sums = np.add.reduceat(load, starts).tolist() if links else (float(load.sum()), 0.0, 0.0)
-        self._cpu, self._links, self._backup = sums[0], sums[1] + sums[2], sums[2]
+        rows = ledger.network.rows
+        cpu, primary, backup = rows.totals(load)
+        self._cpu, self._links, self._backup = cpu, primary + backup, backup
         # A recovery that re-embeds spends the backup quota on primary flows.
         if self._past_quota or (step.changes and step.kind != "arrival"):
-            beyond = np.maximum(load[nodes : nodes + links] - ledger.primary_quota, 0.0).sum()
+            beyond = np.maximum(load[rows.primary] - ledger.primary_quota, 0.0).sum()
             self._past_quota = bool(beyond > 1e-9 * self._links)
             self._backup += float(beyond) if self._past_quota else 0.0
 

@@ -5,11 +5,18 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, Self
 
+from ..contract import (
+    Event,
+    LinkEmbedder,
+    NodeEmbedder,
+    PathSelector,
+    RecoveryPolicy,
+    Rejection,
+    View,
+)
+from ..contract.options import options_of
 from ..model import Allocation, Placement, Request
-from ..options import options_of
-from ..policy import Policy
-from ..strategies import Event, LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy, Rejection
-from ..view import View
+from ..registry.policy import Policy
 from .blame import blame
 from .booking import Booking, ViolationError, check_placement, make_booking, rebook
 from .candidates import Candidates
@@ -66,12 +73,14 @@ class Provider:
         if not view.eligible(request).any(axis=1).all():
             return _no_host(request, view)
         self.paths.look_at(view, subject)
-        refusal = None
+        refusal, joint = None, self.entries[0].provided is self.entries[1].provided
+        routed_on = view if joint else None  # another strategy must not see this one's graph
         try:
             for hosts in self.placements(request, view):
                 self.first_placement = self.first_placement or hosts
                 try:
-                    flows = self.link_embedder.route(request, hosts, view, self.paths)
+                    routed_on = routed_on or copy.copy(view)
+                    flows = self.link_embedder.route(request, hosts, routed_on, self.paths)
                     if flows is None:
                         raise ViolationError("route() returned None; to refuse, raise Rejection")
                     booking = make_booking(ledger.network, request, hosts, list(flows), True)

@@ -5,7 +5,7 @@ from typing import IO, Any
 import msgspec
 
 from ..model import Allocation, Request, Workload
-from ..policy import Policy
+from ..registry.policy import Policy
 from .engine import Step
 
 VERSION = 1

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from ..inputs.join import Blueprint
+from ..inputs.pipeline import build
+from ..inputs.scenario import Settings
 from ..model import Failure, Request, SubstrateLink, Workload
-from ..workloads.blueprint import Blueprint
-from ..workloads.scenario import Settings
 
 BASE = {
     "substrate.nodes": 12,
@@ -22,7 +23,7 @@ BASE = {
 def drawn(**changes: Any) -> Workload:
     """The base scenario; `requests_cpu=…` sets `requests.cpu`."""
     given = BASE | {key.replace("_", ".", 1): value for key, value in changes.items()}
-    return Blueprint("a check", None, Settings(given)).build(0)[0]
+    return build(Blueprint("a check", None, Settings(given)), 0).workload
 
 
 def _each_request(workload: Workload, change: Callable[[Request], Request]) -> Workload:

@@ -1,5 +1,6 @@
 """What every strategy must do. `svne check-plugin` and pytest run the same checks."""
 
+import linecache
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -10,18 +11,20 @@ from typing import Any, TypeVar
 import msgspec
 
 from ..batch import Job, Worker
-from ..errors import InputError, SvneError, suggest
+from ..contract import Event, Paths, RecoveryPolicy, View
+from ..inputs.join import Blueprint
+from ..inputs.scenario import Settings
 from ..model import Allocation, Workload
-from ..policy import Policy, resolve
+from ..model.errors import InputError, StrategyError, SvneError, suggest
 from ..registry import LINK, NODE, PATHS, RECOVERY, ROLES, STRATEGY_HOOKS, Entry, Plugin, Registry
-from ..simulation.run import simulate
-from ..strategies import Event, Paths, RecoveryPolicy
-from ..view import View
-from ..workloads.blueprint import Blueprint
-from ..workloads.scenario import Settings
+from ..registry.policy import Policy, resolve
+from ..simulation.simulate import simulate
+from ..standard import open_registry
 from .cases import CASES, Case, under_failures
 
 F = TypeVar("F", bound=Callable[..., Any])
+# These come of a slip of the pen, about which a check's advice has nothing to say.
+SLIPS = ("AttributeError", "ImportError", "ModuleNotFoundError", "NameError", "UnboundLocalError")
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,11 @@ class Check:
         try:
             fault = self._fault()
         except SvneError as error:
-            raise AssertionError(f"{error}.\nTo mend: {self.advice}.") from error
+            crash = error.crash if isinstance(error, StrategyError) else None
+            lines = [f"{error}.", *(crash_lines(crash) if crash else ())]
+            if not (crash and crash[0] in SLIPS):
+                lines.append(f"To mend: {self.advice}.")
+            raise AssertionError("\n".join(lines)) from error
         if fault:
             raise AssertionError(f"{fault}.\nTo mend: {self.advice}.")
 
@@ -45,11 +52,18 @@ class Check:
         return f"{self.strategy}: {self.name}"
 
 
+def crash_lines(crash: tuple[str, str, int]) -> list[str]:
+    """Where a strategy raised, and that line of its source."""
+    _, file, line = crash
+    source = linecache.getline(file, line).strip()
+    return [f'File "{file}", line {line}', *[f"    {source}"] * bool(source)]
+
+
 def conformance_checks(strategy: str | type, plugins: Iterable[Plugin] = ()) -> list[Check]:
     """The checks of a class, or of every strategy with that name, distribution or `.py` file."""
     is_file = isinstance(strategy, str) and strategy.endswith(".py")
     direct = [strategy] if is_file or isinstance(strategy, type) else []
-    registry = Registry([*plugins, *direct, _AskForDetours])
+    registry = open_registry([*plugins, *direct, _AskForDetours])
     checks = []
     for roles in _roles_by_class(strategy, registry):
         policy, entry = _policy_around(roles, registry), next(iter(roles.values()))

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..batch.jobs import plan
-from ..loading import Input
-from ..policy import BUILT_IN, PolicyName
+from ..contract import Paths, View
+from ..inputs.ask import Input
+from ..registry.policy import PolicyName
 from ..simulation.engine import Engine
-from ..strategies import Paths
-from ..view import View
+from ..standard import BUILT_IN
 
 
 def situation(
@@ -25,6 +25,4 @@ def situation(
     engine = Engine(job.workload(), job.policy, job.seed)
     for _ in engine.steps(until=at):
         pass
-    view = engine.provider.view(engine.ledger)
-    engine.provider.paths.look_at(view, "a test")
-    return view, engine.provider.paths
+    return engine.view, engine.paths

@@ -1,7 +1,8 @@
 """Building blocks for plugins: path searches, the LP adapter and the path-flow LP."""
 
-from ..model import Bools, Floats, Ints
 from .detours import without_stale_detours
+from ..contract import Bools, Floats, Ints
+from .connectivity import components
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
@@ -18,6 +19,7 @@ __all__ = [
     "ShortestPaths",
     "SimplePaths",
     "Solution",
+    "components",
     "distinct_hosts",
     "fewest_hops",
     "fill_shortest",

@@ -1,7 +1,7 @@
 """Which of a flow's detours are still of use."""
 
 from ..model import Flow
-from ..view import View
+from ..contract import View
 
 
 def without_stale_detours(flow: Flow, view: View) -> Flow:

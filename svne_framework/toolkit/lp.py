@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SolverError
-from ..model import Floats
+from ..contract import Floats
+from ..model.errors import SolverError
 
 # Options given to a call replace the global ones, so every call must ask for silence.
 QUIET = {"msg_lev": "GLP_MSG_OFF"}

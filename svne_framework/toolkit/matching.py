@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model import Floats, Placement, Request
-from ..strategies import Rejection
-from ..view import View
+from ..contract import Floats, Rejection, View
+from ..model import Placement, Request
 
 
 def match_by_rank(

@@ -6,9 +6,8 @@ from itertools import chain, compress
 
 import numpy as np
 
-from ..model import Floats, Flow, Network, Path, Placement, Request
-from ..strategies import Paths, Rejection
-from ..view import View
+from ..contract import Floats, Network, Paths, Rejection, View
+from ..model import Flow, Path, Placement, Request
 from .lp import LinearProgram, Rows, solver_unit
 from .search import NEARLY
 

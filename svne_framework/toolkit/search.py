@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..model import Floats, Ints, Network, Path
+from ..contract import Floats, Ints, Network
+from ..model import Path
 
 # Rounding must not hide a link that has exactly the room asked for.
 NEARLY = 1 - 1e-9

@@ -6,7 +6,8 @@ networkx's takes about 8 times as long for 8 paths on 100 nodes, and knows no de
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
-from ..model import Network, Path
+from ..contract import Network
+from ..model import Path
 from .search import within_delay
 
 

@@ -1,0 +1,105 @@
+"""`svne embed` and `svne stress`. They import the rest only when they run."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from svne_framework.cli import input_options, json_option, policy_options, print_json, seed_option
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _planner_options(check: str) -> Callable[[F], F]:
+    """What `embed` and `stress` share. `check` is the help of `--check`."""
+    options = (
+        click.option(
+            "--picture", type=click.Path(), metavar="FILE", help="Draw it, as .png, .svg or .pdf."
+        ),
+        click.option(
+            "--request", metavar="ID", help="The request to single out, and to draw on top."
+        ),
+        click.option(
+            "--top",
+            type=click.IntRange(min=1),
+            default=10,
+            metavar="N",
+            help="How many entries of each list to print.  [default: 10]",
+        ),
+        click.option("--check", is_flag=True, help=check),
+    )
+
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+@click.command("embed")
+@click.argument("workload", type=click.Path())
+@policy_options()
+@seed_option
+@_planner_options("Exit 1 if a request is refused.")
+@json_option
+@input_options
+def embed_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
+    """Place requests together, and show where they go.
+
+    WORKLOAD is as for `svne run`: usually a topology, with --requests. They are tried in order,
+    and none leaves. A refusal says what to change.
+    """
+    from svne_framework.reports import progress_bar, show
+
+    from .layout_report import layout_report
+    from .questions import embed
+
+    with progress_bar("Requests") as progress:
+        layout = embed(workload, progress=progress, **arguments)
+    if as_json:
+        print_json(layout.to_dict())
+    else:
+        show(*layout_report(layout, arguments["request"], top))
+    click.get_current_context().exit(int(check and bool(layout.refusals)))
+
+
+@click.command("stress")
+@click.argument("workload", type=click.Path())
+@policy_options()
+@click.option("--at", type=float, metavar="T", help="The moment.  [default: the busiest]")
+@click.option(
+    "--each",
+    multiple=True,
+    type=click.Choice(["link", "node"]),
+    help="What fails alone. Repeatable.  [default: link, unless there are --groups]",
+)
+@click.option(
+    "--groups", type=click.Path(), metavar="FILE", help="A CSV of groups that fail together."
+)
+@click.option(
+    "--keep-failures", is_flag=True, help="Let the workload's own failures happen until then."
+)
+@seed_option
+@_planner_options("Exit 1 unless requests are running and all survive.")
+@json_option
+@input_options
+def stress_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
+    """Show what each failure would cost, worst first.
+
+    WORKLOAD is as for `svne run`. At one moment of the run, each link, node or group fails alone,
+    and the policy's recovery runs on a copy.
+    """
+    from svne_framework.reports import progress_bar, show
+
+    from .questions import stress
+    from .stress_report import stress_report
+
+    with progress_bar("Failures") as progress:
+        test = stress(workload, progress=progress, **arguments)
+    if as_json:
+        print_json(test.to_dict())
+    else:
+        show(*stress_report(test, top))
+    passed = test.survives and bool(test.view.embeddings)
+    click.get_current_context().exit(int(check and not passed))

@@ -1,0 +1,114 @@
+"""`embed`: all requests placed together, with the reason for each refusal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from svne_framework import Embedding, Flow, Network, Request, View, Workload
+from svne_framework.batch import Engine, Policy, Progress
+from svne_framework.toolkit import Floats
+
+from .refusal import Refusal, explain
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The network once every request has been tried."""
+
+    workload: str
+    policy: Policy
+    view: View
+    requests: list[Request]
+    refusals: dict[str, Refusal]
+
+    @property
+    def utilisation(self) -> Floats:
+        """Each link's booked share."""
+        view = self.view
+        return (view.primary + view.backup) / np.maximum(view.network.bandwidth, 1e-300)
+
+    def fullest(self) -> list[int]:
+        """The links in use, fullest first."""
+        shares = self.utilisation
+        return [link for link in (-shares).argsort(kind="stable").tolist() if shares[link]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON; nodes go by id."""
+        view, network, shares = self.view, self.view.network, self.utilisation
+        return {
+            "workload": self.workload,
+            "policy": self.policy.name,
+            "alpha": self.policy.alpha,
+            "accepted": len(view.embeddings),
+            "refused": len(self.refusals),
+            "requests": [
+                {"id": request.id, "accepted": request.id in view.embeddings}
+                | (
+                    _placed(view.embeddings[request.id], network)
+                    if request.id in view.embeddings
+                    else self.refusals[request.id].to_dict(network)
+                )
+                for request in self.requests
+            ],
+            "links": [
+                {
+                    "link": [network.ids[node] for node in network.ends[link]],
+                    "primary": view.primary.item(link),
+                    "backup": view.backup.item(link),
+                    "bandwidth": network.bandwidth.item(link),
+                    "utilisation": shares.item(link),
+                }
+                for link in self.fullest()
+            ],
+        }
+
+
+def lay_out(
+    name: str, workload: Workload, policy: Policy, seed: int, progress: Progress | None
+) -> Layout:
+    """Admit the requests in order of arrival. None leaves, and nothing fails."""
+    engine, refusals = Engine(workload, policy, seed), {}
+    requests = sorted(workload.requests, key=lambda request: request.arrival)
+    for done, request in enumerate(requests):
+        if (step := engine.admit(request)).rejection:
+            refusals[request.id] = explain(request, step.rejection, step.tried, engine)
+        if progress:
+            progress(done + 1, len(requests))
+    return Layout(name, policy, engine.view, requests, refusals)
+
+
+def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
+    """Each virtual link's flows, their paths running from its source to its target."""
+    request, allocation = embedding.request, embedding.allocation
+    ends, flows = request.ends(allocation.hosts), [list[Flow]() for _ in request.links]
+    for flow in allocation.flows:
+        path = flow.path if flow.path[0] == ends[flow.link][0] else flow.path[::-1]
+        flows[flow.link].append(Flow(flow.link, path, flow.bandwidth, flow.role))
+    return flows
+
+
+def _placed(embedding: Embedding, network: Network) -> dict[str, Any]:
+    request, ids = embedding.request, network.ids
+    hosts = zip(request.nodes, embedding.allocation.hosts, strict=True)
+    return {
+        "hosts": {node.id: ids[host] for node, host in hosts},
+        "links": [
+            {
+                "source": link.source,
+                "target": link.target,
+                "bandwidth": link.bandwidth,
+                "paths": [
+                    {
+                        "path": [ids[node] for node in flow.path],
+                        "role": flow.role,
+                        "bandwidth": flow.bandwidth,
+                        "share": flow.bandwidth / (link.bandwidth or 1.0),
+                        "delay": network.delay_of(flow.path),
+                    }
+                    for flow in flows
+                ],
+            }
+            for link, flows in zip(request.links, flows_by_link(embedding), strict=True)
+        ],
+    }

@@ -1,0 +1,136 @@
+"""Works out what would have to change for a refused request to fit."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from svne_framework import Network, Placement, Rejection, Request, View
+from svne_framework.batch import Engine
+from svne_framework.toolkit import Floats, ShortestPaths, distinct_hosts
+
+from .shortfall import shortfall
+
+# Refusals by a policy's own rule, which more primary bandwidth would not end.
+NOT_FOR_ROOM = ("backup", "bridge", "unprotected", "wasteful", "time limit")
+
+
+class ShortLink(NamedTuple):
+    """A link that lacks `short` of primary room, which `add` more capacity would give it."""
+
+    link: int
+    room: float
+    short: float
+    add: float | None
+    """None if the link has no primary quota at all."""
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """The policy's reason, and what to change."""
+
+    cause: str
+    detail: str
+    advice: list[str] = field(default_factory=list)
+    hosts: dict[str, int] = field(default_factory=dict)
+    """The placement that `short_links` is about."""
+    short_links: list[ShortLink] = field(default_factory=list)
+
+    def to_dict(self, network: Network) -> dict[str, Any]:
+        """Ready for JSON."""
+        return {
+            "reason": self.cause,
+            "detail": self.detail,
+            "advice": self.advice,
+            "hosts_tried": {name: network.ids[host] for name, host in self.hosts.items()},
+            "short_links": [
+                s._asdict() | {"link": [network.ids[node] for node in network.ends[s.link]]}
+                for s in self.short_links
+            ],
+        }
+
+
+def explain(
+    request: Request, rejection: Rejection, tried: Placement | None, engine: Engine
+) -> Refusal:
+    """Call it right after the refusal."""
+    view, reason = engine.view, (rejection.cause, rejection.detail)
+    if homeless := [row for row, hosts in enumerate(view.eligible(request)) if not hosts.any()]:
+        return Refusal(*reason, [_why_no_host(request, row, view) for row in homeless])
+    try:
+        hosts = tried or distinct_hosts(request, view)
+    except Rejection as lack:
+        return Refusal(*reason, [f"{lack.detail}; widen their bounds, or add CPU to more hosts"])
+    named = {node.id: host for node, host in zip(request.nodes, hosts, strict=True)}
+    if rejection.cause in NOT_FOR_ROOM:
+        return Refusal(*reason, [], named)
+    advice, demands, routes, selected = [], [], [], engine.paths
+    for index, (link, ends) in enumerate(zip(request.links, request.ends(hosts), strict=True)):
+        if link.bandwidth and (paths := selected.between(*ends, link.max_delay)):
+            demands.append(link.bandwidth)
+            routes.append([view.network.links_of(path) for path in paths])
+        elif link.bandwidth:
+            advice.append(_why_no_path(request, index, hosts, view.network))
+    lacks = shortfall(demands, routes, view.primary_room, request.splittable)
+    short = _short_links(lacks, view)
+    advice += [_what_to_add(entry, view.network) for entry in short]
+    fits = "it would fit as shown; try another policy, such as compact+adaptive"
+    return Refusal(*reason, advice or [fits], named, short)
+
+
+def _why_no_host(request: Request, row: int, view: View) -> str:
+    node, network = request.nodes[row], view.network
+    if allowed := network.allowed(request)[row].nonzero()[0].tolist():
+        best = max(allowed, key=view.cpu.item)
+        return (
+            f"{node.id!r} needs {_up(node.cpu)} CPU, and the best host it may use, "
+            f"{network.labels[best]}, is short by {_up(node.cpu - view.cpu[best])}"
+        )
+    hosts = [network.index[name] for name in node.candidates or ()]
+    if node.candidates is not None and not hosts:
+        return f"{node.id!r} has an empty list of candidates"
+    hosts = hosts or [*range(len(network.ids))]
+    gaps = network.distances_from(np.array(node.location))[hosts]
+    if np.isnan(gaps).all():
+        return f"{node.id!r} has a max_distance, and no host it may use has coordinates"
+    return (
+        f"{node.id!r} has no host within {node.max_distance:g}; the nearest it may use is "
+        f"{network.labels[hosts[np.nanargmin(gaps)]]}, so raise max_distance to "
+        f"{_up(np.nanmin(gaps))}"
+    )
+
+
+def _why_no_path(request: Request, index: int, hosts: Placement, network: Network) -> str:
+    link, ends = request.links[index], request.ends(hosts)[index]
+    fastest = ShortestPaths(network, network.delay + 1e-300, np.array(ends)).distance[0, 1]
+    subject = f"virtual link {link.source}–{link.target} runs from " + " to ".join(
+        network.labels[h] for h in ends
+    )
+    if fastest == math.inf:
+        return f"{subject}, which no path joins"
+    if link.max_delay is None or fastest <= link.max_delay:
+        return f"{subject}, for which the path selector offers no path"
+    return f"{subject}, which takes at least {_up(fastest)}; its max_delay is {link.max_delay:g}"
+
+
+def _short_links(lacks: Floats, view: View) -> list[ShortLink]:
+    found = []
+    for link in sorted(lacks.nonzero()[0].tolist(), key=lambda link: -lacks[link]):
+        capacity, room, short = (
+            a.item(link) for a in (view.network.bandwidth, view.primary_room, lacks)
+        )
+        alpha = view.primary_quota.item(link) / capacity if capacity else 1.0
+        found.append(ShortLink(link, room, short, short / alpha if alpha else None))
+    return found
+
+
+def _what_to_add(entry: ShortLink, network: Network) -> str:
+    remedy = "raise its alpha" if entry.add is None else f"add {_up(entry.add)} to its capacity"
+    return f"link {network.link_name(entry.link)} is short by {_up(entry.short)}: {remedy}"
+
+
+def _up(amount: float) -> str:
+    """Four digits, rounded up, so that following the advice is enough."""
+    step = 10.0 ** (math.floor(math.log10(amount)) - 3) if amount > 1e-200 else 1.0
+    return f"{math.ceil(amount / step - 1e-7) * step:,.12g}"

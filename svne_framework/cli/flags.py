@@ -1,0 +1,204 @@
+"""Flags that several commands share."""
+
+import functools
+import json
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from ..model.errors import InputError
+
+F = TypeVar("F", bound=Callable[..., Any])
+DEBUG = "svne.debug"
+
+
+def _note_debug(ctx: click.Context, parameter: click.Parameter, value: bool) -> None:
+    if value:
+        ctx.meta[DEBUG] = True
+
+
+def debug_option(command: F) -> F:
+    """`--debug`, before or after the command's name."""
+    return click.option(
+        "--debug",
+        is_flag=True,
+        expose_value=False,
+        callback=_note_debug,
+        help="Show the traceback of an error.",
+    )(command)
+
+
+def _complete_policy(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    from ..registry import LINK, NODE, RECOVERY
+    from ..standard import open_registry
+
+    entries = open_registry().entries
+    names = [f"{node}+{link}" for node in entries[NODE] for link in entries[LINK]]
+    if typed.count("+") > 1:
+        names = [f"{name}+{recovery}" for name in names for recovery in entries[RECOVERY]]
+    return [name for name in names if name.startswith(typed)]
+
+
+def complete_names(*hooks: str) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Shell completion over the names that these hooks provide."""
+
+    def complete(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+        from ..standard import open_registry
+
+        entries = open_registry().entries
+        return sorted({name for hook in hooks for name in entries[hook] if name.startswith(typed)})
+
+    return complete
+
+
+def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
+    """`KEY=VALUE` pairs. A value is TOML where it parses as such, and else text."""
+    settings = {}
+    for pair in pairs:
+        import tomllib
+
+        key, equals, text = map(str.strip, pair.partition("="))
+        if not equals:
+            raise InputError(f"--set {pair}: write KEY=VALUE, such as failures.gamma=2")
+        # TOML has no `True` and no `.5`, which people type all the same.
+        spelt = text.lower() if text in ("True", "False") else "0" * text.startswith(".") + text
+        try:
+            settings[key] = tomllib.loads(f"value = {spelt}")["value"]
+        except (ValueError, RecursionError):
+            settings[key] = text
+    return settings
+
+
+def _stacked(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    return lambda command: functools.reduce(lambda c, option: option(c), reversed(options), command)
+
+
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="Seeds all that is drawn.  [default: 0]",
+)
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print JSON in place of the report."
+)
+timing_option = click.option(
+    "--timing", is_flag=True, help="Add measured CPU times to the JSON; they differ between runs."
+)
+output_option = click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(),
+    help="The workload to write: .json or .json.gz.",
+)
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    type=click.Path(),
+    metavar="FILE",
+    help="A Python file with strategies of your own. Repeatable.",
+)
+workload_argument = click.argument("workload", required=False, type=click.Path())
+
+# Flags that stand for a scenario key.
+SHORTHANDS = {
+    "format": "substrate.format",
+    "substrate": "substrate.topology",
+    "nodes": "substrate.node_table",
+    "requests": "requests.file",
+    "failures": "failures.log",
+}
+
+
+def input_options(command: F) -> F:
+    """`--set` and its shorthands, which reach the command together as `settings`."""
+
+    @functools.wraps(command)
+    def gathered(pairs: tuple[str, ...], **given: Any) -> Any:
+        flags = {key: given.pop(flag) for flag, key in SHORTHANDS.items()}
+        settings = {key: value for key, value in flags.items() if value is not None}
+        return command(settings=settings | parse_settings(pairs), **given)
+
+    decorated: Any = _stacked(
+        click.option(
+            "--set",
+            "pairs",
+            multiple=True,
+            metavar="KEY=VALUE",
+            help="A scenario key (failures.gamma=2) or an option (k-shortest.k=16). Repeatable.",
+        ),
+        click.option(
+            "--format",
+            metavar="NAME",
+            shell_complete=complete_names("svne_readers"),
+            help="The input's format, if its content does not tell.",
+        ),
+        click.option(
+            "--substrate",
+            type=click.Path(),
+            metavar="FILE",
+            help="The substrate for a folder of requests.",
+        ),
+        click.option(
+            "--nodes", type=click.Path(), metavar="FILE", help="The node table for a CSV of links."
+        ),
+        click.option(
+            "--requests", type=click.Path(), metavar="FILE", help="Your own requests: TOML or CSV."
+        ),
+        click.option(
+            "--failures", type=click.Path(), metavar="FILE", help="A CSV log of failures to replay."
+        ),
+        plugin_option,
+    )(gathered)
+    result: F = decorated
+    return result
+
+
+def policy_options(multiple: bool = False) -> Callable[[F], F]:
+    """`--policy`, `--alpha` and `--paths`."""
+    several = "Repeatable.  [default: the paper's six, and compact+adaptive]"
+    default = several if multiple else " [default: greedy+hybrid]"
+    return _stacked(
+        click.option(
+            "-p",
+            "--policy",
+            "policies" if multiple else "policy",
+            multiple=multiple,
+            metavar="POLICY",
+            shell_complete=_complete_policy,
+            help=f"NODE+LINK or NODE+LINK+RECOVERY. {default}",
+        ),
+        click.option(
+            "--alpha",
+            type=float,
+            metavar="A",
+            help="Each link's share for primary flows, 0 to 1.  [default: the link embedder's]",
+        ),
+        click.option(
+            "--paths",
+            default="k-shortest",
+            show_default=True,
+            metavar="NAME",
+            shell_complete=complete_names("svne_path_selectors"),
+            help="The path selector.",
+        ),
+    )
+
+
+def print_json(value: object) -> None:
+    """Print a result for programs to read."""
+    click.echo(json.dumps(value, indent=2, default=str))
+
+
+def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any]) -> None:
+    """Refuse to write over a file that the command is given to read."""
+    if output and os.path.isfile(output):
+        for name in (source, *arguments["settings"].values(), *arguments["plugins"]):
+            if isinstance(name, str) and os.path.isfile(name) and os.path.samefile(name, output):
+                cause = "that is an input, which would be lost; name another file"
+                raise InputError(f"{output}: {cause}")

@@ -1,0 +1,45 @@
+"""`svne generate`."""
+
+from typing import Any
+
+import click
+
+from . import flags
+
+
+@click.command("generate")
+@click.argument("scenario", required=False, type=click.Path())
+@flags.output_option
+@flags.seed_option
+@flags.input_options
+def command(scenario: str | None, output: str, settings: dict[str, Any], **arguments: Any) -> None:
+    """Draw a workload from a scenario and save it.
+
+    SCENARIO is a TOML file, a bare topology or a network's name. Left out, it is the paper's
+    scenario in full, with 1,000 requests.
+    """
+    from ..inputs.scenario import RequestScenario
+
+    if scenario is None:
+        settings = {"requests.count": RequestScenario().count} | settings
+    write_workload(scenario, output, settings=settings, **arguments)
+
+
+def write_workload(source: str | None, output: str, **arguments: Any) -> None:
+    """Load, save, and say what was written."""
+    from ..api import load
+    from ..inputs.notes import printable
+    from ..inputs.workload_file import save
+    from ..reports.numbers import count
+
+    flags.keep_inputs(output, source, arguments)
+    workload = load(source, **arguments)
+    save(workload, output)
+    parts = (
+        workload.substrate.nodes,
+        workload.substrate.links,
+        workload.requests,
+        workload.failures,
+    )
+    sizes = map(count, map(len, parts), ("node", "link", "request", "failure"))
+    click.echo(f"Wrote {printable(output)}: {', '.join(sizes)}.")

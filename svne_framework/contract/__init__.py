@@ -1,0 +1,22 @@
+"""What a strategy is given, and what it must return."""
+
+from .network import Bools, Floats, Ints, Network, frozen
+from .roles import Event, LinkEmbedder, NodeEmbedder, Paths, PathSelector, RecoveryPolicy, Rejection
+from .view import Trial, View
+
+__all__ = [
+    "Bools",
+    "Event",
+    "Floats",
+    "Ints",
+    "LinkEmbedder",
+    "Network",
+    "NodeEmbedder",
+    "PathSelector",
+    "Paths",
+    "RecoveryPolicy",
+    "Rejection",
+    "Trial",
+    "View",
+    "frozen",
+]

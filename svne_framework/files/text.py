@@ -1,0 +1,85 @@
+"""The one place where bytes become text."""
+
+import codecs
+import gzip
+import re
+import zlib
+from pathlib import Path
+
+from ..model.errors import InputError
+from ..model.limits import LIMITS, within_limit
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, notes: list[str] | None = None) -> str:
+    """A file's text, unpacked and decoded, with newlines as `\\n`. A guess goes into `notes`."""
+    content = _read_bytes(path)
+    encoding = _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        text = _decode_legacy(content, encoding, error, path)
+        if notes is not None:
+            notes.append(f"{path.name} is not UTF-8; read as Windows-1252")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        within_limit(path.stat().st_size, "bytes", str(path))
+        with path.open("rb") as file:
+            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            stream = gzip.GzipFile(fileobj=file) if packed else file
+            chunks, size = [], 0
+            while size <= LIMITS["bytes"] and (chunk := stream.read(1 << 22)):
+                chunks.append(chunk)
+                size += len(chunk)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the gzip archive is damaged or cut short ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    within_limit(size, "bytes", f"{path}, unpacked")
+    return b"".join(chunks)
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+    even, odd = content[0:200:2], content[1:200:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and not odd.count(0):
+        return "utf-16-be"
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", content[:200]):
+        name = declared[1].decode().lower()
+        try:
+            b"a".decode(name, "replace")
+        except (LookupError, UnicodeError):
+            return None
+        # An editor that saves as UTF-8 leaves the old declaration standing.
+        if not name.startswith("utf") and content.decode("utf-8", "ignore").encode() != content:
+            return name
+    return None
+
+
+def _decode_legacy(content: bytes, encoding: str | None, error: UnicodeError, path: Path) -> str:
+    line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    # UTF-8 with a damaged byte is not Windows-1252: reading it so would garble every accent.
+    if encoding is None and content.decode("utf-8", "ignore").isascii():
+        try:
+            return content.decode("cp1252")
+        except UnicodeError:
+            pass
+    raise InputError(f"{path}, line {line}: not valid {encoding or 'UTF-8'} text; save it as UTF-8")

@@ -1,0 +1,58 @@
+"""Stage 1: arguments, settings and a scenario file become one question."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..model import Workload
+from ..readers import Source
+from .scenario import Settings
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Input: TypeAlias = "str | os.PathLike[str] | Workload | nx.Graph[Any] | None"
+"""A file, a folder or a network's name; a workload; a graph; or None for the paper's scenario."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """The main input, and the settings, which name each further file by its role."""
+
+    subject: "Source | Workload | nx.Graph[Any] | None"
+    settings: Settings
+    scenario_file: str | None = None
+    quick: bool = False
+    """Whether to draw fewer requests than the paper, unless their number is set."""
+    notes: tuple[str, ...] = ()
+
+
+def ask(given: Input, values: Mapping[str, Any], quick: bool = True) -> Question:
+    """What the user wants read. `values` are scenario keys, and go before a scenario file's."""
+    settings = Settings().updated(values)
+    if not isinstance(given, str | os.PathLike):
+        return Question(given, settings, quick=quick)
+    source = Source(given)
+    if not _is_scenario(source, settings.scenario().substrate.format):
+        return Question(source, settings, quick=quick)
+    document, folder = source.toml(), source.path.parent
+    if not document:
+        source.notes.append("the file sets nothing, so this is the paper's scenario")
+    if isinstance(document.get("requests"), list):
+        raise source.error(None, "it lists requests: name a network, and give it as --requests")
+    inner = document.pop("workload", None)
+    if not isinstance(inner, str | None):
+        raise source.error(None, f"workload: expected a file name, got {inner!r}")
+    settings = Settings.of_document(document, source.name, folder).updated(values)
+    if inner is not None and os.path.exists(folder / inner):
+        inner = str(folder / inner)
+    return Question(Source(inner) if inner else None, settings, source.name, notes=(*source.notes,))
+
+
+def _is_scenario(source: Source, form: str | None) -> bool:
+    if source.path.suffix.lower() == ".toml":
+        return True
+    table = r"^\s*\[(substrate|requests|failures|economics)\]\s*(#.*)?$"
+    return form is None and re.search(table, source.head, re.M) is not None

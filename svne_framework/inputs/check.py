@@ -1,0 +1,34 @@
+"""Stage 5: what was joined and drawn must be a valid workload."""
+
+from ..model import Workload
+from ..model.errors import InputError
+from .complete import Completed
+from .validation import check_workload
+
+
+def check(completed: Completed) -> Completed:
+    """The same value, or an InputError.
+
+    A workload file was checked as it was read, and what is drawn alone is valid by construction.
+    """
+    workload, blueprint = completed.workload, completed.blueprint
+    scenario = blueprint.settings.scenario()
+    if blueprint.base is None:
+        _check_drawn_links(completed)
+    if blueprint.requests is not None:
+        check_workload(workload, scenario.requests.file or blueprint.name)
+    elif blueprint.has_requests and not isinstance(blueprint.base, Workload):
+        check_workload(workload, blueprint.name)
+    return completed
+
+
+def _check_drawn_links(completed: Completed) -> None:
+    """Which links a random graph has was not known when the tables' names were looked up."""
+    blueprint, files = completed.blueprint, completed.blueprint.settings.scenario().failures
+    named = [(files.log, pair) for failure in blueprint.log or () for pair in failure.links]
+    named += [(files.groups, pair) for group in blueprint.groups.values() for pair in group.links]
+    named += [(files.rates, pair) for pair in blueprint.rates]
+    links = {(s.source, s.target) for s in completed.workload.substrate.links} if named else set()
+    for file, (u, v) in named:
+        if (u, v) not in links:
+            raise InputError(f"{file}: the drawn substrate has no link between {u!r} and {v!r}")

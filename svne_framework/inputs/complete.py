@@ -1,0 +1,128 @@
+"""Stage 4: what the files lack is drawn. Only this stage depends on the seed."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ..contract import Network
+from ..model import Failure, Request, Substrate, Workload
+from ..readers import Dataset
+from .drawing.amendments import amended_economics, amended_requests
+from .drawing.failures import Risks, draw_failures, failure_horizon
+from .drawing.fitting import at_sites, fit_requests
+from .drawing.gaps import fill_gaps
+from .drawing.generator import check_size, draw_requests, draw_substrate, on_square
+from .join import Blueprint
+from .scenario import Scenario
+
+
+class Completed(NamedTuple):
+    """A whole workload, and a line for each thing merged, dropped or drawn."""
+
+    workload: Workload
+    notes: list[str]
+    blueprint: Blueprint
+
+
+def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
+    """The workload of this seed; without `failures`, none are drawn or kept."""
+    scenario, notes = blueprint.settings.scenario(), [*blueprint.notes]
+    check_size(scenario.substrate, scenario.requests, blueprint.name)
+    base = blueprint.base
+    if isinstance(base, Dataset):
+        substrate = fill_gaps(base.topology, blueprint.settings, seed, notes, not base.requests)
+    else:
+        substrate = base.substrate if base else draw_substrate(scenario.substrate, seed)
+    make = _given if blueprint.has_requests else _drawn
+    workload, rate = make(blueprint, substrate, seed, notes)
+    found = _failures(blueprint, workload, rate, seed, notes) if failures else ()
+    return Completed(replace(workload, failures=found), notes, blueprint)
+
+
+def _drawn(
+    blueprint: Blueprint, substrate: Substrate, seed: int, notes: list[str]
+) -> tuple[Workload, float]:
+    """A workload of drawn requests, and their rate of arrival."""
+    settings = blueprint.settings
+    scenario = settings.scenario()
+    locate = on_square(scenario.substrate.grid)
+    if blueprint.base:
+        network = Network(substrate)
+        scenario = settings.scenario(fit_requests(network, settings))
+        locate = at_sites(network)
+        notes += _request_notes(scenario, network)
+    classes = sorted(scenario.economics.service_classes)
+    requests = draw_requests(scenario.requests, locate, classes, seed)
+    return Workload(substrate, requests, (), scenario.economics), scenario.requests.arrival_rate
+
+
+def _given(
+    blueprint: Blueprint, substrate: Substrate, seed: int, notes: list[str]
+) -> tuple[Workload, float]:
+    """A workload of requests from a file, and their rate of arrival."""
+    base, settings = blueprint.base, blueprint.settings
+    stored = base if isinstance(base, Workload) else Workload(substrate, ())
+    if blueprint.requests is None:
+        requests = (base and base.requests) or ()
+        unpriced = stored is not base and all(v.penalty == 1 for r in requests for v in r.links)
+    else:
+        requests, unpriced = _located(blueprint.requests, blueprint.near, substrate), False
+    requests = amended_requests(requests, settings, seed, notes, unpriced)
+    economics, span = amended_economics(stored.economics, settings), failure_horizon(requests)
+    rate = len(requests) / span if span else 0.0
+    return Workload(substrate, requests, stored.failures, economics), rate
+
+
+def _located(
+    requests: tuple[Request, ...], near: dict[str, dict[str, str]], substrate: Substrate
+) -> tuple[Request, ...]:
+    """Each virtual node that is `near` a site takes that site's location."""
+    places = {site.id: site.location for site in substrate.nodes}
+
+    def located(request: Request, sites: dict[str, str]) -> Request:
+        nodes = [
+            replace(node, location=places[sites[node.id]]) if node.id in sites else node
+            for node in request.nodes
+        ]
+        return replace(request, nodes=tuple(nodes))
+
+    return tuple(located(r, near[r.id]) if r.id in near else r for r in requests)
+
+
+def _failures(
+    blueprint: Blueprint, workload: Workload, rate: float, seed: int, notes: list[str]
+) -> tuple[Failure, ...]:
+    settings, scenario = blueprint.settings, blueprint.settings.scenario().failures
+    if blueprint.has_requests and not settings.under("failures"):
+        if not isinstance(blueprint.base, Workload):
+            notes.append("no failures; add some with --set failures.gamma=1")
+        return workload.failures
+    if blueprint.log is not None:
+        failures, how = blueprint.log, f"replayed from {scenario.log}"
+        end = max((r.arrival + r.lifetime for r in workload.requests), default=0.0)
+        if late := sum(failure.time >= end for failure in failures):
+            notes.append(f"failures after the last request has left, at {end:g}: {late:,}")
+    else:
+        risks = Risks(scenario, workload.substrate, rate, seed, blueprint.groups, blueprint.rates)
+        failures = draw_failures(risks, workload.requests, seed, blueprint.name)
+        how = f"drawn at {'the given rates' if blueprint.rates else f'gamma {scenario.gamma:g}'}"
+    if workload.failures:
+        how += f", in place of the file's {len(workload.failures):,}"
+    if blueprint.base or blueprint.log is not None:
+        notes.append(f"failures {how}: {len(failures):,}")
+    return failures
+
+
+def _request_notes(scenario: Scenario, network: Network) -> list[str]:
+    requests = scenario.requests
+    size, bandwidth = requests.nodes, requests.bandwidth
+    bounded = requests.max_distance < float("inf")
+    unit = " km" if network.substrate.coordinates == "geographic" else ""
+    reach = f"within {requests.max_distance:g}{unit} of a site" if bounded else "anywhere"
+    notes = [
+        f"requests drawn ({size[0]:g} to {size[1]:g} nodes {reach}, bandwidth {bandwidth[0]:g} to "
+        f"{bandwidth[1]:g}, arrival rate {requests.arrival_rate:g}): {requests.count:,}"
+    ]
+    if bounded and (unplaced := sum(node.location is None for node in network.substrate.nodes)):
+        notes.append(f"nodes without coordinates, used for transit only: {unplaced:,}")
+    return notes

@@ -1,0 +1,1 @@
+"""All that is drawn by seed. Only the stage `complete` uses it."""

@@ -1,0 +1,71 @@
+"""Turns a topology into a substrate: keeps what the file gives, and draws the rest by seed."""
+
+from statistics import median
+
+import numpy as np
+
+from ...contract.network import distances
+from ...model import Substrate, SubstrateLink, SubstrateNode
+from ...model.errors import InputError
+from ...readers import Topology
+from ..scenario import Range, Settings
+from .streams import Stream
+
+FIBRE_KM_PER_MS = 200.0
+
+
+def fill_gaps(
+    topology: Topology, settings: Settings, seed: int, notes: list[str], derive_delays: bool
+) -> Substrate:
+    """The substrate. Each thing drawn or derived gets a line in `notes`."""
+    if not topology.sites:
+        raise InputError(f"{topology.name}: it has no nodes")
+    scenario, sites, spans = settings.scenario().substrate, topology.sites, topology.spans.values()
+
+    def filled(values: list[float | None], key: str, default: Range, owners: str) -> list[float]:
+        stream, known = Stream(seed, key), [value for value in values if value is not None]
+        gaps, asked = len(values) - len(known), f"substrate.{key}" in settings.given
+        # Borrowing the file's own values keeps drawn and given amounts in one unit.
+        borrow = [] if asked else [value for value in known if value]
+        if gaps:
+            origin = "the file's other values" if borrow else "{:g} to {:g}".format(*default)
+            notes.append(f"{owners} without {key}, drawn from {origin}: {gaps:,}")
+        elif asked:
+            notes.append(f"substrate.{key} is not used: the file gives every value")
+        return [
+            (stream.pick(borrow) if borrow else stream.uniform(default)) if value is None else value
+            for value in values
+        ]
+
+    cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "nodes")
+    bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "links")
+    delays = _delays(topology, notes, derive_delays)
+    return Substrate(
+        tuple(
+            SubstrateNode(name, amount, site.location, site.name)
+            for (name, site), amount in zip(sites.items(), cpu, strict=True)
+        ),
+        tuple(
+            SubstrateLink(span.source, span.target, amount, delay, span.alpha)
+            for span, amount, delay in zip(spans, bandwidth, delays, strict=True)
+        ),
+        "geographic" if topology.geographic else "plane",
+    )
+
+
+def _delays(topology: Topology, notes: list[str], derive: bool) -> list[float]:
+    delays = [span.delay for span in topology.spans.values()]
+    if derive and delays and all(delay is None for delay in delays):
+        places = {name: site.location or (np.nan, np.nan) for name, site in topology.sites.items()}
+        ends = np.array([(places[u], places[v]) for u, v in topology.spans], dtype=float)
+        lengths = distances(ends[:, 0], ends[:, 1], topology.geographic)
+        lengths /= FIBRE_KM_PER_MS if topology.geographic else 1.0
+        delays = [None if np.isnan(length) else round(length, 9) for length in lengths.tolist()]
+        if derived := len(delays) - delays.count(None):
+            unit = f"in ms at {FIBRE_KM_PER_MS:g} km/ms" if topology.geographic else "as its length"
+            notes.append(f"links with a delay from distance, {unit}: {derived:,}")
+    known = [delay for delay in delays if delay is not None]
+    usual = median(known) if known else 0.0
+    if len(known) < len(delays) and (known or derive):
+        notes.append(f"links without a delay, given {usual:.3g}: {len(delays) - len(known):,}")
+    return [usual if delay is None else delay for delay in delays]

@@ -1,0 +1,23 @@
+"""The five stages in order. The first three run once, and the last two for each seed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..registry import Registry
+from .ask import Input, ask
+from .check import check
+from .complete import Completed, complete
+from .join import Blueprint, join
+from .read import read
+
+
+def open_input(
+    given: Input, values: Mapping[str, Any], registry: Registry, quick: bool = True
+) -> Blueprint:
+    """Read the input and every file that the settings name. `values` are scenario keys."""
+    return join(read(ask(given, values, quick), registry))
+
+
+def build(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
+    """The workload of this seed, and a line for each thing merged, dropped or drawn."""
+    return check(complete(blueprint, seed, failures))

@@ -1,0 +1,23 @@
+"""How large an input may be. Past these it is refused at once, before it fills the memory."""
+
+from .errors import InputError
+
+LIMITS = {
+    "bytes": 512 * 2**20,
+    "substrate nodes": 50_000,
+    "substrate links": 2_000_000,
+    "requests": 1_000_000,
+    "nodes in a request": 1_000,
+    "virtual nodes and links": 50_000_000,
+    "failures": 5_000_000,
+    "levels of nesting": 64,
+    "runs": 1_000_000,
+}
+# The matrices here are small: a BLAS thread pool only burns time, and crowds other workers.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def within_limit(count: float, what: str, place: str) -> None:
+    """Raise InputError if `count` of `what` is too many."""
+    if count > LIMITS[what]:
+        raise InputError(f"{place}: more than the limit of {LIMITS[what]:,} {what}")

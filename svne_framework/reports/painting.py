@@ -1,0 +1,32 @@
+"""Has a plugin's painter draw a picture into a file."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from ..contract.picture import Picture
+from ..files.output import write_whole
+from ..model.errors import InputError
+from ..registry import PAINTERS, Plugin
+from ..standard import install_hint, open_registry
+
+
+def painter_to(
+    path: str | os.PathLike[str], plugins: Iterable[Plugin] = ()
+) -> Callable[[Picture], None]:
+    """What draws into this file. Ask before the work, so that a wrong name costs nothing."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    painters = [entry.provided for entry in open_registry(plugins).entries[PAINTERS].values()]
+    if not painters:
+        hint = install_hint("svne-experiments")
+        raise InputError(f"{path}: pictures need svne-experiments; {hint}")
+    able = [painter for painter in painters if kind in painter.kinds]
+    if not able:
+        kinds = ", ".join(f".{kind}" for painter in painters for kind in painter.kinds)
+        raise InputError(f"{path}: a picture's name ends in one of {kinds}")
+
+    def paint(picture: Picture) -> None:
+        with write_whole(path) as file:
+            file.write(able[0]().paint(picture, kind))
+
+    return paint

@@ -1,1 +1,0 @@
-"""Where workloads come from: the JSON format, scenarios, and what a reader found."""
