@@ -21,7 +21,10 @@ PAGES = sorted(
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
 PUBLIC = [
     "svne_framework",
-    *(f"svne_framework.{part}" for part in ("toolkit", "testing", "readers", "batch", "reports")),
+    *(
+        f"svne_framework.{part}"
+        for part in ("toolkit", "testing", "readers", "batch", "reports", "cli")
+    ),
 ]
 
 

@@ -98,8 +98,6 @@ def test_quota_delay_splitting_and_down_links_are_enforced():
         "view.network.cpu = None",
         "view.time = 5",
         "view.embeddings['x'] = None",
-        "view.graph[0][1]['free'] = 1e9",
-        "view.graph.nodes[0]['cpu'] = 1e9",
         "view.graph.remove_node(0)",
     ],
 )

@@ -24,6 +24,19 @@ class Mine(svne.NodeEmbedder):
         yield match_by_rank(request, view, [0] * len(request.nodes), self.sign * view.cpu)
 """
 HOOK = "\n@svne.hookimpl\ndef svne_node_embedders():\n    return [Mine]\n"
+WRAPPER = """
+@svne.hookimpl(wrapper=True)
+def svne_node_embedders():
+    lists = yield
+    return [[c for c in own if c.name != "dvine"] for own in lists] + [[Mine]]
+"""
+OLD_WRAPPER = """
+@svne.hookimpl(hookwrapper=True)
+def svne_node_embedders():
+    outcome = yield
+    lists = outcome.get_result()
+    outcome.force_result([[c for c in own if c.name != "dvine"] for own in lists] + [[Mine]])
+"""
 
 
 @pytest.fixture
@@ -68,6 +81,9 @@ def test_an_installed_plugin_is_listed_with_its_options(svne, install):
         (GOOD.replace("def place", "def plaice") + HOOK, "must define place()"),
         (GOOD.replace(", view):", "):") + HOOK, "wrong signature: Mine.place"),
         (GOOD, "implements no hook"),
+        (GOOD + WRAPPER.replace("[[Mine]]", "1 / 0"), "ZeroDivisionError"),
+        (GOOD + WRAPPER.replace("return", "_ ="), "a wrapper of svne_node_embedders must return"),
+        (GOOD + WRAPPER.replace("[[Mine]]", "[[Mine, int]]"), "must list subclasses"),
     ],
     ids=lambda value: value[-20:],
 )
@@ -136,7 +152,47 @@ def test_an_exception_names_plugin_request_and_time(svne, tmp_path, command):
     assert "'mine' of my_policy.py raised on request 'r0' at time " in message
     assert "Traceback" not in message
     assert 'my_policy.py", line 11, in place' in svne(*arguments, "--debug", status=1).stderr
-    assert "To mend" in svne("check-plugin", "my_policy.py", status=1).stdout
+    assert "KeyError: 'oops' (my_policy.py, line 11)" in message
+
+
+@pytest.mark.parametrize("slip", ["view.cpus", "{}['oops']"])
+def test_the_checks_show_an_exception_once_with_its_line(svne, tmp_path, monkeypatch, slip):
+    monkeypatch.setenv("COLUMNS", "300")
+    (tmp_path / "my_policy.py").write_text(GOOD.replace('print("thinking")', slip))
+    report = svne("check-plugin", "my_policy.py", status=1).stdout
+    assert report.count("Error") == report.count('my_policy.py", line 11') == 1
+    assert f"    {slip}\n" in report
+    assert "To mend" not in report
+
+
+def listed(svne, *flags):
+    listing = json.loads(svne("list-plugins", "--json", *flags).stdout)
+    found = {entry["name"]: entry["distribution"] for entry in listing["svne_node_embedders"]}
+    return found, [fault["cause"] for fault in listing["broken"]]
+
+
+def test_a_hook_of_a_later_host_may_be_optional(svne, install):
+    install(GOOD + HOOK + "@svne.hookimpl(optionalhook=True)\ndef svne_later(config): 1 / 0\n")
+    found, broken = listed(svne)
+    assert (found["mine"], broken) == ("a-stranger", [])
+
+
+def test_tryfirst_and_trylast_order_the_plugins(svne, install, tmp_path):
+    other = GOOD.replace('"mine"', '"other"')
+    install(GOOD + HOOK.replace("hookimpl", "hookimpl(trylast=True)"))
+    (tmp_path / "plain.py").write_text(other + HOOK)
+    (tmp_path / "first.py").write_text(other + HOOK.replace("hookimpl", "hookimpl(tryfirst=True)"))
+    assert list(listed(svne, "--plugin", "plain.py")[0])[-2:] == ["other", "mine"]
+    assert next(iter(listed(svne, "--plugin", "first.py")[0])) == "other"
+
+
+@pytest.mark.parametrize("wrapper", [WRAPPER, OLD_WRAPPER], ids=["new", "old"])
+def test_a_wrapper_sees_and_changes_what_other_plugins_list(svne, install, wrapper):
+    install(GOOD + wrapper)
+    found, broken = listed(svne)
+    assert "dvine" not in found
+    assert (found["mine"], found["rvine"], broken) == ("a-stranger", "svne-dvine", [])
+    assert "Profit" in svne("run", "-p", "mine+hybrid", *SMALL).stdout
 
 
 def test_a_bad_plugin_file_names_its_line(svne, tmp_path):

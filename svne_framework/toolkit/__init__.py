@@ -1,8 +1,8 @@
 """Building blocks for plugins: path searches, the LP adapter and the path-flow LP."""
 
-from .detours import without_stale_detours
 from ..contract import Bools, Floats, Ints
 from .connectivity import components
+from .detours import without_stale_detours
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows

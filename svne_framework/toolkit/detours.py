@@ -1,7 +1,7 @@
 """Which of a flow's detours are still of use."""
 
-from ..model import Flow
 from ..contract import View
+from ..model import Flow
 
 
 def without_stale_detours(flow: Flow, view: View) -> Flow:

@@ -31,7 +31,7 @@ alpha = [0.6, 0.8]
 PLUGIN = """
 import os, time
 import svne_framework as svne
-from svne_framework.builtin.baselines import FirstFit
+from svne_framework.bundled.baselines import FirstFit
 
 class Odd(FirstFit):
     name = "odd"

@@ -163,7 +163,7 @@ def test_a_fault_is_named_with_its_place(tmp_path, text, message):
 
 
 def test_an_archive_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setitem(svne_framework.limits.LIMITS, "bytes", 10_000)
+    monkeypatch.setitem(svne_framework.model.limits.LIMITS, "bytes", 10_000)
     (tmp_path / "net.gz").write_bytes(gzip.compress(b" " * 1_000_000))
     with pytest.raises(InputError, match="unpacked: more than the limit"):
         load(tmp_path / "net.gz")

@@ -55,7 +55,7 @@ def stress_picture(test: StressTest, request: str | None) -> Picture:
         node_values=nodes,
     )
     name = _worst_off(test) if request is None else request
-    if name not in now.embeddings:
+    if name is None or name not in now.embeddings:
         return replace(picture, caption=f"Request {name} is not running" if name else "")
     before = now.embeddings[name]
     worst = max(test.outcomes, key=lambda outcome: _harm_to(name, outcome), default=None)
