@@ -1,7 +1,7 @@
 """Runs jobs in worker processes, since GLPK holds the GIL and can abort the interpreter.
 
-These are plain subprocesses and not `multiprocessing`'s: one can be killed without breaking the
-rest, needs no `__main__` guard in the user's script, and may be started from a Dask worker.
+These are plain subprocesses, as `ProcessPoolExecutor` cannot stop one job at its time limit, breaks
+whole when one worker aborts, needs a `__main__` guard, and cannot start from a Dask worker.
 """
 
 import gc

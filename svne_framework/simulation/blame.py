@@ -36,4 +36,5 @@ def _own_line(error: BaseException, entry: Entry) -> tuple[str, int]:
     frames = [*walk_tb(error.__traceback__)]
     own = [f for f in frames if f[0].f_globals.get("__name__", "").partition(".")[0] == package]
     frame, line = (own or frames)[-1]
-    return frame.f_code.co_filename, line
+    # Code that was sent to a worker process has lost its file's name; its module has not.
+    return frame.f_globals.get("__file__") or frame.f_code.co_filename, line

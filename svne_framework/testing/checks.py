@@ -55,6 +55,7 @@ class Check:
 def crash_lines(crash: tuple[str, str, int]) -> list[str]:
     """Where a strategy raised, and that line of its source."""
     _, file, line = crash
+    linecache.checkcache(file)  # its author may have just edited it
     source = linecache.getline(file, line).strip()
     return [f'File "{file}", line {line}', *[f"    {source}"] * bool(source)]
 
