@@ -35,7 +35,7 @@ def load(
     keys, such as `{"failures.gamma": 2}`.
     """
     blueprint = open_input(source, settings or {}, open_registry(plugins))
-    workload, notes, _ = build(blueprint, checked_seeds([seed])[0])
+    workload, notes, *_ = build(blueprint, checked_seeds([seed])[0])
     report_notes(f"{blueprint.name}: {note}" for note in notes)
     return workload
 

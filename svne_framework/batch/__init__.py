@@ -2,6 +2,7 @@
 
 from ..files.output import write_whole
 from ..inputs.ask import Input
+from ..inputs.complete import Drawn
 from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName
 from ..simulation.engine import Engine, Step
@@ -11,6 +12,7 @@ from .statistics import Interval, interval
 from .workers import Worker, run_jobs
 
 __all__ = [
+    "Drawn",
     "Engine",
     "Input",
     "Interval",

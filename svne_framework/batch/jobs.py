@@ -8,6 +8,7 @@ from typing import Any
 
 from ..contract import Network
 from ..inputs.ask import Input
+from ..inputs.complete import Completed
 from ..inputs.join import Blueprint
 from ..inputs.notes import report_notes
 from ..inputs.pipeline import build, open_input
@@ -39,12 +40,17 @@ class Job:
 
     def workload(self, failures: bool = True) -> Workload:
         """Build the workload, and log what was merged, dropped or drawn for it."""
-        workload, notes, _ = build(self.blueprint, self.seed, failures)
+        return self.build(failures).workload
+
+    def build(self, failures: bool = True) -> Completed:
+        """As `workload`, but gives the `notes` and what was `drawn` beside the `workload`."""
+        built = build(self.blueprint, self.seed, failures)
         if not failures and self.blueprint.settings.under("failures"):
-            notes.append("its own failures are left out, so the `failures` settings have no effect")
-        notes += _bridge_notes(workload)
-        report_notes(f"{self.blueprint.name}: {note}" for note in notes)
-        return workload
+            cause = "its own failures are left out, so the `failures` settings have no effect"
+            built.notes.append(cause)
+        built.notes.extend(_bridge_notes(built.workload))
+        report_notes(f"{self.blueprint.name}: {note}" for note in built.notes)
+        return built
 
     def groups(self, file: str | os.PathLike[str], workload: Workload) -> dict[str, Failure]:
         """A table of shared-risk groups on this job's workload, each as a failure."""
@@ -87,13 +93,15 @@ def plan(
     defaults: Sequence[str] = ("greedy+hybrid",),
     folder: str | os.PathLike[str] | None = None,
     quick: bool = True,
+    own_demands: bool = False,
 ) -> list[Job]:
     """A job for each policy and seed, after checking every name, setting and file.
 
     Without `policies`, those of `defaults` that are installed run. `seeds` is a count or a list;
     left out, it is three where the seed draws the requests, and one where a file has them.
     Files that `settings` name are sought in `folder` first. Unless `quick`, requests that are
-    drawn number 1,000 by default, as in a scenario file.
+    drawn number 1,000 by default, as in a scenario file. With `own_demands`, a network file's
+    demands are its requests, unless the settings name or describe others.
     """
     policies = [policies] if isinstance(policies, str) else policies
     registry = open_registry([*plugins, *classes_in([*(policies or ()), paths])])
@@ -107,7 +115,9 @@ def plan(
     resolved = resolve(
         policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options, other_keys=KEYS
     )
-    blueprint = open_input(source, relative_to(Path(folder or ""), scenario), registry, quick)
+    blueprint = open_input(
+        source, relative_to(Path(folder or ""), scenario), registry, quick, own_demands
+    )
     chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
     unique = {policy.name: policy for policy in resolved}
     return [Job(blueprint, policy, seed) for policy in unique.values() for seed in chosen]
@@ -115,16 +125,19 @@ def plan(
 
 def _bridge_notes(workload: Workload) -> list[str]:
     """Says so if failures fall on links that no policy can protect."""
-    links = workload.substrate.links
-    bridges = (
-        [links[link] for link in Network(workload.substrate).bridges] if workload.failures else []
+    if not workload.failures:
+        return []
+    network, links = Network(workload.substrate), workload.substrate.links
+    if not (bridges := network.bridges):
+        return []
+    cuts = sum(
+        not bridges.isdisjoint(network.taken_down(Failure(0, 0, failure.links))[0])
+        for failure in workload.failures
     )
-    pairs = {pair for s in bridges for pair in ((s.source, s.target), (s.target, s.source))}
-    cuts = sum(not pairs.isdisjoint(failure.links) for failure in workload.failures)
     return [
         f"bridges, which no detour or backup can protect: {len(bridges):,} of {len(links):,} "
         f"links, cut by {cuts:,} of {len(workload.failures):,} failures"
-    ] * bool(bridges)
+    ]
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:

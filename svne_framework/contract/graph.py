@@ -16,8 +16,12 @@ def graph_of(view: "View") -> "nx.Graph[int]":
     """What is up, with copies of the residuals. Its shape is frozen; that of its copies is not."""
     network = view.network
     graph: nx.Graph[int] = nx.Graph()
+
+    def further(node: int) -> dict[str, float]:
+        return {kind: residual.item(node) for kind, residual in view.resources.items()}
+
     graph.add_nodes_from(
-        (node, {"id": network.ids[node], "cpu": cpu})
+        (node, {"id": network.ids[node], "cpu": cpu, "resources": further(node)})
         for node, cpu in enumerate(view.cpu.tolist())
         if node not in view.down_nodes
     )
@@ -25,7 +29,7 @@ def graph_of(view: "View") -> "nx.Graph[int]":
     graph.add_edges_from(
         (u, v, dict(zip(EDGE_KEYS, rows[link], strict=True), link=link))
         for link, (u, v) in enumerate(network.ends.tolist())
-        if link not in view.down_links
+        if link not in view.down_links and v not in view.down_nodes  # a stub itself never fails
     )
     nx.freeze(graph)
     # Whoever copies a graph means to change it, and `deepcopy` would copy the freezing too.

@@ -11,19 +11,29 @@ if TYPE_CHECKING:
 
 
 class LoadRows:
-    """A row for each node's CPU, then for each link's primary load, then for its backup load."""
+    """Each node's CPU, then each further resource; each link's primary, then its backup load."""
 
     def __init__(self, network: "Network") -> None:
         self._network = network
         nodes, links = len(network.ids), len(network.ends)
         self.cpu = slice(0, nodes)
-        self.primary = slice(nodes, nodes + links)
-        self.backup = slice(nodes + links, nodes + 2 * links)
-        self.capacity: Floats = np.concatenate([network.cpu, network.bandwidth, network.bandwidth])
+        self.resources = {
+            kind: slice(k * nodes, (k + 1) * nodes) for k, kind in enumerate(network.resources, 1)
+        }
+        hosted = nodes * (1 + len(self.resources))
+        self.primary = slice(hosted, hosted + links)
+        self.backup = slice(hosted + links, hosted + 2 * links)
+        self.capacity: Floats = np.concatenate(
+            [network.cpu, *network.resources.values(), network.bandwidth, network.bandwidth]
+        )
 
     def hosted(self, request: Request, hosts: Placement) -> tuple[list[int], list[float]]:
         """The rows that a placement loads, and by how much."""
-        return [*hosts], [node.cpu for node in request.nodes]
+        rows, amounts = [*hosts], [node.cpu for node in request.nodes]
+        for kind, block in self.resources.items():
+            rows += [block.start + host for host in hosts]
+            amounts += [node.resources.get(kind, 0.0) for node in request.nodes]
+        return rows, amounts
 
     def pooled(self, load: "Floats") -> "Floats":
         """What counts against each capacity: a link's backup load joins its primary row."""
@@ -35,11 +45,13 @@ class LoadRows:
         """All CPU, all primary load and all backup load."""
         if self.primary.start == self.backup.start:
             return float(load[self.cpu].sum()), 0.0, 0.0
-        sums = np.add.reduceat(load, (0, self.primary.start, self.backup.start)).tolist()
-        return sums[0], sums[1], sums[2]
+        sums = np.add.reduceat(load, (0, self.cpu.stop, self.primary.start, self.backup.start))
+        return sums.item(0), sums.item(2), sums.item(3)
 
     def name(self, row: int) -> str:
         """What a row of `pooled` stands for."""
         if row >= self.primary.start:
             return f"link {self._network.link_name(row - self.primary.start)}"
-        return f"node {self._network.ids[row]!r}"
+        block, node = divmod(row, self.cpu.stop)
+        kind = f"the {[*self.resources][block - 1]} of " if block else ""
+        return f"{kind}node {self._network.ids[node]!r}"

@@ -1,7 +1,7 @@
 """The substrate as arrays, in which nodes and links go by position."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from types import MappingProxyType
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from ..model.request import Request
 from ..model.substrate import Substrate
+from ..model.workload import Failure
+from .bridges import bridges_of
+from .circuits import unfold
 from .load_rows import LoadRows
 
 Floats = NDArray[np.float64]
@@ -53,18 +56,35 @@ class ReadOnly:
 
 
 class Network(ReadOnly):
-    """What never changes in a run: the graph, its capacities, delays and locations."""
+    """What never changes in a run: the graph, its capacities, delays and locations.
+
+    The graph is simple. With parallel circuits it has junctions after its `sites`, and stubs
+    after its `circuits`; see `unfold`.
+    """
 
     substrate: Substrate
+    """With junctions and stubs, so that its lists match the arrays."""
+    physical: Substrate
+    """As it was given."""
+    sites: int
+    """How many nodes are real."""
+    circuits: int
+    """How many links are real."""
     ids: tuple[str, ...]
     """Each node's id."""
     index: Mapping[str, int]
     """Each id's node."""
     ends: Ints
     """Each link's two nodes, shape (links, 2)."""
+    spans: Ints
+    """Each real link's two sites, shape (circuits, 2)."""
+    junctions: tuple[int, ...]
+    """The circuit of node `sites + k`, whose stub is link `circuits + k`."""
     neighbours: tuple[Mapping[int, int], ...]
     """`neighbours[u][v]` is the link between u and v."""
     cpu: Floats
+    resources: Mapping[str, Floats]
+    """Each node's capacity of every further resource."""
     bandwidth: Floats
     delay: Floats
     locations: Floats
@@ -74,7 +94,8 @@ class Network(ReadOnly):
     _allowed: list[tuple[Request, Bools]]
 
     def __init__(self, substrate: Substrate) -> None:
-        nodes, links = substrate.nodes, substrate.links
+        simple, junctions = unfold(substrate)
+        nodes, links, circuits = simple.nodes, simple.links, len(substrate.links)
         index = {node.id: position for position, node in enumerate(nodes)}
         ends = [(index[link.source], index[link.target]) for link in links]
         neighbours: list[dict[int, int]] = [{} for _ in nodes]
@@ -86,18 +107,32 @@ class Network(ReadOnly):
             if len(path) < 2 or len(set(path)) < len(path) or path[0] < 0:
                 raise ValueError(f"{path} is not a simple path of two or more nodes")
             try:
-                return tuple([neighbours[u][v] for u, v in pairwise(path)])
+                steps = [neighbours[u][v] for u, v in pairwise(path)]
             except (LookupError, TypeError):
                 raise ValueError(f"path {path} uses a link that does not exist") from None
+            return tuple([link for link in steps if link < circuits] if junctions else steps)
 
+        pairs = np.array(ends, dtype=np.intp).reshape(-1, 2)
+        spans = pairs[:circuits].copy()
+        spans[junctions, 1] = pairs[circuits:, 1]
         locations = [node.location or (np.nan, np.nan) for node in nodes]
+        resources = {
+            kind: frozen(np.array([node.resources.get(kind, 0.0) for node in nodes], dtype=float))
+            for kind in sorted({kind for node in nodes for kind in node.resources})
+        }
         vars(self).update(
-            substrate=substrate,
+            substrate=simple,
+            physical=substrate,
+            sites=len(substrate.nodes),
+            circuits=circuits,
             ids=tuple(index),
             index=MappingProxyType(index),
-            ends=frozen(np.array(ends, dtype=np.intp).reshape(-1, 2)),
+            ends=frozen(pairs),
+            spans=frozen(spans),
+            junctions=tuple(junctions),
             neighbours=tuple(map(MappingProxyType, neighbours)),
             cpu=frozen(np.array([node.cpu for node in nodes], dtype=float)),
+            resources=MappingProxyType(resources),
             bandwidth=frozen(np.array([link.bandwidth for link in links], dtype=float)),
             delay=frozen(np.array([link.delay for link in links], dtype=float)),
             locations=frozen(np.array(locations, dtype=float).reshape(-1, 2)),
@@ -106,7 +141,7 @@ class Network(ReadOnly):
         )
 
     def links_of(self, path: Sequence[int]) -> tuple[int, ...]:
-        """The links along a simple path. Raises ValueError if it is not one."""
+        """The real links along a simple path. Raises ValueError if it is not one."""
         return self.cached_links_of(tuple(path))
 
     def delay_of(self, path: Sequence[int]) -> float:
@@ -114,15 +149,61 @@ class Network(ReadOnly):
         links = self.substrate.links
         return sum([links[link].delay for link in self.links_of(path)])
 
+    def sites_of(self, path: Sequence[int]) -> tuple[int, ...]:
+        """A path without its junctions. One that ends at a junction ends at the site behind it."""
+        if not self.junctions:
+            return tuple(path)
+        behind = [
+            n if n < self.sites else self.spans.item(self.junctions[n - self.sites], 1)
+            for n in path
+        ]
+        return tuple(dict.fromkeys(behind))
+
+    def path_over(self, source: int, links: Iterable[int]) -> tuple[int, ...]:
+        """The path from a site over these real links, in order: the inverse of `links_of`."""
+        path = [source]
+        for link in links:
+            (u, v), junction = self.spans[link].tolist(), self.ends.item(link, 1)
+            path += [junction] * (junction != v) + [u + v - path[-1]]
+        return tuple(path)
+
+    def between(self, source: int, target: int) -> tuple[int, ...]:
+        """The links that join two sites: none, one, or parallel circuits."""
+        first = self.neighbours[source].get(target)
+        return () if first is None else self._parallel.get(first, (first,))
+
+    def taken_down(self, failure: Failure) -> tuple[frozenset[int], frozenset[int]]:
+        """The links and the nodes that a failure takes down."""
+        index, nodes = self.index, [self.index[name] for name in failure.nodes]
+        pairs = [(node, other) for node in nodes for other in self.neighbours[node]]
+        pairs += [(index[n[0]], index[n[1]]) for n in failure.links if not isinstance(n, str)]
+        links = [self._by_id[name] for name in failure.links if isinstance(name, str)]
+        links += [link for u, v in pairs if v < self.sites for link in self.between(u, v)]
+        return frozenset(links), frozenset(nodes)
+
+    @cached_property
+    def groups(self) -> Mapping[str, Failure]:
+        """Each shared-risk group as a failure, without times."""
+        links, details = self.physical.groups, self.physical.group_details
+        nodes = {name: own.nodes for name, own in details.items()}
+        return MappingProxyType(
+            {n: Failure(0, 0, links.get(n, ()), nodes.get(n, ())) for n in links | nodes}
+        )
+
     def at_nodes(self, amounts: Floats) -> Floats:
-        """For each node, the sum of a per-link amount over its links."""
-        size, (sources, targets) = len(self.ids), self._columns
-        total = np.bincount(sources, amounts, size) + np.bincount(targets, amounts, size)
+        """For each node, the sum of a per-link amount over its real links."""
+        size, (sources, targets), real = len(self.ids), self._columns, amounts[: self.circuits]
+        total = np.bincount(sources, real, size) + np.bincount(targets, real, size)
+        if self.junctions:
+            total[self.sites :] = real[list(self.junctions)]
         return total.astype(float, copy=False)
 
     def link_name(self, link: int) -> str:
-        """A link as reports print it."""
-        return "–".join(self.labels[node] for node in self.ends[link].tolist())
+        """A link as reports print it; a parallel circuit with its id."""
+        link = link if link < self.circuits else self.junctions[link - self.circuits]
+        u, v = self.spans[link].tolist()
+        circuit = f" ({self.physical.links[link].id})" if self.between(u, v)[1:] else ""
+        return f"{self.labels[u]}–{self.labels[v]}{circuit}"
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -148,6 +229,7 @@ class Network(ReadOnly):
                 listed = np.zeros(len(self.ids), dtype=bool)
                 listed[[self.index[name] for name in node.candidates]] = True
                 allowed[row] &= listed
+        allowed[:, self.sites :] = False
         self._allowed[:] = [(request, frozen(allowed))]
         return self._allowed[0][1]
 
@@ -163,28 +245,22 @@ class Network(ReadOnly):
 
     @cached_property
     def _columns(self) -> tuple[Ints, Ints]:
-        return self.ends[:, 0].copy(), self.ends[:, 1].copy()
+        return self.spans[:, 0].copy(), self.spans[:, 1].copy()
+
+    @cached_property
+    def _by_id(self) -> dict[str | None, int]:
+        return {link.id: position for position, link in enumerate(self.physical.links)}
+
+    @cached_property
+    def _parallel(self) -> dict[int, tuple[int, ...]]:
+        """By the first of several circuits, all of them."""
+        found: dict[int, tuple[int, ...]] = {}
+        for link in self.junctions:
+            first = self.neighbours[self.spans.item(link, 0)][self.spans.item(link, 1)]
+            found[first] = (*found.get(first, (first,)), link)
+        return found
 
     @cached_property
     def bridges(self) -> frozenset[int]:
         """The links whose failure splits the network, so that nothing can protect them."""
-        # Tarjan's search: networkx's takes about 8 times as long, and 0.2 s to import.
-        found, order, low = set(), dict[int, int](), dict[int, int]()
-        for root in range(len(self.ids)):
-            stack = [] if root in order else [(root, -1, iter(self.neighbours[root].items()))]
-            while stack:
-                node, entered_by, onward = stack[-1]
-                low.setdefault(node, order.setdefault(node, len(order)))
-                for other, link in onward:
-                    if other not in order:
-                        stack.append((other, link, iter(self.neighbours[other].items())))
-                        break
-                    if link != entered_by:
-                        low[node] = min(low[node], order[other])
-                else:
-                    stack.pop()
-                    if stack:
-                        low[stack[-1][0]] = min(low[stack[-1][0]], low[node])
-                        if low[node] == order[node]:
-                            found.add(entered_by)
-        return frozenset(found)
+        return bridges_of(self.neighbours)

@@ -107,8 +107,9 @@ class PathSelector(Strategy):
 
     def detours(self, link: int, view: View) -> Iterable[Sequence[int]]:
         """Yield paths between a link's ends that avoid it."""
-        source, target = view.network.ends[link].tolist()
-        return (path for path in self.select(source, target, None, view) if len(path) > 2)
+        source, target = view.network.spans[link].tolist()
+        paths = self.select(source, target, None, view)
+        return (path for path in paths if link not in view.network.links_of(path))
 
 
 class RecoveryPolicy(Strategy):
@@ -116,6 +117,8 @@ class RecoveryPolicy(Strategy):
 
     triggers: ClassVar[tuple[EventKind, ...]] = ("failure",)
     """The events at which `recover` is called."""
+    weighs_resources: ClassVar[bool] = False
+    """If not, its answer is set aside, and is no error, where it overbooks a further resource."""
 
     @abstractmethod
     def recover(self, event: Event, view: View, paths: Paths) -> Mapping[str, Allocation | None]:

@@ -82,7 +82,16 @@ class View(ReadOnly):
     @cached_property
     def cpu(self) -> Floats:
         """R_N of equation (1): each node's residual CPU; 0 while it is down."""
-        residual = np.maximum(self.network.cpu - self._load[self.network.rows.cpu], 0.0)
+        return self._residual(self.network.rows.cpu)
+
+    @cached_property
+    def resources(self) -> Mapping[str, Floats]:
+        """As `cpu`, for each further resource that some node has."""
+        blocks = self.network.rows.resources
+        return MappingProxyType({kind: self._residual(rows) for kind, rows in blocks.items()})
+
+    def _residual(self, rows: slice) -> Floats:
+        residual = np.maximum(self.network.rows.capacity[rows] - self._load[rows], 0.0)
         if self.down_nodes:
             residual[list(self.down_nodes)] = 0.0
         return frozen(residual)
@@ -119,8 +128,8 @@ class View(ReadOnly):
     def graph(self) -> "nx.Graph[int]":
         """A networkx graph of what is up. Its shape is frozen, and its attributes are the reader's.
 
-        Nodes have `id` and `cpu`; edges have `link`, `delay`, `free`, `primary_room` and
-        `backup_room`.
+        Nodes have `id`, `cpu` and `resources`; edges have `link`, `delay`, `free`,
+        `primary_room` and `backup_room`.
         """
         from .graph import graph_of
 
@@ -134,10 +143,13 @@ class View(ReadOnly):
         return twin
 
     def eligible(self, request: Request) -> Bools:
-        """Shape (virtual nodes, nodes): the hosts that are up, in bounds and have the CPU."""
+        """Shape (virtual nodes, nodes): the hosts that are up, in bounds and large enough."""
         if not self._eligible or self._eligible[0][0] is not request:
             demands = np.array([node.cpu * (1 - 1e-9) for node in request.nodes])
             eligible = (self.cpu >= demands[:, None]) & self.network.allowed(request)
+            for kind in request.resources:
+                demands = np.array([n.resources.get(kind, 0.0) * (1 - 1e-9) for n in request.nodes])
+                eligible &= self.resources.get(kind, 0.0) >= demands[:, None]
             if self.down_nodes:
                 eligible[:, list(self.down_nodes)] = False
             self._eligible[:] = [(request, frozen(eligible))]

@@ -27,6 +27,8 @@ class Question:
     quick: bool = False
     """Whether to draw fewer requests than the paper, unless their number is set."""
     notes: tuple[str, ...] = ()
+    own_demands: bool = False
+    """Whether a network file's demands stand in for requests that would else be drawn."""
 
 
 def ask(given: Input, values: Mapping[str, Any], quick: bool = True) -> Question:

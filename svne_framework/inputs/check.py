@@ -29,6 +29,6 @@ def _check_drawn_links(completed: Completed) -> None:
     named += [(files.groups, pair) for group in blueprint.groups.values() for pair in group.links]
     named += [(files.rates, pair) for pair in blueprint.rates]
     links = {(s.source, s.target) for s in completed.workload.substrate.links} if named else set()
-    for file, (u, v) in named:
-        if (u, v) not in links:
-            raise InputError(f"{file}: the drawn substrate has no link between {u!r} and {v!r}")
+    for file, pair in named:
+        if pair not in links:
+            raise InputError(f"{file}: the drawn substrate has no link {'–'.join(pair)}")

@@ -16,12 +16,26 @@ from .join import Blueprint
 from .scenario import Scenario
 
 
+class Drawn(NamedTuple):
+    """What no file gave, so that a verdict can say what it rests on."""
+
+    what: str
+    """`bandwidth`, `cpu`, `delay`, `requests`, or a further resource."""
+    number: int
+    """Of links, nodes or requests."""
+    asked: bool = False
+    """Whether the user asked for it, in a scenario or by `--set`."""
+    advice: str = ""
+    """Which column might hold it, and how to say so."""
+
+
 class Completed(NamedTuple):
     """A whole workload, and a line for each thing merged, dropped or drawn."""
 
     workload: Workload
     notes: list[str]
     blueprint: Blueprint
+    drawn: tuple[Drawn, ...] = ()
 
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
@@ -70,7 +84,7 @@ def _given(
     requests = amended_requests(requests, settings, seed, notes, unpriced)
     economics, span = amended_economics(stored.economics, settings), failure_horizon(requests)
     rate = len(requests) / span if span else 0.0
-    return Workload(substrate, requests, stored.failures, economics), rate
+    return Workload(substrate, requests, stored.failures, economics, stored.traffic), rate
 
 
 def _located(

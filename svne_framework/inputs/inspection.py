@@ -22,7 +22,7 @@ def inspect(
 ) -> dict[str, Any]:
     """Counts, degrees and capacities, ready for JSON. A bare topology has 0 `requests`."""
     blueprint = open_input(source, settings or {}, open_registry(plugins))
-    workload, notes, _ = build(blueprint, seed)
+    workload, notes, *_ = build(blueprint, seed)
     network, bare = Network(workload.substrate), blueprint.base and not blueprint.has_requests
     bridges = [network.link_name(link) for link in sorted(network.bridges)]
     return {

@@ -1,6 +1,7 @@
 """The five stages in order. The first three run once, and the last two for each seed."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..registry import Registry
@@ -12,10 +13,14 @@ from .read import read
 
 
 def open_input(
-    given: Input, values: Mapping[str, Any], registry: Registry, quick: bool = True
+    given: Input,
+    values: Mapping[str, Any],
+    registry: Registry,
+    quick: bool = True,
+    own_demands: bool = False,
 ) -> Blueprint:
     """Read the input and every file that the settings name. `values` are scenario keys."""
-    return join(read(ask(given, values, quick), registry))
+    return join(read(replace(ask(given, values, quick), own_demands=own_demands), registry))
 
 
 def build(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from ..model import Failure, Request, Substrate, Workload
+from ..model import Failure, Request, Substrate, SubstrateLink, Workload
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
+from ..model.values import LinkName
 
 
 def check_workload(workload: Workload, name: str) -> None:
@@ -25,6 +26,12 @@ def check_workload(workload: Workload, name: str) -> None:
             raise InputError(f"{place}: unknown service class {label!r}{suggest(label, classes)}")
     for position, failure in enumerate(workload.failures):
         _check_failure(failure, nodes, links, f"{name}: failures[{position}]")
+    for position, demand in enumerate(workload.traffic):
+        for end in (demand.source, demand.target):
+            if end not in nodes:
+                raise no_node(end, nodes, f"{name}: traffic[{position}]")
+    if "cpu" in workload.economics.resource_prices:
+        raise InputError(f"{name}: economics.resource_prices: the price of cpu is cpu_price")
 
 
 def _unique(ids: Sequence[str], place: str) -> dict[str, int]:
@@ -42,7 +49,7 @@ def no_node(name: str, nodes: Collection[str], place: str) -> InputError:
 
 def _check_substrate(
     substrate: Substrate, place: str
-) -> tuple[dict[str, int], set[tuple[str, str]]]:
+) -> tuple[dict[str, int], Collection[LinkName]]:
     within_limit(len(substrate.nodes), "substrate nodes", place)
     within_limit(len(substrate.links), "substrate links", place)
     if not substrate.nodes:
@@ -54,16 +61,33 @@ def _check_substrate(
                 f"{place}.nodes[{position}]: latitude {node.location[1]:g} is beyond 90; "
                 "write [longitude, latitude]"
             )
-    pairs: set[tuple[str, str]] = set()
+        _check_resources(node.resources, f"{place}.nodes[{position}]")
+    links: dict[LinkName, SubstrateLink] = {}
     for position, link in enumerate(substrate.links):
-        u, v = link.source, link.target
+        u, v, here = link.source, link.target, f"{place}.links[{position}]"
         if u not in nodes or v not in nodes:
-            raise no_node(v if u in nodes else u, nodes, f"{place}.links[{position}]")
-        if u == v or (u, v) in pairs:
-            fault = "joins a node to itself" if u == v else "is listed twice"
-            raise InputError(f"{place}.links[{position}]: the link {u}–{v} {fault}")
-        pairs.update(((u, v), (v, u)))
-    return nodes, pairs
+            raise no_node(v if u in nodes else u, nodes, here)
+        if u == v:
+            raise InputError(f"{here}: the link {u}–{v} joins a node to itself")
+        if (twin := links.get((u, v))) and None in (twin.id, link.id):
+            cause = "is listed twice; parallel circuits each need an id"
+            raise InputError(f"{here}: the link {u}–{v} {cause}")
+        if link.id is not None:
+            if link.id in links or not link.id:
+                raise InputError(f"{here}: the id {link.id!r} is empty, or used twice")
+            links[link.id] = link
+        links[u, v] = links[v, u] = link
+    for name, members in substrate.groups.items():
+        _check_failure(Failure(0, 0, members), nodes, links, f"{place}.groups[{name!r}]")
+    for name, details in substrate.group_details.items():
+        here = f"{place}.group_details[{name!r}]"
+        _check_failure(Failure(0, 0, (), details.nodes), nodes, links, here)
+    return nodes, links.keys()
+
+
+def _check_resources(resources: Collection[str], place: str) -> None:
+    if "cpu" in resources:
+        raise InputError(f"{place}.resources: cpu has a key of its own, beside resources")
 
 
 def _check_request(request: Request, hosts: Collection[str], place: str) -> None:
@@ -72,6 +96,8 @@ def _check_request(request: Request, hosts: Collection[str], place: str) -> None
     within_limit(len(request.nodes), "nodes in a request", place)
     nodes = _unique([node.id for node in request.nodes], f"{place}.nodes")
     for position, node in enumerate(request.nodes):
+        if node.resources:
+            _check_resources(node.resources, f"{place}.nodes[{position}]")
         if node.max_distance is not None and node.location is None:
             raise InputError(f"{place}.nodes[{position}]: max_distance needs a location")
         for name in node.candidates or ():
@@ -87,11 +113,14 @@ def _check_request(request: Request, hosts: Collection[str], place: str) -> None
 
 
 def _check_failure(
-    failure: Failure, nodes: Collection[str], links: set[tuple[str, str]], place: str
+    failure: Failure, nodes: Collection[str], links: Collection[LinkName], place: str
 ) -> None:
     for name in failure.nodes:
         if name not in nodes:
             raise no_node(name, nodes, place)
-    for u, v in failure.links:
-        if (u, v) not in links:
-            raise InputError(f"{place}: there is no link between {u!r} and {v!r}")
+    for link in failure.links:
+        if link not in links and isinstance(link, str):
+            ids = [name for name in links if isinstance(name, str)]
+            raise InputError(f"{place}: no link has the id {link!r}{suggest(link, ids)}")
+        if link not in links:
+            raise InputError(f"{place}: there is no link between {link[0]!r} and {link[1]!r}")

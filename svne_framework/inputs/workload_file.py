@@ -1,18 +1,28 @@
-"""The workload file, version 1."""
+"""The workload file. Version 2 is written only if version 1 cannot hold the workload."""
 
 import os
 from typing import Any, Literal
 
 import msgspec
+from msgspec.structs import replace
 
 from ..files.documents import convert
 from ..files.output import write_whole
-from ..model import Economics, Failure, Request, Substrate, Workload
+from ..model import (
+    Demand,
+    Economics,
+    Failure,
+    Request,
+    Substrate,
+    SubstrateLink,
+    SubstrateNode,
+    Workload,
+)
 from ..model.values import Value
 from ..readers import Source
 from .validation import check_workload
 
-FORMAT, VERSION = "svne-workload", 1
+FORMAT, VERSIONS = "svne-workload", (1, 2)
 ID_KEYS = {
     "id",
     "source",
@@ -25,6 +35,7 @@ ID_KEYS = {
     "site",
     "near",
 }
+AMOUNTS_BY_NAME = ("resources", "resource_prices", "service_classes")
 # Smaller files may be written by hand, so they get the parser that notices repeated keys.
 HAND_WRITTEN_CHARACTERS = 100_000
 
@@ -38,6 +49,7 @@ class WorkloadFile(Value, frozen=True):
     requests: tuple[Request, ...]
     failures: tuple[Failure, ...] = ()
     economics: Economics = Economics()
+    traffic: tuple[Demand, ...] = ()
 
 
 def read_workload(source: Source) -> Workload:
@@ -48,13 +60,15 @@ def read_workload(source: Source) -> Workload:
             stored = msgspec.json.decode(source.text, type=WorkloadFile)
         except (msgspec.MsgspecError, RecursionError):
             stored = None  # the careful route below accepts more, and explains the rest
-    if stored is None or stored.version != VERSION:
+    if stored is None or stored.version not in VERSIONS:
         document = source.json()
-        version = document.get("version", VERSION) if isinstance(document, dict) else VERSION
-        if version != VERSION:
-            raise source.error(None, f"this release reads version {VERSION}, not {version!r}")
+        version = document.get("version", 1) if isinstance(document, dict) else 1
+        if version not in VERSIONS:
+            raise source.error(None, f"this release reads versions 1 and 2, not {version!r}")
         stored = convert(ids_as_text(document), WorkloadFile, source.name)
-    workload = Workload(stored.substrate, stored.requests, stored.failures, stored.economics)
+    workload = Workload(
+        stored.substrate, stored.requests, stored.failures, stored.economics, stored.traffic
+    )
     check_workload(workload, source.name)
     return workload
 
@@ -70,10 +84,36 @@ def checked(workload: Workload, name: str = "the workload") -> Workload:
 def ids_as_text(value: Any, is_id: bool = False) -> Any:
     """A document in which every integer that stands for an id has become its string."""
     if isinstance(value, dict):
-        return {key: ids_as_text(item, key in ID_KEYS) for key, item in value.items()}
+        return {key: _entry_as_text(key, item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [ids_as_text(item, is_id) for item in value]
     return str(value) if is_id and type(value) is int else value
+
+
+def _entry_as_text(key: str, item: Any) -> Any:
+    if key == "groups" and isinstance(item, dict):
+        return {name: ids_as_text(links, True) for name, links in item.items()}
+    return item if key in AMOUNTS_BY_NAME else ids_as_text(item, key in ID_KEYS)
+
+
+def version_of(workload: Workload) -> int:
+    """The first version of the format that holds all of a workload."""
+    substrate = workload.substrate
+    plain = Substrate(
+        tuple(SubstrateNode(n.id, n.cpu, n.location, n.name) for n in substrate.nodes),
+        tuple(
+            SubstrateLink(s.source, s.target, s.bandwidth, s.delay, s.alpha)
+            for s in substrate.links
+        ),
+        substrate.coordinates,
+    )
+    bare = replace(substrate, nodes=tuple(substrate.nodes), links=tuple(substrate.links))
+    resources = any(node.resources for request in workload.requests for node in request.nodes)
+    return (
+        2
+        if bare != plain or resources or workload.economics.resource_prices or workload.traffic
+        else 1
+    )
 
 
 def save(workload: Workload, path: str | os.PathLike[str]) -> None:
@@ -91,13 +131,19 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
                 file.write((b",\n " if position else b"\n ") + encode(value))
             file.write(b"\n]")
 
-        file.write(f'{{"format": "{FORMAT}", "version": {VERSION},\n'.encode())
+        file.write(f'{{"format": "{FORMAT}", "version": {version_of(workload)},\n'.encode())
         file.write(f'"substrate": {{"coordinates": "{substrate.coordinates}",'.encode())
         rows("nodes", substrate.nodes)
         file.write(b",")
         rows("links", substrate.links)
+        for key in ("groups", "group_details", "units"):
+            if (value := getattr(substrate, key)) != getattr(Substrate((), ()), key):
+                file.write(f',\n"{key}": '.encode() + encode(value))
         file.write(b"},")
         rows("requests", workload.requests)
         file.write(b",")
         rows("failures", workload.failures)
+        if workload.traffic:
+            file.write(b",")
+            rows("traffic", workload.traffic)
         file.write(b',\n"economics": ' + encode(workload.economics) + b"}\n")

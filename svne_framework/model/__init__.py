@@ -2,22 +2,25 @@
 
 from .allocation import Allocation, Detour, Embedding, Flow, Path, Placement
 from .request import Request, VirtualLink, VirtualNode
-from .substrate import Substrate, SubstrateLink, SubstrateNode
-from .workload import Economics, Failure, Workload
+from .substrate import GroupDetails, Substrate, SubstrateLink, SubstrateNode, Units
+from .workload import Demand, Economics, Failure, Workload
 
 __all__ = [
     "Allocation",
+    "Demand",
     "Detour",
     "Economics",
     "Embedding",
     "Failure",
     "Flow",
+    "GroupDetails",
     "Path",
     "Placement",
     "Request",
     "Substrate",
     "SubstrateLink",
     "SubstrateNode",
+    "Units",
     "VirtualLink",
     "VirtualNode",
     "Workload",

@@ -1,6 +1,6 @@
 """A virtual network request (section 3.2)."""
 
-from .values import Amount, Location, Value
+from .values import Amount, Location, Resources, Value
 
 
 class VirtualNode(Value, frozen=True):
@@ -11,6 +11,10 @@ class VirtualNode(Value, frozen=True):
     location: Location | None = None
     max_distance: Amount | None = None
     candidates: tuple[str, ...] | None = None
+    resources: Resources = {}  # noqa: RUF012 - msgspec copies an empty default
+
+    def __hash__(self) -> int:
+        return hash((self.id, self.cpu))
 
 
 class VirtualLink(Value, frozen=True):
@@ -38,6 +42,15 @@ class Request(Value, frozen=True):
     def cpu(self) -> float:
         """The CPU of all virtual nodes."""
         return sum([node.cpu for node in self.nodes])
+
+    @property
+    def resources(self) -> dict[str, float]:
+        """The further resources of all virtual nodes."""
+        total: dict[str, float] = {}
+        for own in [node.resources for node in self.nodes if node.resources]:
+            for kind, amount in own.items():
+                total[kind] = total.get(kind, 0.0) + amount
+        return total
 
     @property
     def bandwidth(self) -> float:

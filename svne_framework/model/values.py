@@ -10,6 +10,10 @@ Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Coordinate = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Location = tuple[Coordinate, Coordinate]
+Resources = dict[str, Amount]
+"""Amounts by name, beside CPU. A value that holds some defines its own hash."""
+LinkName = tuple[str, str] | str
+"""A pair of nodes, which means every link between them, or one link's id."""
 
 # A gap smaller than this share of an amount is solver noise, not a shortfall.
 TOLERANCE = 1e-6

@@ -2,7 +2,7 @@
 
 from .request import Request, VirtualLink
 from .substrate import Substrate
-from .values import Amount, Value
+from .values import Amount, LinkName, Resources, Value
 
 
 class Failure(Value, frozen=True):
@@ -10,7 +10,7 @@ class Failure(Value, frozen=True):
 
     time: Amount
     duration: Amount
-    links: tuple[tuple[str, str], ...] = ()
+    links: tuple[LinkName, ...] = ()
     nodes: tuple[str, ...] = ()
 
 
@@ -22,10 +22,14 @@ class Economics(Value, frozen=True):
     penalty_scale: Amount = 1.0
     migration_cost: Amount = 0.0
     service_classes: dict[str, Amount] = {}  # noqa: RUF012 - msgspec copies an empty default
+    resource_prices: Resources = {}  # noqa: RUF012
 
     def revenue_rate(self, request: Request) -> float:
         """Equation (5), for one unit of time."""
-        return self.bandwidth_price * request.bandwidth + self.cpu_price * request.cpu
+        rate = self.bandwidth_price * request.bandwidth + self.cpu_price * request.cpu
+        for kind, amount in request.resources.items():
+            rate += self.resource_prices.get(kind, 1.0) * amount
+        return rate
 
     def unit_penalty(self, request: Request, link: VirtualLink) -> float:
         """S_j(v) / b(v) of equation (6): the cost of one unit missing for one unit of time."""
@@ -36,6 +40,14 @@ class Economics(Value, frozen=True):
         return self.penalty_scale * factor * link.penalty / link.bandwidth
 
 
+class Demand(Value, frozen=True):
+    """An entry of a traffic matrix: `bandwidth` from one site to another, in that direction."""
+
+    source: str
+    target: str
+    bandwidth: Amount
+
+
 class Workload(Value, frozen=True):
     """The whole input of a run."""
 
@@ -43,3 +55,5 @@ class Workload(Value, frozen=True):
     requests: tuple[Request, ...]
     failures: tuple[Failure, ...] = ()
     economics: Economics = Economics()
+    traffic: tuple[Demand, ...] = ()
+    """The network file's own demands. They are kept, and run only once folded into requests."""

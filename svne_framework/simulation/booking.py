@@ -20,6 +20,10 @@ class ViolationError(Exception):
     """A proposal breaks a rule of the model."""
 
 
+class ResourceError(ViolationError):
+    """It overbooks a resource other than CPU and bandwidth."""
+
+
 class Loads(NamedTuple):
     """Amounts by row of the ledger; see `LoadRows`."""
 
@@ -183,8 +187,8 @@ def _with_detours(
     flows = allocation.flows
     for position in compress(range(len(flows)), map(operator.attrgetter("detours"), flows)):
         for detour in flows[position].detours:
-            links += _check_detour(network, detour, plain.routes[position])
-            widths += [detour.bandwidth] * (len(detour.path) - 1)
+            links += (own := _check_detour(network, detour, plain.routes[position]))
+            widths += [detour.bandwidth] * len(own)
     if not links:
         return Booking(request, allocation, plain, plain.links, None)
     first_backup = network.rows.backup.start
@@ -205,7 +209,8 @@ def _check_detour(network: Network, detour: Detour, route: tuple[int, ...]) -> t
         raise ViolationError(f"malformed detour: {error}") from None
     if detour.around not in route:
         raise ViolationError(f"a detour goes around link {detour.around}, which is not on its flow")
-    if network.neighbours[detour.path[0]].get(detour.path[-1]) != detour.around:
+    sites = network.sites_of(detour.path)
+    if not links or detour.around not in network.between(sites[0], sites[-1]):
         raise ViolationError(f"detour {detour.path} does not join the ends of link {detour.around}")
     if not 0 <= detour.bandwidth < math.inf:
         raise ViolationError(f"a detour has bandwidth {detour.bandwidth}")

@@ -86,12 +86,19 @@ class Candidates:
     def around(self, link: int) -> Sequence[Path]:
         """See `Paths`."""
         if link not in self._around:
-            start = time.process_time()
-            source, target = self.view.network.ends[link].tolist()
+            start, network = time.process_time(), self.view.network
+            if link >= network.circuits:
+                return ()  # a stub never fails
+            source, target = network.spans[link].tolist()
             try:
-                proposed = islice(self._selector.detours(link, self.view), MOST_PATHS)
+                proposed: Iterable[Sequence[int]] = islice(
+                    self._selector.detours(link, self.view), MOST_PATHS
+                )
+                end = network.ends.item(link, 1)
+                if end != target:  # a junction, at which a selector's detours may end
+                    proposed = ([node for node in path if node != end] for path in proposed)
                 self._around[link] = self._checked(proposed, source, target, None)
-                if any(len(path) == 2 for path in self._around[link]):
+                if any(link in network.cached_links_of(path) for path in self._around[link]):
                     raise ViolationError("a detour uses the link that it goes around")
             except Exception as error:
                 blame(error, self._entry, self.subject, self.view.time)
@@ -121,4 +128,6 @@ class Candidates:
             if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
                 raise ViolationError(f"path {path} exceeds max_delay {bound:g}")
             paths.append(path if path[0] == source else path[::-1])
-        return tuple(sorted(dict.fromkeys(paths), key=len))
+        return tuple(
+            sorted(dict.fromkeys(paths), key=lambda path: len(network.cached_links_of(path)))
+        )

@@ -10,7 +10,7 @@ import numpy as np
 from ..contract import Bools, Floats, Network, frozen
 from ..model import Economics, Embedding, Failure
 from ..model.values import TOLERANCE
-from .booking import SLACK, Booking, Loads, ViolationError
+from .booking import SLACK, Booking, Loads, ResourceError, ViolationError
 
 
 class Ledger:
@@ -96,10 +96,7 @@ class Ledger:
         self, failure: Failure, down: bool
     ) -> tuple[frozenset[int], frozenset[int], list[str]]:
         """Begin or end a failure: the links and nodes that change, and the requests on them."""
-        index, neighbours = self.network.index, self.network.neighbours
-        nodes = {index[name] for name in failure.nodes}
-        links = {neighbours[index[u]][index[v]] for u, v in failure.links}
-        links.update(link for node in nodes for link in neighbours[node].values())
+        links, nodes = self.network.taken_down(failure)
         # Counted, as failures may overlap on one link; and rebuilt, as copies share them.
         if down:
             self._link_failures = self._link_failures + Counter(links)
@@ -161,7 +158,8 @@ class Ledger:
         if over.any():
             row = int(over.argmax())
             where, limit = rows.name(row), self._limit[row]
-            raise ViolationError(f"it overbooks {where}: {total[row]:g} of {limit:.5g}")
+            kind = ResourceError if rows.cpu.stop <= row < rows.primary.start else ViolationError
+            raise kind(f"it overbooks {where}: {total[row]:g} of {limit:.5g}")
         if admission:
             primary = load[rows.primary]
             over = (primary > self._quota_limit) & (primary > self.load[rows.primary])

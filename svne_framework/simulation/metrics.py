@@ -74,7 +74,7 @@ class Usage:
     def shares(self) -> tuple[float | None, float | None, float | None, list[float]]:
         """Of all capacity: CPU, links, backup, and backup in each of equal periods."""
         network, span = self._ledger.network, self._end - self._start
-        links = float(network.bandwidth.sum()) * span
+        links = float(network.bandwidth[: network.circuits].sum()) * span
         return (
             ratio(self._cpu_time, float(network.cpu.sum()) * span),
             ratio(self._link_time, links),
@@ -124,7 +124,8 @@ class Metrics:
         self._accounts[request.id] = Account(request, booking.allocation.hosts, request.arrival)
         self._accepted += 1
         self._contracted += request.lifetime * bandwidth
-        self._demanded += request.lifetime * (request.cpu + bandwidth)
+        hosted = request.cpu + sum(request.resources.values())
+        self._demanded += request.lifetime * (hosted + bandwidth)
         self._spent += request.lifetime * float(booking.plain.loads.amounts.sum())
 
     def _close(self, request: Request, now: float) -> None:

@@ -18,7 +18,7 @@ from ..contract.options import options_of
 from ..model import Allocation, Placement, Request
 from ..registry.policy import Policy
 from .blame import blame
-from .booking import Booking, ViolationError, check_placement, make_booking, rebook
+from .booking import Booking, ResourceError, ViolationError, check_placement, make_booking, rebook
 from .candidates import Candidates
 from .ledger import Ledger
 
@@ -103,7 +103,11 @@ class Provider:
                 hosts = check_placement(network, request, proposal)
                 for row, host in enumerate(hosts):
                     if not eligible[row, host]:
-                        fault = "is down" if host in view.down_nodes else "lacks the CPU"
+                        fault = (
+                            "is down"
+                            if host in view.down_nodes
+                            else "lacks the CPU or another resource"
+                        )
                         raise ViolationError(
                             f"it overbooks host {network.ids[host]!r}, which {fault}; "
                             "choose from view.eligible(request)"
@@ -139,6 +143,10 @@ class Provider:
             subject = context
             if changes:
                 ledger.apply(changes)
+        except ResourceError as error:
+            if self.recovery.weighs_resources:
+                blame(error, self.entries[3], subject, view.time)
+            return {}
         except (Exception, SystemExit) as error:
             blame(error, self.entries[3], subject, view.time)
         return changes
@@ -182,9 +190,14 @@ def _no_host(request: Request, view: View) -> Rejection:
         return Rejection("location", f"no host is within the bounds of virtual node {node.id!r}")
     if view.down_nodes.issuperset(allowed):
         return Rejection("host down", f"every host allowed for virtual node {node.id!r} is down")
-    best = max(allowed, key=view.cpu.item)
-    return Rejection(
-        "cpu",
-        f"virtual node {node.id!r} needs {node.cpu:.4g} CPU; the most free on an allowed host "
-        f"is {view.cpu[best]:.4g}, on {view.network.ids[best]!r}",
-    )
+    lacks = {"cpu": (node.cpu, view.cpu)}
+    lacks |= {k: (need, view.resources.get(k, 0 * view.cpu)) for k, need in node.resources.items()}
+    for kind, (need, free) in lacks.items():
+        if free[best := max(allowed, key=free.item)] < need:
+            return Rejection(
+                kind,
+                f"virtual node {node.id!r} needs {need:.4g} {'CPU' if kind == 'cpu' else kind}; "
+                f"the most free on an allowed host is {free[best]:.4g}, "
+                f"on {view.network.ids[best]!r}",
+            )
+    return Rejection("resources", f"no allowed host has all that virtual node {node.id!r} needs")

@@ -26,7 +26,7 @@ def simulate(
     start = time.process_time()
     engine = Engine(workload, policy, seed)
     metrics, arrived = Metrics(workload, engine.ledger), 0
-    writer = None if trace is None else TraceWriter(trace, workload, policy, seed)
+    writer = None if trace is None else TraceWriter(trace, engine, policy, seed)
     for step in engine.steps():
         metrics.record(step)
         if writer:

@@ -4,24 +4,22 @@ from typing import IO, Any
 
 import msgspec
 
-from ..model import Allocation, Request, Workload
+from ..model import Allocation, Path, Request, SubstrateLink
 from ..registry.policy import Policy
-from .engine import Step
-
-VERSION = 1
+from .engine import Engine, Step
 
 
 class TraceWriter:
     """Writes no timings, so the same run gives the same bytes."""
 
-    def __init__(self, file: IO[bytes], workload: Workload, policy: Policy, seed: int) -> None:
-        self._file, self._workload = file, workload
+    def __init__(self, file: IO[bytes], engine: Engine, policy: Policy, seed: int) -> None:
+        self._file, self._workload, self._network = file, engine.workload, engine.ledger.network
         self._encode = msgspec.json.Encoder(enc_hook=str).encode
-        self._ids = dict(enumerate(node.id for node in workload.substrate.nodes))
+        self._ids = dict(enumerate(self._network.ids))
         self._write(
             {
                 "format": "svne-trace",
-                "version": VERSION,
+                "version": 2 if self._network.junctions else 1,  # only circuits need version 2
                 "policy": policy.name,
                 "alpha": policy.alpha,
                 "seed": seed,
@@ -55,14 +53,14 @@ class TraceWriter:
             entry: dict[str, Any] = {
                 "link": int(flow.link),
                 "role": flow.role,
-                "path": [ids[node] for node in flow.path],
+                **self._route(flow.path),
                 "bandwidth": flow.bandwidth,
             }
             if flow.detours:
                 entry["detours"] = [
                     {
-                        "around": (links[int(d.around)].source, links[int(d.around)].target),
-                        "path": [ids[node] for node in d.path],
+                        "around": self._choice(d.around) or _ends(links[int(d.around)]),
+                        **self._route(d.path),
                         "bandwidth": d.bandwidth,
                     }
                     for d in flow.detours
@@ -71,5 +69,22 @@ class TraceWriter:
         hosts = zip(request.nodes, allocation.hosts, strict=True)
         return {"nodes": {node.id: ids[host] for node, host in hosts}, "flows": flows}
 
+    def _route(self, path: Path) -> dict[str, Any]:
+        network = self._network
+        route = {"path": [self._ids[node] for node in network.sites_of(path)]}
+        links = network.cached_links_of(path) if network.junctions else ()
+        via = [name for name in map(self._choice, links) if name is not None]
+        return route | {"via": via} if via else route
+
+    def _choice(self, link: int) -> str | None:
+        """A link's id, if others join the same two sites."""
+        network = self._network
+        parallel = network.between(*network.spans[int(link)].tolist())[1:]
+        return network.physical.links[int(link)].id if parallel else None
+
     def _write(self, line: dict[str, Any]) -> None:
         self._file.write(self._encode(line) + b"\n")
+
+
+def _ends(link: SubstrateLink) -> tuple[str, str]:
+    return link.source, link.target

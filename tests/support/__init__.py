@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 from hypothesis import strategies
+from msgspec.structs import replace
 
 from svne_framework import (
     Economics,
@@ -122,6 +123,35 @@ def random_workload(seed):
     ]
     economics = Economics(2, 3, 1.5, rng.choice([0, 4]), {"gold": 5})
     return Workload(substrate, tuple(requests), tuple(failures), economics)
+
+
+def with_circuits(workload, seed, resources=True):
+    """The workload with parallel circuits of their own sizes, risk groups, and perhaps RAM."""
+    rng, substrate, links = random.Random(seed), workload.substrate, []
+    for link in substrate.links:
+        for _ in range(rng.choice([1, 1, 2, 2, 3])):
+            source, target = rng.sample([link.source, link.target], 2)
+            size, delay = link.bandwidth * rng.choice([0.3, 0.5, 1]), rng.choice([link.delay, 1, 5])
+            links.append(SubstrateLink(source, target, size, delay, link.alpha, f"c{len(links)}"))
+    rng.shuffle(links)
+    ids = [link.id for link in links]
+    failures = [
+        replace(f, links=tuple(rng.sample(ids, len(f.links)))) if rng.random() < 0.7 else f
+        for f in workload.failures
+    ]
+    groups = {f"duct {i}": tuple(rng.sample(ids, min(2, len(ids)))) for i in range(3) if ids}
+
+    def with_ram(owner, *sizes):
+        nodes = [replace(n, resources={"ram": rng.choice(sizes)}) for n in owner.nodes]
+        return replace(owner, nodes=tuple(nodes)) if resources else owner
+
+    return replace(
+        workload,
+        substrate=with_ram(replace(substrate, links=tuple(links), groups=groups), 0, 10, 20, 30),
+        requests=tuple(with_ram(request, 0, 2, 7) for request in workload.requests),
+        failures=tuple(failures),
+        economics=replace(workload.economics, resource_prices={"ram": 0.5} if resources else {}),
+    )
 
 
 def graph_of(net):

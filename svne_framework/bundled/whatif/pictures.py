@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from svne_framework import Embedding, InputError
+from svne_framework import Embedding, Failure, InputError
 from svne_framework.readers import suggest
 from svne_framework.reports import Picture
 
@@ -41,8 +41,7 @@ def stress_picture(test: StressTest, request: str | None) -> Picture:
     nodes: dict[int, float] = {}
     for outcome in test.outcomes:
         value, failure = outcome.penalty_rate if costly else outcome.affected, outcome.case.failure
-        for u, v in failure.links:
-            link = network.neighbours[network.index[u]][network.index[v]]
+        for link in network.taken_down(Failure(0, 0, failure.links))[0]:
             links[link] = max(value, links.get(link, 0.0))
         for node in map(network.index.__getitem__, failure.nodes):
             nodes[node] = max(value, nodes.get(node, 0.0))
