@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import random_workload, svne_process
+from support import random_workload, svne_process, with_circuits
 
 import svne_framework as svne
 from svne_framework.inputs.inspection import inspect
@@ -58,6 +58,10 @@ def test_the_worked_example(audited):
     assert (figures["penalty"], figures["profit"]) == (37.5, 8962.5)
 
 
+def test_the_example_with_circuits(audited):
+    assert audited(WORKLOADS / "circuits.json", "compact+adaptive")["profit"] == 6480
+
+
 @pytest.mark.parametrize("policy", PAPER)
 @pytest.mark.parametrize("workload", ["paper-1000", "vineyard-2000-failures"])
 def test_the_paper_s_six(audited, workload, policy):
@@ -66,8 +70,9 @@ def test_the_paper_s_six(audited, workload, policy):
 
 @pytest.mark.parametrize("policy", [*PAPER, *OTHERS])
 def test_every_feature_of_the_model(tmp_path, policy):
-    for seed in range(5):
-        svne.save(random_workload(seed), tmp_path / "w.json")
+    for seed in range(6):
+        workload = random_workload(seed)
+        svne.save(with_circuits(workload, seed) if seed % 2 else workload, tmp_path / "w.json")
         result = svne.run(tmp_path / "w.json", policy, trace=tmp_path / "trace.jsonl")
         audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), policy)
 

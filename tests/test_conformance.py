@@ -118,6 +118,8 @@ FAULTS = [
     ("delay bounds", IgnoresDelay, "max_delay"),
     ("location bounds", IgnoresLocation, "location bound"),
     ("unsplittable requests", AlwaysSplits, "splits a link"),
+    ("parallel circuits", first_fit_that(lambda r, v: [*map(int, v.network.ids)]), "ValueError"),
+    ("further resources", IgnoresLocation, "lacks the CPU or another resource"),
     ("determinism", Unseeded, "two runs with one seed"),
     ("determinism", HashOrdered, "in another process"),
     (

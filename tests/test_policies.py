@@ -4,7 +4,7 @@ import random
 
 import pytest
 from hypothesis import given, settings
-from support import random_workload, seeds
+from support import random_workload, seeds, with_circuits
 from support.replay import traced_run
 
 from svne_framework.batch import plan
@@ -30,7 +30,8 @@ def test_the_paper_s_six(policy, seed):
 @given(seeds)
 def test_any_strategies_combine(link, recovery, seed):
     node = random.Random(f"{link}{recovery}{seed}").choice(NAMES[NODE])
-    traced_run(random_workload(seed), f"{node}+{link}+{recovery}", alpha=0.8)
+    workload = with_circuits(random_workload(seed), seed) if seed % 2 else random_workload(seed)
+    traced_run(workload, f"{node}+{link}+{recovery}", alpha=0.8)
 
 
 @pytest.mark.parametrize("policy", PAPER)

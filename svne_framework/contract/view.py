@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -57,13 +57,17 @@ class View(ReadOnly):
     migration_cost: float
     primary_quota: Floats
     """α · b: what each link sets aside for primary flows."""
+    blackboard: dict[str, Any]
+    """Where the strategies of one run leave things for each other, under keys of their own."""
     _economics: Economics
     _load: Floats
     _backup_quota: Floats
     _trial: Callable[[], Trial]
     _eligible: list[tuple[Request, Bools]]
 
-    def __init__(self, state: State, trial: Callable[[], Trial]) -> None:
+    def __init__(
+        self, state: State, trial: Callable[[], Trial], blackboard: dict[str, Any]
+    ) -> None:
         vars(self).update(
             network=state.network,
             time=state.time,
@@ -71,6 +75,7 @@ class View(ReadOnly):
             down_nodes=state.down_nodes,
             embeddings=MappingProxyType(state.embeddings),
             migration_cost=state.economics.migration_cost,
+            blackboard=blackboard,
             _economics=state.economics,
             _load=state.load,
             primary_quota=state.primary_quota,

@@ -45,6 +45,7 @@ class Provider:
         self.recovery: RecoveryPolicy = recovery
         self._selector: PathSelector = selector
         self.paths = Candidates(selector, policy.entries[2])
+        self._blackboard: dict[str, Any] = {}
         self.first_placement: Placement | None = None
         """Of the last request, so that its refusal can be explained."""
 
@@ -58,13 +59,17 @@ class Provider:
                     setattr(twin, role, copy.deepcopy(getattr(self, role), memo))
                 except Exception as error:
                     blame(error, entry, "being copied with copy.deepcopy", time)
+        try:
+            twin._blackboard = copy.deepcopy(self._blackboard, memo)
+        except Exception as error:
+            blame(error, self.entries[1], "the blackboard being copied with copy.deepcopy", time)
         if not self._selector.static:
             twin.paths = Candidates(twin._selector, self.entries[2])
         return twin
 
     def view(self, ledger: Ledger) -> View:
         """What strategies see of a ledger."""
-        return View(ledger, lambda: Sandbox(ledger, self))
+        return View(ledger, lambda: Sandbox(ledger, self), self._blackboard)
 
     def admit(self, request: Request, ledger: Ledger) -> Booking | Rejection:
         """Book the first placement that can be routed, or give the best placement's refusal."""

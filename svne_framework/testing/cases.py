@@ -102,6 +102,36 @@ def _location_bounds() -> Workload:
     )
 
 
+def _circuits() -> Workload:
+    """Two links in three have a slower, narrower twin. Circuits, pairs and nodes fail."""
+    workload = under_failures()
+    links = [replace(link, id=f"first {i}") for i, link in enumerate(workload.substrate.links)]
+    links += [
+        replace(link, id=f"second {i}", bandwidth=link.bandwidth / 2, delay=link.delay + 3)
+        for i, link in enumerate(links)
+        if i % 3
+    ]
+    alone = [Failure(50 + 20 * i, 60, (str(link.id),)) for i, link in enumerate(links)]
+    substrate = replace(workload.substrate, links=tuple(links))
+    return replace(workload, substrate=substrate, failures=(*workload.failures[::3], *alone))
+
+
+def _further_resources() -> Workload:
+    """Every virtual node needs RAM, which a third of the hosts lack."""
+
+    def needy(request: Request) -> Request:
+        nodes = [replace(node, resources={"ram": 20 - node.cpu}) for node in request.nodes]
+        return replace(request, nodes=tuple(nodes))
+
+    workload = under_failures()
+    nodes = [
+        replace(node, resources={"ram": 50.0}) if position % 3 else node
+        for position, node in enumerate(workload.substrate.nodes)
+    ]
+    substrate = replace(workload.substrate, nodes=tuple(nodes))
+    return _each_request(replace(workload, substrate=substrate), needy)
+
+
 class Case(NamedTuple):
     """A workload that a strategy must get through, and what to mend if it does not."""
 
@@ -162,5 +192,18 @@ CASES = (
         "unsplittable requests",
         lambda: drawn(requests_splittable=False, requests_bandwidth=[20, 70], failures_gamma=1),
         "if request.splittable is false, give each virtual link one primary flow",
+    ),
+    Case(
+        "parallel circuits",
+        _circuits,
+        "a further circuit runs over a junction, which hosts nothing: take hosts from "
+        "view.eligible(request), and a path's links from view.network.links_of(path)",
+        must_accept=True,
+    ),
+    Case(
+        "further resources",
+        _further_resources,
+        "a host needs more than CPU: keep to view.eligible(request), or mind view.resources",
+        must_accept=True,
     ),
 )

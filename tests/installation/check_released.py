@@ -1,6 +1,7 @@
 """The plugins of the release, from git history, on today's host."""
 
 import json
+import os
 import subprocess
 
 import pytest
@@ -11,6 +12,7 @@ FILES = ROOT / "tests" / "release" / "files"
 # A further workload is one more line: a file with requests and failures.
 WORKLOADS = [
     FILES / "workload.json",
+    ROOT / "tests" / "stored" / "workload-2.json",  # parallel circuits, groups and RAM
 ]
 each_workload = pytest.mark.parametrize("workload", WORKLOADS, ids=lambda path: path.stem)
 
@@ -45,6 +47,24 @@ def test_each_policy(released, workload):
     runs = [run for entry in json.loads(done.stdout)["policies"] for run in entry["runs"]]
     assert len(runs) == len(flags)
     assert all(run["accepted"] and run["failures"] for run in runs)
+
+
+AUDITED = """
+import json, os, subprocess, sys
+import svne_framework as svne
+
+for policy in sys.argv[2:]:
+    result = svne.run(sys.argv[1], policy, trace="trace.jsonl")
+    json.dump(result.to_dict(), open("summary.json", "w"))
+    audit = [sys.executable, os.environ["SVNE_REFERENCE"] + "/tools/audit.py", sys.argv[1]]
+    subprocess.run([*audit, "trace.jsonl", "--summary", "summary.json"], check=True)
+"""
+
+
+@pytest.mark.skipif(not os.environ.get("SVNE_REFERENCE"), reason="no outside audit is at hand")
+def test_their_traces_over_circuits_pass_the_outside_audit(released):
+    policies = "dvine+hybrid grc+proactive greedy+blind compact+adaptive nrm+shared exact+exact"
+    released.run("python", "-c", AUDITED, WORKLOADS[-1], *policies.split())
 
 
 @each_workload

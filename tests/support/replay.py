@@ -1,5 +1,6 @@
 """The model once more, as naively as possible: all is worked out from nothing at each event."""
 
+import copy
 import itertools
 import json
 import math
@@ -12,8 +13,27 @@ import pytest
 import svne_framework as svne
 
 
-def hops(path):
-    return [frozenset(pair) for pair in itertools.pairwise(path)]
+def named(links, name):
+    """The keys of the links that an id or a pair of nodes means."""
+    return [key for key in links if key[1] == name or (type(name) is not str and key[0] == {*name})]
+
+
+def resolve(links, allocation):
+    """Gives each flow and detour its `hops`, and each detour the link that it goes `past`."""
+    for flow in allocation["flows"]:
+        for part in (flow, *flow.get("detours", [])):
+            part["hops"] = []
+            for pair in itertools.pairwise(part["path"]):
+                keys = named(links, pair)
+                (key,) = [key for key in keys if len(keys) == 1 or key[1] in part["via"]]
+                part["hops"].append(key)
+            if "around" in part:
+                (part["past"],) = named(links, part["around"])
+                assert {part["path"][0], part["path"][-1]} == part["past"][0]
+
+
+def amounts(node):
+    return {"cpu": node.cpu} | node.resources
 
 
 def at_most(amount, limit):
@@ -35,11 +55,11 @@ def traced_run(workload, policy, **arguments):
 
 def replay(workload, alpha, events, keeps_quota):
     requests = {request.id: request for request in workload.requests}
-    links = {frozenset((link.source, link.target)): link for link in workload.substrate.links}
+    links = {(frozenset((s.source, s.target)), s.id): s for s in workload.substrate.links}
     quota = {k: (alpha if s.alpha is None else s.alpha) * s.bandwidth for k, s in links.items()}
     money, total = workload.economics, Counter()
     held, failing, down, now = {}, set(), set(), 0
-    for event in events:
+    for event in copy.deepcopy(events):
         for name, allocation in held.items():
             for key, rate in rates(requests[name], allocation, down, money).items():
                 total[key] += rate * (event["time"] - now)
@@ -49,14 +69,20 @@ def replay(workload, alpha, events, keeps_quota):
         elif event["event"] == "departure":
             del held[event["request"]]
         dead = {node for index in failing for node in workload.failures[index].nodes}
-        down = {frozenset(pair) for index in failing for pair in workload.failures[index].links}
-        down |= {pair for pair in links if pair & dead}
+        down = {
+            key
+            for i in failing
+            for name in workload.failures[i].links
+            for key in named(links, name)
+        }
+        down |= {key for key in links if key[0] & dead}
         for name, new in event["changes"].items():
             total["evicted"] += new is None
             total["accepted"] += name not in held
             if new and name in held:
                 total["migrations"] += len(new["nodes"].items() - held[name]["nodes"].items())
             if new:
+                resolve(links, new)
                 check_allocation(workload, links, requests[name], new)
             held[name] = new
         primary, backup = loads(workload, requests, held)
@@ -68,9 +94,9 @@ def replay(workload, alpha, events, keeps_quota):
             assert not dead & set(new["nodes"].values())
             assert rates(requests[event["request"]], new, down, money)["missing"] == 0
             for flow in new["flows"]:
-                assert not down & set(hops(flow["path"]))
+                assert not down & set(flow["hops"])
                 if flow["role"] == "primary":
-                    assert all(at_most(primary[pair], quota[pair]) for pair in hops(flow["path"]))
+                    assert all(at_most(primary[pair], quota[pair]) for pair in flow["hops"])
     assert not held
     assert not failing
     figures = {
@@ -86,8 +112,9 @@ def replay(workload, alpha, events, keeps_quota):
 def rates(request, allocation, down, money):
     rate = Counter(missing=0, owed=sum(link.bandwidth for link in request.links))
     if allocation:
-        cpu = sum(node.cpu for node in request.nodes)
-        rate["revenue"] = money.bandwidth_price * rate["owed"] + money.cpu_price * cpu
+        prices = {"cpu": money.cpu_price} | money.resource_prices
+        hosting = [prices.get(k, 1) * a for node in request.nodes for k, a in amounts(node).items()]
+        rate["revenue"] = money.bandwidth_price * rate["owed"] + sum(hosting)
     for index, link in enumerate(request.links):
         flows = (
             [flow for flow in allocation["flows"] if flow["link"] == index] if allocation else []
@@ -101,22 +128,26 @@ def rates(request, allocation, down, money):
 
 
 def carried(flow, down):
-    alive = [d for d in flow.get("detours", []) if not down & set(hops(d["path"]))]
-    cuts = [pair for pair in hops(flow["path"]) if pair in down]
-    bypasses = [sum(d["bandwidth"] for d in alive if set(d["around"]) == cut) for cut in cuts]
+    alive = [d for d in flow.get("detours", []) if not down & set(d["hops"])]
+    cuts = [pair for pair in flow["hops"] if pair in down]
+    bypasses = [sum(d["bandwidth"] for d in alive if d["past"] == cut) for cut in cuts]
     return min([flow["bandwidth"], *bypasses])
 
 
 def loads(workload, requests, held):
-    cpu, by_role = Counter(), {"primary": Counter(), "backup": Counter()}
+    hosted, by_role = Counter(), {"primary": Counter(), "backup": Counter()}
     for name, allocation in held.items():
         if allocation:
-            cpu.update({allocation["nodes"][node.id]: node.cpu for node in requests[name].nodes})
+            for node in requests[name].nodes:
+                hosted.update(
+                    {(allocation["nodes"][node.id], k): a for k, a in amounts(node).items()}
+                )
             for flow in allocation["flows"]:
                 for part in (flow, *flow.get("detours", [])):
-                    load = dict.fromkeys(hops(part["path"]), part["bandwidth"])
+                    load = dict.fromkeys(part["hops"], part["bandwidth"])
                     by_role[part.get("role", "backup")].update(load)
-    assert all(at_most(cpu[node.id], node.cpu) for node in workload.substrate.nodes)
+    has = {node.id: amounts(node) for node in workload.substrate.nodes}
+    assert all(at_most(load, has[host].get(k, 0)) for (host, k), load in hosted.items())
     return by_role["primary"], by_role["backup"]
 
 
@@ -132,7 +163,7 @@ def check_allocation(workload, links, request, allocation):
         link, path = request.links[flow["link"]], flow["path"]
         assert {path[0], path[-1]} == {hosts[link.source], hosts[link.target]}
         assert len(set(path)) == len(path)
-        delay = sum(links[pair].delay for pair in hops(path))
+        delay = sum(links[pair].delay for pair in flow["hops"])
         assert link.max_delay is None or at_most(delay, link.max_delay)
     parts = Counter(flow["link"] for flow in allocation["flows"] if flow["role"] == "primary")
     assert request.splittable or set(parts.values()) <= {1}

@@ -3,7 +3,8 @@
 from svne_framework import LinkEmbedder, RecoveryPolicy, hookimpl
 
 from .embedding import AdaptiveEmbedder
-from .guarantee import SharedEmbedder, SharedRecovery
+from .guarantee import SharedEmbedder
+from .keeping import SharedRecovery
 from .recovery import AdaptiveRecovery
 
 __all__ = ["AdaptiveEmbedder", "AdaptiveRecovery", "SharedEmbedder", "SharedRecovery"]

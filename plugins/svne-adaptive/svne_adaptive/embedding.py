@@ -35,11 +35,12 @@ class AdaptiveEmbedder(LinkEmbedder):
         router, ends = Router(view.network, room, self.congestion), request.ends(hosts)
         flows, rests = [], []
         for index, link in enumerate(request.links):
-            direct = router.hop(ends[index], link.bandwidth, link.max_delay, request.splittable)
-            if direct:
-                flows.append(Flow(index, ends[index], direct))
-            if link.bandwidth - direct > DUST * link.bandwidth:
-                rests.append((link.bandwidth - direct, index))
+            rest = link.bandwidth
+            for path, amount in router.hop(ends[index], rest, link.max_delay, request.splittable):
+                flows.append(Flow(index, path, amount))
+                rest -= amount
+            if rest > DUST * link.bandwidth:
+                rests.append((rest, index))
         for rest, index in sorted(rests, reverse=True):
             link = request.links[index]
             shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
@@ -56,14 +57,17 @@ class AdaptiveEmbedder(LinkEmbedder):
         Hops beyond the first earn nothing. Scarce CPU could bring as much traffic as the CPU in
         use has brought.
         """
-        network, extra = view.network, sum([f.bandwidth * (len(f.path) - 2) for f in flows])
-        links, cpu, traffic = network.bandwidth.sum(), network.cpu.sum(), view.primary.sum()
+        network, links_of = view.network, view.network.cached_links_of
+        extra = sum([f.bandwidth * (len(links_of(f.path)) - 1) for f in flows])
+        links, cpu = network.bandwidth[: network.circuits].sum(), network.cpu.sum()
+        traffic = view.primary.sum()
         if not traffic or not self.thrift:
             return
         waste = extra * (traffic / links) ** BANDWIDTH_POWER
         if (busy := cpu - view.cpu.sum()) > 0:
             waste += CPU_WEIGHT * request.cpu * (1 + traffic / busy) * (busy / cpu) ** CPU_POWER
-        if (waste := self.thrift * waste) > (earned := request.bandwidth + request.cpu):
+        earned = request.bandwidth + request.cpu + sum(request.resources.values())
+        if (waste := self.thrift * waste) > earned:
             raise Rejection(
                 "wasteful",
                 f"at this load it would keep {waste:.4g} from others and earn {earned:.4g}; "

@@ -25,13 +25,25 @@ class MaxFlow(NamedTuple):
 
 def around(network: Network, link: int, room: list[float], wanted: float) -> MaxFlow:
     """Up to `wanted` between a link's ends, over the other links' room."""
-    source, target = network.ends[link].tolist()
+    own, room[link] = room[link], 0.0
+    try:
+        return max_flow(
+            network, network.ends.item(link, 0), network.ends.item(link, 1), room, wanted
+        )
+    finally:
+        room[link] = own
+
+
+def max_flow(
+    network: Network, source: int, target: int, room: list[float], wanted: float
+) -> MaxFlow:
+    """Up to `wanted` between two nodes, on the fewest hops first."""
     flow: defaultdict[tuple[int, int], float] = defaultdict(float)
     dust, rest, cut = DUST * wanted, wanted, []
     shares: Shares = []
 
     def spare(u: int, v: int, step: int) -> float:
-        return 0.0 if step == link else room[step] - flow.get((u, v), 0.0)
+        return room[step] - flow.get((u, v), 0.0)
 
     def push(path: Path, amount: float) -> None:
         for u, v in pairwise(path):
@@ -45,9 +57,12 @@ def around(network: Network, link: int, room: list[float], wanted: float) -> Max
         for middle, step in network.neighbours[source].items()
         if middle in last_hops
     ]
-    for width, middle in sorted(widths, reverse=True):
+    short: Shares = [((source, m, target), width) for width, m in sorted(widths, reverse=True)]
+    if source in last_hops:
+        short.insert(0, ((source, target), room[last_hops[source]]))
+    for path, width in short:
         if width > dust and rest > dust:
-            shares.append(((source, middle, target), min(rest, width)))
+            shares.append((path, min(rest, width)))
             rest -= shares[-1][1]
     for share in shares if rest > dust else ():
         push(*share)
@@ -80,6 +95,8 @@ def _search(
         for v, step in network.neighbours[u].items():
             if v not in paths and spare(u, v, step) > dust:
                 paths[v] = (*paths[u], v)
+                if v == target:
+                    return paths[v], paths
                 if v in last_hops and spare(v, target, last_hops[v]) > dust:
                     return (*paths[v], target), paths
                 queue.append(v)

@@ -27,7 +27,7 @@ class Mender:
         """New flows for `request.links[index]`, which never carry less than the old.
 
         New paths are for good and detours end at the repair. So new paths win only if they are
-        no longer than the old, or restore more.
+        no longer than the old, restore more, or keep a promise that the detours would break.
         """
         wanted = request.links[index].bandwidth
         enough = wanted * IN_FULL
@@ -35,14 +35,32 @@ class Mender:
             return flows
         rerouted = self._rerouted(request, index, ends, flows)
         reach = self.carried(rerouted)
-        if reach >= enough and _footprint(rerouted) <= _footprint(flows) * (1 + DUST):
+        if reach >= enough and self._footprint(rerouted) <= self._footprint(flows) * (1 + DUST):
             return rerouted
         self._exchange(rerouted, flows)
         detoured = self._detoured(flows, wanted)
-        if self.carried(detoured) >= min(enough, reach * IN_FULL):
+        breaks = reach >= enough and not self._keeps_promises(request, index, detoured)
+        if self.carried(detoured) >= min(enough, reach * IN_FULL) and not breaks:
             return detoured
         self._exchange(detoured, rerouted)
         return rerouted
+
+    def _keeps_promises(self, request: Request, index: int, flows: list[Flow]) -> bool:
+        """Whether the detours leave an unsplittable link whole, and keep its delay bound."""
+        network, bound = self.network, request.links[index].max_delay
+        for flow in flows if bound is not None or not request.splittable else ():
+            slowest: dict[int, float] = {}
+            for detour in flow.detours:
+                if detour.around in slowest and not request.splittable:
+                    return False
+                delay = network.delay_of(detour.path) - network.delay.item(detour.around)
+                slowest[detour.around] = max(delay, slowest.get(detour.around, delay))
+            if bound is not None and network.delay_of(flow.path) + sum(slowest.values()) > bound:
+                return False
+        return True
+
+    def _footprint(self, flows: list[Flow]) -> float:
+        return sum([f.bandwidth * len(self.network.cached_links_of(f.path)) for f in flows])
 
     def _exchange(self, old: list[Flow], new: list[Flow]) -> None:
         self.router.give_back(shares_of(old))
@@ -99,7 +117,3 @@ class Mender:
                 new += [Detour(link, path, amount) for path, amount in shares]
                 target = min(target, bypassed + total(shares))
         return new, target
-
-
-def _footprint(flows: list[Flow]) -> float:
-    return sum([flow.bandwidth * (len(flow.path) - 1) for flow in flows])

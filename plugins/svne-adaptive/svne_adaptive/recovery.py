@@ -10,7 +10,7 @@ from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPo
 from svne_framework.toolkit import ShortestPaths
 
 from .mending import Mender
-from .scratch import live_detours, router_for, shares_of
+from .scratch import hosting_room, live_detours, needs_of, router_for, shares_of
 from .tolerances import CLEARLY_MORE, IN_FULL
 
 # Only the nearest hosts are tried, as each try routes all of the virtual node's links.
@@ -24,6 +24,7 @@ class AdaptiveRecovery(RecoveryPolicy):
 
     name = "adaptive"
     triggers = ("failure", "repair", "departure")
+    weighs_resources = True
     congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
 
     def setup(self) -> None:
@@ -94,7 +95,7 @@ class Rescue:
     """One call of the recovery."""
 
     def __init__(self, view: View, hit: list[Embedding], congestion: float, outage: float) -> None:
-        self.view, self.outage, self.cpu = view, outage, view.cpu.copy()
+        self.view, self.outage, self.free = view, outage, hosting_room(view)
         self.router = router_for(view, congestion)
         self.mender = Mender(view, self.router)
         self.drafts = [Draft(e, live_detours(e.allocation, view, self.router)) for e in hit]
@@ -143,7 +144,7 @@ class Rescue:
         if best and (most[0] - now[0]) * horizon >= view.migration_cost:
             draft.hosts = best[0]
             draft.changed |= best[1]
-            self.cpu[draft.hosts[node]] -= request.nodes[node].cpu
+            self.free[draft.hosts[node]] -= needs_of(request.nodes[node], view.network)
             router.take(shares_of([flow for some in best[1].values() for flow in some]))
         else:
             router.take(old)
@@ -157,7 +158,8 @@ class Rescue:
     def _refuges(self, draft: Draft, node: int, own: list[int], only: int | None) -> list[int]:
         """The hosts that may take a virtual node, nearest to its neighbours first."""
         view, request = self.view, draft.request
-        open_hosts = view.network.allowed(request)[node] & (self.cpu >= request.nodes[node].cpu)
+        fits = (self.free >= needs_of(request.nodes[node], view.network)).all(axis=1)
+        open_hosts = view.network.allowed(request)[node] & fits
         open_hosts[[*draft.hosts, *view.down_nodes]] = False
         if only is not None:
             return [only] if open_hosts[only] else []
@@ -170,7 +172,7 @@ class Rescue:
             price = np.where(room > 0, NARROW_HOPS - fits, np.inf)
             apart = ShortestPaths(view.network, price, peers).to_all[:, hosts]
             # A peer out of reach counts as further than any path, so that the others still count.
-            cost = demand @ np.minimum(apart, NARROW_HOPS * len(self.cpu))
+            cost = demand @ np.minimum(apart, NARROW_HOPS * len(self.free))
             hosts = hosts[cost.argsort(kind="stable")]
         refuges: list[int] = hosts[:HOSTS_TRIED].tolist()
         return refuges

@@ -1,7 +1,7 @@
 """Hands out bandwidth along the cheapest paths, at prices that rise with congestion."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 
 import numpy as np
@@ -41,7 +41,11 @@ class Router:
         full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), TINY)
         crowded = (full**CROWDING_POWER)[network.ends].sum(axis=1)
         strain = used * used + CROWDING_WEIGHT * crowded
-        self._price: list[float] = (1 + congestion * strain).tolist()
+        price, self._least = 1 + congestion * strain, 1.0
+        if further := list(network.junctions):  # a circuit and its stub are one hop together
+            price[further] /= 2
+            price[network.circuits :], self._least = price[further], 0.5
+        self._price: list[float] = price.tolist()
 
     def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
         """Count these shares as booked."""
@@ -56,16 +60,20 @@ class Router:
 
     def hop(
         self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
-    ) -> float:
-        """Take as much of a demand as fits on the link between its ends, if there is one."""
-        link = self.network.neighbours[ends[0]].get(ends[1])
-        if link is None or (max_delay is not None and self.network.delay[link] > max_delay):
-            return 0.0
-        amount = min(demand, self.room[link])
-        if amount < demand * (SLIVER if splittable else 1 - DUST):
-            return 0.0
-        self.room[link] -= amount
-        return amount
+    ) -> Shares:
+        """Take as much of a demand as fits on the links between its ends, the emptiest first."""
+        network, room, rest, shares = self.network, self.room, demand, []
+        links: Sequence[int] = network.between(*ends)
+        if parallel := len(links) > 1:
+            links = sorted(links, key=lambda link: -room[link])
+        for link in links:
+            amount = min(rest, room[link])
+            in_time = max_delay is None or network.delay[link] <= max_delay
+            if in_time and amount > 0 and amount >= demand * (SLIVER if splittable else 1 - DUST):
+                room[link] -= amount
+                rest -= amount
+                shares.append((network.path_over(ends[0], (link,)) if parallel else ends, amount))
+        return shares
 
     def carry(
         self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
@@ -88,7 +96,8 @@ class Router:
 
     def _path(self, ends: tuple[int, int], need: float, max_delay: float | None) -> Path | None:
         least = need * (1 - DUST)
-        path = self._evident(*ends, least) or self._cheapest(*ends, least)
+        path = self._evident(*ends, least) if self._least == 1 else None
+        path = path or self._cheapest(*ends, least)
         if path and max_delay is not None and self.network.delay_of(path) > max_delay:
             return fewest_hops(self.network, *ends, self.room, need, max_delay)
         return path
@@ -108,12 +117,12 @@ class Router:
         return (source, meeting, target) if best <= 3 else None
 
     def _cheapest(self, source: int, target: int, need: float) -> Path | None:
-        """Dijkstra from both ends. It stops early, as no link costs less than 1."""
+        """Dijkstra from both ends. It stops early, as every link has a least price."""
         neighbours, room, price = self.network.neighbours, self.room, self._price
         near = {source: 0.0}, dict[int, int](), [(0.0, source)]
         far = {target: 0.0}, dict[int, int](), [(0.0, target)]
         best, meeting = math.inf, -1
-        while near[2] and far[2] and near[2][0][0] + far[2][0][0] + 1 <= best:
+        while near[2] and far[2] and near[2][0][0] + far[2][0][0] + self._least <= best:
             if len(near[2]) > len(far[2]):
                 near, far = far, near
             (cost, parent, queue), beyond = near, far[0]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from svne_framework import Allocation, Flow, View
-from svne_framework.toolkit import without_stale_detours
+from svne_framework import Allocation, Flow, Network, View, VirtualNode
+from svne_framework.toolkit import Floats, without_stale_detours
 
 from .router import Router, Shares
 
@@ -14,6 +14,16 @@ def router_for(view: View, congestion: float) -> Router:
     for link in view.down_links:
         router.room[link] = -np.inf
     return router
+
+
+def hosting_room(view: View) -> Floats:
+    """Shape (nodes, resources): what each node has free, CPU first."""
+    return np.column_stack([view.cpu, *view.resources.values()])
+
+
+def needs_of(node: VirtualNode, network: Network) -> list[float]:
+    """A virtual node's demands, in the order of `hosting_room`."""
+    return [node.cpu, *(node.resources.get(kind, 0.0) for kind in network.resources)]
 
 
 def shares_of(flows: list[Flow]) -> Shares:

@@ -97,3 +97,12 @@ def test_a_link_that_has_no_capacity_is_no_division_by_zero():
             Workload(network("AB", bandwidth=0), (pinned("r", "AB", 1),)), ADAPTIVE
         )
     assert result.rejections == {"bandwidth": 1}
+
+
+def test_new_paths_in_time_go_before_a_detour_that_is_late():
+    slow = {"delay": 50}
+    substrate = network("AB BC AD DE EC AF FB", AF=slow)
+    workload = Workload(substrate, (pinned("r", "AC", 10, max_delay=5),), (outage(1, 5, "AB"),))
+    _, events = traced_run(workload, "first-fit+adaptive")
+    (flow,) = events[1]["changes"]["r"]["flows"]
+    assert ("".join(flow["path"]), flow.get("detours")) == ("ADEC", None)

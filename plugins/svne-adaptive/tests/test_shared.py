@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 from hypothesis import given
 from msgspec.structs import replace
-from support import network, outage, pinned, random_substrate, random_workload, seeds
+from support import network, outage, pinned, random_substrate, random_workload, seeds, with_circuits
 from support.replay import traced_run
 
 import svne_framework as svne
@@ -36,8 +36,43 @@ def test_the_flow_around_a_link_is_networkx_s_maximum(seed):
 @given(seeds)
 def test_every_link_may_fail_at_any_moment(seed):
     workload, rng = replace(random_workload(seed), failures=()), random.Random(seed)
-    for at in (rng.uniform(0, 45), None):
-        assert svne.stress(workload, SHARED, at=at).survives
+    workload = with_circuits(workload, seed) if seed % 2 else workload
+    names = [link.id or (link.source, link.target) for link in workload.substrate.links]
+    names = rng.sample(names * 3, 3 * len(names))
+    slot = 60 / (len(names) or 1)
+    failures = [Failure(i * slot, slot * rng.uniform(0.1, 0.9), (n,)) for i, n in enumerate(names)]
+    result, events = traced_run(replace(workload, failures=tuple(failures)), SHARED)
+    assert result.penalty == 0
+    assert result.availability in (None, 1)
+    # The replay holds flows to their delay bounds and to one path, but lets detours off.
+    requests = {request.id: request for request in workload.requests}
+    for name, allocation in (change for event in events for change in event["changes"].items()):
+        for flow in allocation["flows"]:
+            free = (
+                requests[name].splittable and requests[name].links[flow["link"]].max_delay is None
+            )
+            assert free or "detours" not in flow
+
+
+@pytest.mark.parametrize(
+    ("slow", "kind", "accepted"),
+    [(4, {"max_delay": 9}, 1), (5, {"max_delay": 9}, 0), (0, {"splittable": False}, 0), (0, {}, 1)],
+)
+def test_only_what_can_be_restored_in_time_and_whole_is_admitted(slow, kind, accepted):
+    way = {"bandwidth": 25, "delay": slow}
+    diamond = network("AB AC CB AD DB", AC=way, CB=way, AD=way, DB=way)
+    workload = Workload(diamond, (pinned("r", "AB", 40, **kind),), (outage(1, 5, "AB"),))
+    result, _ = traced_run(workload, SHARED)
+    assert (result.accepted, result.penalty) == (accepted, 0)
+
+
+def test_a_flow_is_restored_from_end_to_end_where_no_detour_fits():
+    # Around B–C, a detour would double back over A–B and C–D, which the flow itself fills.
+    ring = network("AB BC CD DE EF FG GA")
+    workload = Workload(ring, (pinned("r", "AD", 100),), (outage(1, 5, "BC"), outage(9, 5, "FG")))
+    result, events = traced_run(workload, SHARED)
+    paths = ["".join(e["changes"]["r"]["flows"][0]["path"]) for e in events if e["changes"]]
+    assert (result.penalty, paths) == (0, ["ABCD", "AGFED", "ABCD"])
 
 
 @pytest.mark.parametrize("seed", range(3))

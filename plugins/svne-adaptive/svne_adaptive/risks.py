@@ -1,0 +1,60 @@
+"""The failures that `shared` guards against, and the quick proof that most links need no plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from svne_framework import Network
+from svne_framework.toolkit import Floats, components
+
+
+class Risk(NamedTuple):
+    """What goes down together. `kind` is link, group or node."""
+
+    kind: str
+    name: str
+    links: frozenset[int]
+    nodes: frozenset[int] = frozenset()
+
+
+class Risks:
+    """Each risk goes by its position. Nothing here changes in a run."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        real = range(network.circuits)
+        self.all = [Risk("link", network.link_name(link), frozenset([link])) for link in real]
+        self.single = network.circuits
+        """The risks before this position are those of one link each, the link of that position."""
+        self.of_link: list[list[int]] = [[] for _ in real]
+        for position, risk in enumerate(self.all):
+            for link in risk.links:
+                self.of_link[link].append(position)
+        neighbours = network.neighbours
+        triangles = [
+            (link, neighbours[u][middle], neighbours[v][middle])
+            for link, (u, v) in enumerate(network.ends[: self.single].tolist())
+            for middle in neighbours[u].keys() & neighbours[v].keys()
+        ]
+        self._triangles = np.array(triangles, dtype=np.intp).reshape(-1, 3).T.copy()
+        self._sides: dict[int, dict[int, int]] = {}
+
+    def two_hop_room(self, spare: Floats) -> Floats:
+        """What fits around each single link on paths of two hops, which share no link."""
+        link, first, second = self._triangles
+        return np.bincount(link, np.minimum(spare[first], spare[second]), self.single).astype(float)
+
+    def covering(self, links: frozenset[int], nodes: frozenset[int]) -> int | None:
+        """The smallest risk that takes down all of these, if there is one."""
+        found = self.of_link[min(links)] if links else range(self.single, len(self.all))
+        fitting = [r for r in found if links <= self.all[r].links and nodes <= self.all[r].nodes]
+        return min(fitting, key=lambda r: len(self.all[r].links), default=None)
+
+    def sides(self, risk: int) -> dict[int, int]:
+        """For each node, a mark of the part of the network that this risk leaves it in."""
+        if risk not in self._sides:
+            network, down = self.network, self.all[risk].links
+            up = [(u, v) for link, (u, v) in enumerate(network.spans.tolist()) if link not in down]
+            parts = components(network.sites, up)
+            self._sides[risk] = {node: part[0] for part in parts for node in part}
+        return self._sides[risk]
