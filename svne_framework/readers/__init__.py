@@ -6,6 +6,7 @@ from .attributes import SPELLINGS, topology_of_rows
 from .source import Dataset, Reader, Source
 from .table import Table, find_header
 from .topology import Topology
+from .units import Unit, parse_unit, split_amount, unit_in_header
 
 __all__ = [
     "SPELLINGS",
@@ -14,8 +15,12 @@ __all__ = [
     "Source",
     "Table",
     "Topology",
+    "Unit",
     "find_header",
+    "parse_unit",
+    "split_amount",
     "suggest",
     "topology_of_rows",
+    "unit_in_header",
     "within_limit",
 ]

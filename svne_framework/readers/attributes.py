@@ -1,12 +1,14 @@
 """Reads nodes and links that come as bags of attributes: GML, GraphML, JSON, CSV, networkx."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
 from ..model.errors import InputError
 from .topology import Topology
+from .units import Unit, parse_unit, split_amount, unit_in_header, without_unit
 
 
 def _ends(letter: str, digit: str) -> tuple[str, ...]:
@@ -19,31 +21,57 @@ def _ends(letter: str, digit: str) -> tuple[str, ...]:
 
 # What people call each quantity, best first, in lower case without spaces or punctuation.
 SPELLINGS = {
-    "source": (*_ends("a", "1"), "source", "src", "from", "u", "sourcenode", "fromnode"),
+    "source": (
+        *_ends("a", "1"),
+        *("source", "src", "from", "u", "sourcenode", "fromnode", "sourcesite", "fromsite"),
+        *("srcnode", "origin", "anode", "asite", "aside", "enda", "endpointa", "locationa"),
+    ),
     "target": (
         *_ends("b", "2"),
-        "target",
-        "dst",
-        "dest",
-        "destination",
-        "to",
-        "v",
-        "zend",
-        "targetnode",
-        "tonode",
+        *("target", "dst", "dest", "destination", "to", "v", "zend", "targetnode", "tonode"),
+        *("targetsite", "tosite", "dstnode", "destnode", "destinationnode", "destinationsite"),
+        *("bnode", "bsite", "bside", "endb", "endpointb", "locationb"),
+        *("nodez", "sitez", "znode", "zsite", "zside", "endz", "endpointz", "locationz", "z"),
     ),
-    "cpu": ("cpu", "cpucapacity", "cpus", "cores", "compute", "capacity"),
+    "cpu": (
+        *("cpu", "cpucapacity", "cpus", "cores", "compute", "capacity"),
+        *("nodecap", "nodecapacity", "vcpu", "vcpus", "cpucores"),
+    ),
     "name": ("name", "label"),
     "longitude": ("longitude", "lon", "long", "lng"),
     "latitude": ("latitude", "lat"),
     "x": ("x",),
     "y": ("y",),
     "position": ("pos", "location", "position"),
-    "bandwidth": ("bandwidth", "bw", "capacity", "cap"),
-    "delay": ("delay", "latency"),
+    "bandwidth": (
+        *("bandwidth", "bw", "capacity", "cap", "linkfwdcap", "linkcap", "linkcapacity"),
+        *("linkbandwidth", "linkbw", "kbps", "mbps", "gbps", "mbits", "gbits"),
+    ),
+    "reverse": ("linkbkwdcap",),
+    "delay": ("delay", "latency", "linkdelay", "linklatency", "propagationdelay"),
     "alpha": ("alpha",),
     "speed": ("linkspeedraw",),
+    "length": (
+        *("length", "distance", "dist", "linklength", "fiberlength", "fibrelength"),
+        *("routelength", "km", "miles"),
+    ),
+    "circuit": ("circuit", "circuitid", "circuitname", "circuitno", "cid"),
+    "label": ("id", "linkid", "linkname", "name", "label"),
+    "cost": ("cost", "unitcost", "linkcost"),
+    "mtbf": ("mtbf", "mttf"),
+    "mttr": ("mttr",),
 }
+DIMENSIONS = {
+    "bandwidth": "bandwidth",
+    "reverse": "bandwidth",
+    "delay": "delay",
+    "length": "length",
+    "mtbf": "time",
+    "mttr": "time",
+}
+_OF_NODES = ("cpu", "name", "longitude", "latitude", "x", "y", "position", "mtbf", "mttr")
+_OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost")
+_NO_CAPACITY = {"id", "key", "source", "target", "internal", "hyperedge", "linkspeed", "geocodeid"}
 Attributes = Mapping[Any, Any]
 NodeRow = tuple[str, Attributes, str]
 """A node's id, its attributes, and its place in the file."""
@@ -53,28 +81,90 @@ LinkRow = tuple[str, str, Attributes, str]
 @lru_cache(maxsize=1024)
 def plain_key(key: object) -> str:
     """`Bandwidth (Mbit/s)`, `bandwidth_mbps` and `BANDWIDTH` are one key."""
-    text = re.sub(r"[(\[].*", "", str(key)).strip().casefold()
-    text = re.sub(r"[ _-](in[ _-])?([kmg]?bps|[kmg]?bit/?s|[kmg]b/s|ms|deg)$", "", text)
-    return re.sub(r"[\W_]", "", text)
+    return re.sub(r"[\W_]", "", without_unit(str(key)).casefold())
+
+
+def _doubt(key: object, quantity: str) -> int:
+    """Ranks the keys that may hold a quantity: `bw (Gbps)`, then `bw`, then `bw (used)`."""
+    if quantity not in DIMENSIONS:
+        return 2 if re.search(r"[(\[]", str(key)) else 1
+    try:
+        return 0 if unit_in_header(str(key), DIMENSIONS[quantity]) else 1
+    except InputError:
+        return 2
+
+
+@lru_cache(maxsize=1024)
+def _roles(keys: tuple[Any, ...], quantities: tuple[str, ...]) -> dict[str, Any]:
+    """The key that holds each quantity, and under "bandwidth unit" the key that holds its unit."""
+    roles = {}
+    for quantity in quantities:
+        spellings = SPELLINGS[quantity]
+        ranked = [
+            ((doubt := _doubt(key, quantity)) == 2, spellings.index(plain), doubt, position)
+            for position, key in enumerate(keys)
+            if (plain := plain_key(key)) in spellings
+        ]
+        if ranked:
+            roles[quantity] = keys[min(ranked)[-1]]
+        for key in keys:
+            if (name := re.sub("units?$", "", plain_key(key))) != plain_key(key):
+                roles |= {f"{quantity} unit": key} if name in spellings else {}
+    return roles
+
+
+_unit_in_key = lru_cache(maxsize=1024)(unit_in_header)
 
 
 class _Row:
-    """One node's or link's attributes, under their plain keys."""
+    """One node's or link's attributes, by the quantities that they hold."""
 
-    def __init__(self, attributes: Attributes, place: str) -> None:
+    def __init__(self, attributes: Attributes, place: str, quantities: tuple[str, ...]) -> None:
         self.place = place
         self.values = {
-            plain_key(key): value
+            key: value
             for key, value in attributes.items()
             if value is not None and not (isinstance(value, str) and not value.strip())
         }
+        self.roles = _roles(tuple(self.values), quantities)
+        self.amounts: dict[str, tuple[float, Unit | None]] = {}
 
     def get(self, quantity: str) -> Any:
-        return next((self.values[key] for key in SPELLINGS[quantity] if key in self.values), None)
+        return self.values[self.roles[quantity]] if quantity in self.roles else None
+
+    def text(self, quantity: str) -> str | None:
+        value = self.get(quantity)
+        return str(value).strip() if isinstance(value, str | int) else None
 
     def number(self, quantity: str) -> float | None:
         value = self.get(quantity)
         return None if value is None else self._parse(quantity, value)
+
+    def measure(self, whole: "_Row") -> None:
+        """Find each amount and its unit: in its value, its key, a key beside it, or the graph's."""
+        for quantity, dimension in DIMENSIONS.items():
+            if (value := self.get(quantity)) is None:
+                continue
+            number, own = split_amount(value) if isinstance(value, str) else (value, "")
+            key, beside = str(self.roles[quantity]), f"{quantity} unit"
+            try:
+                unit = parse_unit(own, dimension) if own else _unit_in_key(key, dimension)
+                if not unit and (text := self.text(beside) or whole.text(beside)):
+                    unit = parse_unit(text, dimension)
+            except InputError as error:
+                raise InputError(f"{self.place}: {key[:40]}: {error}") from None
+            self.amounts[quantity] = self._parse(quantity, number), unit
+
+    def unused(self) -> list[str]:
+        """The keys of numbers that were not read."""
+        return [
+            str(key)
+            for key, value in self.values.items()
+            if key not in self.roles.values()
+            and plain_key(key) not in _NO_CAPACITY
+            and isinstance(value, str | int | float)
+            and str(value)[0].isdigit()
+        ]
 
     def location(self, first: str, second: str) -> tuple[float, float] | None:
         a, b = self.number(first), self.number(second)
@@ -95,6 +185,37 @@ class _Row:
             raise InputError(f"{self.place}: {quantity} is not a number: {value!r:.40}") from None
 
 
+def _convert(rows: list[_Row], topology: Topology) -> None:
+    """Give each bare amount the one unit that the others of its quantity have."""
+    units: dict[str, set[Unit]] = {quantity: set() for quantity in DIMENSIONS}
+    for row in rows:
+        for quantity, (_, unit) in row.amounts.items():
+            if unit:
+                units[quantity].add(unit)
+                topology.state(unit)
+    taken: Counter[str] = Counter()
+    for row in rows:
+        for quantity, (number, unit) in row.amounts.items():
+            choices = unit is None and (
+                units[quantity] or topology.stated.get(DIMENSIONS[quantity])
+            )
+            if choices:
+                names = " and ".join(sorted(choice.name for choice in choices))
+                if len(choices) > 1:
+                    cause = f"{quantity} {number:g} has no unit, and others are in {names}"
+                    raise InputError(f"{row.place}: {cause}; write its unit")
+                taken[f"values of {quantity} without a unit, taken as {names} like the rest"] += 1
+                row.amounts[quantity] = number, next(iter(choices))
+    topology.remarks += [f"{what}: {count:,}" for what, count in taken.items()]
+
+
+def _amounts(row: _Row) -> dict[str, Any]:
+    return {
+        quantity: unit.convert(number) if unit else number
+        for quantity, (number, unit) in row.amounts.items()
+    }
+
+
 def topology_of_rows(
     name: str,
     nodes: Iterable[NodeRow],
@@ -102,42 +223,66 @@ def topology_of_rows(
     *,
     directed: bool = False,
     geographic: bool = False,
+    graph: Attributes | None = None,
 ) -> Topology:
     """A topology from attributes under any usual spelling; docs/formats.md lists them.
 
-    `geographic` says that `pos`, `x` and `y` are longitude and latitude.
+    `geographic` says that `pos`, `x` and `y` are longitude and latitude. A link's own `directed`,
+    if it is a bool, overrides the file's. `graph` has a graph file's own attributes, such as
+    `capacity_unit`. In a graph without any unit a length may be in pixels, and is not used.
     """
-    rows = [
-        (node, _Row(attributes, f"{name}, {place}"), place) for node, attributes, place in nodes
-    ]
-    on_earth = any(row.location("longitude", "latitude") for _, row, _ in rows)
+    whole = _Row(graph or {}, name, _OF_LINKS)
+    sites = [(node, _Row(data, f"{name}, {at}", _OF_NODES), at) for node, data, at in nodes]
+    spans = [(u, v, _Row(data, f"{name}, {at}", _OF_LINKS), at) for u, v, data, at in links]
+    on_earth = any(row.location("longitude", "latitude") for _, row, _ in sites)
     topology = Topology(name, geographic=on_earth or geographic, directed=directed)
-    for node, row, place in rows:
-        label = row.get("name")
+    rows = [row for *_, row, _ in (*sites, *spans)]
+    for row in rows:
+        row.measure(whole)
+    _convert(rows, topology)
+    for node, row, place in sites:
         topology.add_node(
             node,
             place,
             cpu=row.number("cpu"),
             location=row.location("longitude", "latitude") if on_earth else row.position(),
-            name=str(label).strip() if isinstance(label, str | int) else None,
+            name=row.text("name"),
+            **_amounts(row),
         )
-    converted = 0
-    for source, target, attributes, place in links:
-        row = _Row(attributes, f"{name}, {place}")
-        bandwidth = row.number("bandwidth")
-        if bandwidth is None and (speed := row.number("speed")) is not None:
-            bandwidth, converted = speed / 1e6, converted + 1
+    _add_links(topology, spans, graph is None or bool(topology.stated))
+    for capacity, own in (("cpu", rows[: len(sites)]), ("bandwidth", rows[len(sites) :])):
+        lacking = (row for row in own if capacity not in row.roles and "speed" not in row.roles)
+        topology.hints[capacity] = list(dict.fromkeys(k for row in lacking for k in row.unused()))
+    return topology
+
+
+def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_km: bool) -> None:
+    counts: Counter[str] = Counter()
+    for source, target, row, place in links:
+        amounts, directed = _amounts(row), row.values.get("directed")
+        if "bandwidth" not in amounts and (speed := row.number("speed")) is not None:
+            amounts["bandwidth"] = speed / 1e6
+            topology.state(parse_unit("Mbit/s", "bandwidth"))
+            counts["link speeds turned from bit/s into Mbit/s"] += 1
+        back = amounts.pop("reverse", None)
+        if back is not None and back != amounts.setdefault("bandwidth", back):
+            amounts["bandwidth"] = min(back, amounts["bandwidth"])
+            counts["links whose directions differ, smaller capacity kept"] += 1
+        if "length" in amounts and not in_km:
+            del amounts["length"]
+            counts["lengths without a unit, not used (name the key length_km)"] += 1
         topology.add_link(
             source,
             target,
             place,
-            bandwidth=bandwidth,
-            delay=row.number("delay"),
             alpha=row.number("alpha"),
+            circuit=row.text("circuit"),
+            label=row.text("label"),
+            cost=row.number("cost"),
+            directed=directed if isinstance(directed, bool) else None,
+            **amounts,
         )
-    if converted:
-        topology.remarks.append(f"link speeds turned from bit/s into Mbit/s: {converted:,}")
-    return topology
+    topology.remarks += [f"{what}: {count:,}" for what, count in counts.items()]
 
 
 def topology_of_graph(graph: Any) -> Topology:
@@ -150,4 +295,5 @@ def topology_of_graph(graph: Any) -> Topology:
         ((str(u), str(v), data, f"edge {u!r}–{v!r}") for u, v, data in graph.edges(data=True)),
         directed=graph.is_directed(),
         geographic=graph.graph.get("coordinates") == "geographic",
+        graph=graph.graph,
     )

@@ -1,5 +1,6 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
@@ -7,7 +8,10 @@ from unicodedata import normalize
 from ..model import Substrate
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
-from ..model.values import LARGEST
+from ..model.substrate import GroupDetails
+from ..model.values import LARGEST, LinkName
+from .circuits import Circuit, Link, Listing, circuits_of, joined, named
+from .units import Unit, parse_unit
 
 
 class Site(NamedTuple):
@@ -18,9 +22,17 @@ class Site(NamedTuple):
     name: str | None
 
 
+class SiteDetails(NamedTuple):
+    """What few files say of a node."""
+
+    resources: dict[str, float]
+    mtbf: float | None = None
+    mttr: float | None = None
+
+
 @dataclass
 class Span:
-    """All the rows of a file that join one pair of nodes."""
+    """All the rows of a file that join one pair of nodes, merged."""
 
     source: str
     target: str
@@ -42,10 +54,11 @@ class Span:
 
 
 class Topology:
-    """Collects a file's nodes and links into a simple graph, and counts what that takes.
+    """Collects a file's nodes, links and risk groups, and counts what it takes to use them.
 
     With `directed`, rows A–B and B–A are the two directions of one link, not parallel links.
-    `place` is where a row stands in the file, for errors: "line 12".
+    `place` is where a row stands in the file, for errors: "line 12". Where the file has units,
+    add amounts in Mbit/s, ms, km and hours, and name its own units with `state`.
     """
 
     def __init__(self, name: str, *, geographic: bool = False, directed: bool = False) -> None:
@@ -54,23 +67,47 @@ class Topology:
         self.spans: dict[tuple[str, str], Span] = {}
         self._loops = 0
         self.remarks: list[str] = []
+        self.site_details: dict[str, SiteDetails] = {}
+        self.listings: dict[tuple[str, str], list[Listing]] = {}
+        self.group_members: dict[str, list[LinkName]] = {}
+        self.group_details: dict[str, GroupDetails] = {}
+        self.stated: dict[str, set[Unit]] = {}
+        """By dimension, the units that the file used. A dimension without any is absent."""
+        self.hints: dict[str, list[str]] = {"bandwidth": [], "cpu": []}
+        """The unused numeric attributes of links and of nodes, which might hold that capacity."""
+        self._rows = 0
+        self._named: dict[str, list[Listing]] = {}
+        self._directions: set[tuple[str, str, str]] = set()
 
     @classmethod
     def of(cls, substrate: Substrate, name: str) -> "Topology":
         """A substrate as a topology with no gaps."""
         topology = cls(name, geographic=substrate.coordinates == "geographic")
         for node in substrate.nodes:
-            topology.add_node(node.id, "", cpu=node.cpu, location=node.location, name=node.name)
-        for link in substrate.links:
-            topology.add_link(
-                link.source,
-                link.target,
+            topology.add_node(
+                node.id,
                 "",
-                bandwidth=link.bandwidth,
-                delay=link.delay,
-                alpha=link.alpha,
+                cpu=node.cpu,
+                location=node.location,
+                name=node.name,
+                resources=node.resources,
+                mtbf=node.mtbf,
+                mttr=node.mttr,
             )
+        for link in substrate.links:
+            values = {key: getattr(link, key) for key in Link._fields[2:] if key != "id"}
+            topology.add_link(link.source, link.target, "", circuit=link.id, **values)
+        for group, members in substrate.groups.items():
+            topology.add_group(group, "", links=members)
+        topology.group_details = dict(substrate.group_details)
+        for dimension in ("bandwidth", "delay", "time"):
+            if unit := getattr(substrate.units, dimension):
+                topology.state(parse_unit(unit, dimension))
         return topology
+
+    def state(self, unit: Unit) -> None:
+        """Record that the file gave amounts in this unit."""
+        self.stated.setdefault(unit.dimension, set()).add(unit)
 
     def add_node(
         self,
@@ -80,6 +117,9 @@ class Topology:
         cpu: float | None = None,
         location: tuple[float, float] | None = None,
         name: str | None = None,
+        resources: Mapping[str, float] | None = None,
+        mtbf: float | None = None,
+        mttr: float | None = None,
     ) -> None:
         """Add a node. Leave out what the file does not say."""
         node = normalize("NFC", node)  # an accent has two spellings that look the same
@@ -93,6 +133,10 @@ class Topology:
         for value, (axis, bound) in zip(location or (), axes.items(), strict=False):
             self._check(place, axis, value, -bound, bound)
         self.sites[node] = Site(cpu, location, None if name == node else name)
+        if resources or mtbf is not None or mttr is not None:
+            details = self.site_details[node] = SiteDetails(dict(resources or {}), mtbf, mttr)
+            for what, amount in (*details.resources.items(), ("mtbf", mtbf), ("mttr", mttr)):
+                self._check(place, what, amount)
 
     def add_link(
         self,
@@ -103,44 +147,149 @@ class Topology:
         bandwidth: float | None = None,
         delay: float | None = None,
         alpha: float | None = None,
+        circuit: str | None = None,
+        length: float | None = None,
+        cost: float | None = None,
+        modules: Iterable[tuple[float, float]] = (),
+        mtbf: float | None = None,
+        mttr: float | None = None,
+        label: str | None = None,
+        directed: bool | None = None,
     ) -> None:
-        """Add a link between two nodes that were added before."""
+        """Add a link between two nodes that were added before.
+
+        Rows with different `circuit`s are different links, whatever their directions. A `label`
+        only names the row, for groups and as the id of a parallel circuit. `directed` overrides
+        the topology's for this row.
+        """
         source, target = normalize("NFC", source), normalize("NFC", target)
         for end in (source, target):
             if end not in self.sites:
                 raise self._error(place, f"a link to no node: {end!r}{suggest(end, self.sites)}")
-        within_limit(len(self.spans) + 1, "substrate links", self.name)
-        self._check(place, "bandwidth", bandwidth)
-        self._check(place, "delay", delay)
+        self._rows += 1
+        within_limit(self._rows, "substrate links", self.name)
+        steps, circuit = tuple(modules), circuit or None
+        link = Link(
+            source, target, bandwidth, delay, alpha, circuit, length, cost, steps, mtbf, mttr
+        )
+        for what in ("bandwidth", "delay", "length", "cost", "mtbf", "mttr"):
+            self._check(place, what, getattr(link, what))
+        for size, price in steps:
+            self._check(place, "a module's capacity", size)
+            self._check(place, "a module's cost", price)
         self._check(place, "alpha", alpha, 0, 1)
         if source == target:
             self._loops += 1
             return
-        span = self.spans.setdefault(
-            (min(source, target), max(source, target)), Span(source, target)
-        )
-        span.rows[self.directed and source != span.source].append(bandwidth)
+        if circuit:
+            if (source, target, circuit) in self._directions:
+                cause = f"the circuit {circuit!r} from {source} to {target} is listed twice"
+                raise self._error(place, f"{cause}; give each circuit a name of its own")
+            self._directions.add((source, target, circuit))
+        pair = _pair(source, target)
+        row = Listing(link, self.directed if directed is None else directed, label or None)
+        self.listings.setdefault(pair, []).append(row)
+        for name in filter(None, {circuit, label}):
+            self._named.setdefault(name, []).append(row)
+        span = self.spans.setdefault(pair, Span(source, target))
+        span.rows[row.directed and source != span.source].append(bandwidth)
         # Traffic may take any of the merged links, so only the slowest delay is safe.
         span.delay = max((d for d in (span.delay, delay) if d is not None), default=None)
         span.alpha = alpha if span.alpha is None else span.alpha
 
-    def notes(self) -> list[str]:
+    def add_group(
+        self,
+        name: str,
+        place: str,
+        *,
+        links: Iterable[LinkName] = (),
+        nodes: Iterable[str] = (),
+        mtbf: float | None = None,
+        mttr: float | None = None,
+    ) -> None:
+        """Add a shared-risk group of what was added before: links by pair, circuit or label."""
+        if name in self.group_members:
+            raise self._error(place, f"the group {name!r} is listed twice")
+        members = list(links)
+        details = GroupDetails(tuple(normalize("NFC", node) for node in nodes), mtbf, mttr)
+        for link in members:
+            if not (link in self._named if isinstance(link, str) else _pair(*link) in self.spans):
+                raise self._error(place, f"the group {name!r} has no such link: {link!r}")
+        for node in details.nodes:
+            if node not in self.sites:
+                raise self._error(place, f"the group {name!r} has no such node: {node!r}")
+        self._check(place, "mtbf", mtbf)
+        self._check(place, "mttr", mttr)
+        self.group_members[name] = members
+        if details != GroupDetails():
+            self.group_details[name] = details
+
+    def links(self, merge: bool = False) -> list[Link]:
+        """The final links: every circuit, or with `merge` one link for each pair of nodes."""
+        if not merge:
+            return named(self._circuits())
+        return [
+            joined(self.listings[pair])._replace(bandwidth=span.bandwidth, id=None)
+            for pair, span in self.spans.items()
+        ]
+
+    def groups(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
+        """Each group's links, as `links(merge)` names them."""
+        if not self.group_members:
+            return {}
+        circuits = [circuit for pair in self._circuits() for circuit in pair]
+        ids = {
+            id(row): None if merge else link.id
+            for circuit, link in zip(circuits, self.links(), strict=True)
+            for row in circuit
+        }
+
+        def final(member: LinkName) -> list[LinkName]:
+            if not isinstance(member, str):
+                return [member]
+            return [ids[id(row)] or _pair(*row.link[:2]) for row in self._named[member]]
+
+        return {
+            group: tuple(dict.fromkeys(link for member in members for link in final(member)))
+            for group, members in self.group_members.items()
+        }
+
+    def notes(self, merge: bool = False) -> list[str]:
         """A line for each kind of change made to the file's graph."""
-        spans = self.spans.values()
         counts = {
             "self-loops dropped": self._loops,
             "nodes without any link": len(
                 self.sites.keys() - {end for pair in self.spans for end in pair}
             ),
-            "parallel links merged, capacities added": sum(
-                max(map(len, span.rows)) - 1 for span in spans
-            ),
-            "links listed in both directions, counted once": sum(all(s.rows) for s in spans),
-            "links whose directions differ, larger capacity kept": sum(
-                len(set(span.totals)) > 1 for span in spans
-            ),
         }
+        if merge:
+            spans = self.spans.values()
+            counts |= {
+                "parallel links merged, capacities added": sum(
+                    max(map(len, span.rows)) - 1 for span in spans
+                ),
+                "links listed in both directions, counted once": sum(all(s.rows) for s in spans),
+                "links whose directions differ, larger capacity kept": sum(
+                    len(set(span.totals)) > 1 for span in spans
+                ),
+            }
+        else:
+            pairs = self._circuits()
+            both = [circuit for pair in pairs for circuit in pair if len(circuit) > 1]
+            counts |= {
+                "parallel circuits, each of which fails alone": sum(
+                    len(pair) for pair in pairs if len(pair) > 1
+                ),
+                "links listed in both directions, counted once": len(both),
+                "links whose directions differ, smaller capacity kept "
+                "(if they are two circuits, give each its own name under `circuit`)": sum(
+                    len({row.link.bandwidth for row in circuit} - {None}) > 1 for circuit in both
+                ),
+            }
         return self.remarks + [f"{what}: {count:,}" for what, count in counts.items() if count]
+
+    def _circuits(self) -> list[list[Circuit]]:
+        return [circuits_of(rows) for rows in self.listings.values()]
 
     def _check(
         self, place: str, what: str, value: float | None, low: float = 0, high: float = LARGEST
@@ -150,3 +299,7 @@ class Topology:
 
     def _error(self, place: str, cause: str) -> InputError:
         return InputError(f"{self.name}, {place}: {cause}")
+
+
+def _pair(u: str, v: str) -> tuple[str, str]:
+    return (u, v) if u < v else (v, u)

@@ -17,7 +17,7 @@ from svne_framework import InputError
 SAMPLES = Path(__file__).with_name("samples")
 # Each sample's ids, bandwidths and delays; None where the seed draws it.
 MEANING = {
-    "ring.gml": (["10", "20", "35"], [3500, 155, None], [2.066] * 3),
+    "ring.gml": (["10", "20", "35"], [1000, 2500, 155, None], [2.066] * 4),
     "ring.graphml": (["a", "b", "c"], [10.5, 20, 30], [0, 0, 0]),
     "ring.txt": (["Köln", "Bern", "Graz"], [40, 40, 40], [2.226, 3.029, 3.766]),
     "ring.xml": (["Köln", "Bern", "Graz"], [40, 40, 40], [5, 4, 3]),
@@ -64,7 +64,7 @@ def test_inspect_says_what_was_merged_dropped_and_drawn(svne):
     ]
     for note in (
         "self-loops dropped: 1",
-        "parallel links merged, capacities added: 1",
+        "parallel circuits, each of which fails alone: 2",
         "links without bandwidth, drawn from the file's other values: 1",
         "nodes without cpu, drawn from 50 to 100: 3",
     ):
@@ -118,7 +118,7 @@ def test_a_file_as_people_save_it_reads_the_same(tmp_path, way):
         "source;target;bandwidth\nA;B;1250,5\nB;C;2,250\n",
         "sep=;\nOur network; May\n\n FROM ; To ;Capacity (Mbit/s);\nA;B;1.250,5;\n;;;\nB;C;2,25;\n",
         'target,source,bandwidth_mbps,owner\nB,A,"1,250.5",us\nC,B,2.250,them',
-        "Node A\tNode B\tBW\nA\tB\t1 250.5\nB\tA\t1250.5\nB\tC\t2\nB\tC\t0.25\n",
+        "Node A\tNode B\tBW\nA\tB\t1 250.5\nB\tA\t1250.5\nB\tC\t2.25\n",
     ],
 )
 def test_spreadsheet_dialects(tmp_path, text):

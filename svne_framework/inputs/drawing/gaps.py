@@ -8,6 +8,7 @@ from ...contract.network import distances
 from ...model import Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
 from ...readers import Topology
+from ...readers.circuits import Link
 from ..scenario import Range, Settings
 from .streams import Stream
 
@@ -20,7 +21,7 @@ def fill_gaps(
     """The substrate. Each thing drawn or derived gets a line in `notes`."""
     if not topology.sites:
         raise InputError(f"{topology.name}: it has no nodes")
-    scenario, sites, spans = settings.scenario().substrate, topology.sites, topology.spans.values()
+    scenario, sites, spans = settings.scenario().substrate, topology.sites, topology.links()
 
     def filled(values: list[float | None], key: str, default: Range, owners: str) -> list[float]:
         stream, known = Stream(seed, key), [value for value in values if value is not None]
@@ -39,25 +40,38 @@ def fill_gaps(
 
     cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "nodes")
     bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "links")
-    delays = _delays(topology, notes, derive_delays)
+    delays = _delays(topology, spans, notes, derive_delays)
     return Substrate(
         tuple(
-            SubstrateNode(name, amount, site.location, site.name)
+            SubstrateNode(
+                name, amount, site.location, site.name, *topology.site_details.get(name, ())
+            )
             for (name, site), amount in zip(sites.items(), cpu, strict=True)
         ),
         tuple(
-            SubstrateLink(span.source, span.target, amount, delay, span.alpha)
+            SubstrateLink(span.source, span.target, amount, delay, *span[4:])
             for span, amount, delay in zip(spans, bandwidth, delays, strict=True)
         ),
         "geographic" if topology.geographic else "plane",
+        topology.groups(),
+        dict(topology.group_details),
     )
 
 
-def _delays(topology: Topology, notes: list[str], derive: bool) -> list[float]:
-    delays = [span.delay for span in topology.spans.values()]
+def _delays(topology: Topology, links: list[Link], notes: list[str], derive: bool) -> list[float]:
+    delays = [
+        link.length / FIBRE_KM_PER_MS
+        if link.delay is None and link.length is not None
+        else link.delay
+        for link in links
+    ]
+    if measured := sum(link.delay is None and link.length is not None for link in links):
+        notes.append(
+            f"links with a delay from length, in ms at {FIBRE_KM_PER_MS:g} km/ms: {measured:,}"
+        )
     if derive and delays and all(delay is None for delay in delays):
         places = {name: site.location or (np.nan, np.nan) for name, site in topology.sites.items()}
-        ends = np.array([(places[u], places[v]) for u, v in topology.spans], dtype=float)
+        ends = np.array([(places[u], places[v]) for u, v, *_ in links], dtype=float)
         lengths = distances(ends[:, 0], ends[:, 1], topology.geographic)
         lengths /= FIBRE_KM_PER_MS if topology.geographic else 1.0
         delays = [None if np.isnan(length) else round(length, 9) for length in lengths.tolist()]
