@@ -6,8 +6,10 @@ from msgspec.structs import replace
 
 from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
+from ..model.substrate import GroupDetails
 from ..readers import Dataset
 from .drawing.amendments import amended_economics, amended_requests
+from .drawing.drawn import Drawn
 from .drawing.failures import Risks, draw_failures, failure_horizon
 from .drawing.fitting import at_sites, fit_requests
 from .drawing.gaps import fill_gaps
@@ -15,18 +17,7 @@ from .drawing.generator import check_size, draw_requests, draw_substrate, on_squ
 from .join import Blueprint
 from .scenario import Scenario
 
-
-class Drawn(NamedTuple):
-    """What no file gave, so that a verdict can say what it rests on."""
-
-    what: str
-    """`bandwidth`, `cpu`, `delay`, `requests`, or a further resource."""
-    number: int
-    """Of links, nodes or requests."""
-    asked: bool = False
-    """Whether the user asked for it, in a scenario or by `--set`."""
-    advice: str = ""
-    """Which column might hold it, and how to say so."""
+__all__ = ["Completed", "Drawn", "complete"]
 
 
 class Completed(NamedTuple):
@@ -42,15 +33,35 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
     """The workload of this seed; without `failures`, none are drawn or kept."""
     scenario, notes = blueprint.settings.scenario(), [*blueprint.notes]
     check_size(scenario.substrate, scenario.requests, blueprint.name)
-    base = blueprint.base
+    base, settings, drawn = blueprint.base, blueprint.settings, list[Drawn]()
     if isinstance(base, Dataset):
-        substrate = fill_gaps(base.topology, blueprint.settings, seed, notes, not base.requests)
+        substrate = fill_gaps(base.topology, settings, seed, notes, not base.requests, drawn)
+    elif base:
+        substrate = base.substrate
     else:
-        substrate = base.substrate if base else draw_substrate(scenario.substrate, seed)
+        substrate = draw_substrate(scenario.substrate, seed)
+        links, nodes = len(substrate.links), len(substrate.nodes)
+        drawn += Drawn("bandwidth", links, True), Drawn("cpu", nodes, True)
+        drawn.append(Drawn("delay", links, True))
+    substrate = _with_groups(substrate, blueprint.own_groups)
     make = _given if blueprint.has_requests else _drawn
     workload, rate = make(blueprint, substrate, seed, notes)
     found = _failures(blueprint, workload, rate, seed, notes) if failures else ()
-    return Completed(replace(workload, failures=found), notes, blueprint)
+    if not blueprint.has_requests:
+        asked = base is None or blueprint.describes_requests
+        advice = "give your own with --requests FILE or --traffic FILE"
+        drawn.append(Drawn("requests", len(workload.requests), asked, advice))
+    return Completed(replace(workload, failures=found), notes, blueprint, tuple(drawn))
+
+
+def _with_groups(substrate: Substrate, groups: dict[str, Failure]) -> Substrate:
+    """A table's groups stand beside the substrate's own, and replace those of the same name."""
+    if not groups:
+        return substrate
+    details = {name: own for name, own in substrate.group_details.items() if name not in groups}
+    details |= {name: GroupDetails(group.nodes) for name, group in groups.items() if group.nodes}
+    links = substrate.groups | {name: group.links for name, group in groups.items()}
+    return replace(substrate, groups=links, group_details=details)
 
 
 def _drawn(
@@ -117,7 +128,10 @@ def _failures(
         if late := sum(failure.time >= end for failure in failures):
             notes.append(f"failures after the last request has left, at {end:g}: {late:,}")
     else:
-        risks = Risks(scenario, workload.substrate, rate, seed, blueprint.groups, blueprint.rates)
+        groups = blueprint.groups or (
+            Network(workload.substrate).groups if scenario.group_share else {}
+        )
+        risks = Risks(scenario, workload.substrate, rate, seed, groups, blueprint.rates)
         failures = draw_failures(risks, workload.requests, seed, blueprint.name)
         how = f"drawn at {'the given rates' if blueprint.rates else f'gamma {scenario.gamma:g}'}"
     if workload.failures:

@@ -36,6 +36,10 @@ class Blueprint:
     log: tuple[Failure, ...] | None = None
     groups: dict[str, Failure] = field(default_factory=dict)
     rates: dict[Pair, dict[str, float]] = field(default_factory=dict)
+    own_groups: dict[str, Failure] = field(default_factory=dict)
+    """Of a table, to become the substrate's."""
+    describes_requests: bool = False
+    """Whether the user set any key of `requests`."""
 
     @property
     def has_requests(self) -> bool:
@@ -57,6 +61,7 @@ class Blueprint:
             topology = base.topology
             content = topology.geographic, topology.sites, [*topology.spans.values()], base.requests
         content = content, self.requests, self.near, self.log, self.groups, [*self.rates.items()]
+        content = content, self.own_groups
         return {
             "scenario": {key: msgspec.to_builtins(attrgetter(key)(scenario)) for key in keys},
             "input": sha256(msgspec.json.encode(content)).hexdigest()[:24],
@@ -66,13 +71,21 @@ class Blueprint:
 def join(reading: Reading) -> Blueprint:
     """Look up every name, and refuse the settings that would silently do nothing."""
     base, settings, notes = reading.base, reading.question.settings, [*reading.notes]
-    written, log, groups, rates = reading.sheets
+    written, log, groups, rates, own = reading.sheets
     given = bool(written or (base and base.requests is not None))
     _refuse_idle_settings(reading, given)
+    described = bool(settings.under("requests"))
     if reading.question.quick and not given and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
     if not any(reading.sheets):
-        return Blueprint(reading.name, base, settings, reading.notes, reading.format)
+        return Blueprint(
+            reading.name,
+            base,
+            settings,
+            reading.notes,
+            reading.format,
+            describes_requests=described,
+        )
     sites = Sites.of(base, settings.scenario().substrate.nodes)
     requests, near = written.requests(sites) if written else (None, {})
     if written and base and base.requests:
@@ -88,6 +101,8 @@ def join(reading: Reading) -> Blueprint:
         log.failures(sites) if log else None,
         groups.failures(sites) if groups else {},
         rates.by_link(sites) if rates else {},
+        own.failures(sites) if own else {},
+        described,
     )
 
 

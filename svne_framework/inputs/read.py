@@ -28,6 +28,7 @@ class Sheets(NamedTuple):
     log: "FailureLog | None" = None
     groups: "RiskGroups | None" = None
     rates: "LinkRates | None" = None
+    own_groups: "RiskGroups | None" = None
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,15 @@ def read(question: Question, registry: Registry) -> Reading:
             base.topology if isinstance(base, Dataset) else Topology.of(base.substrate, name)
         )
     if isinstance(base, Dataset):
-        notes += base.topology.notes()
+        notes += base.topology.notes(wanted.parallel == "merge")
     sheets = _sheets(scenario, notes)
     return Reading(question, question.scenario_file or name, form, base, sheets, tuple(notes))
 
 
 def _sheets(scenario: Scenario, notes: list[str]) -> Sheets:
     requests, failures = scenario.requests, scenario.failures
-    if not (requests.file or failures.log or failures.groups or failures.rates):
+    own = scenario.substrate.groups
+    if not (requests.file or failures.log or failures.groups or failures.rates or own):
         return Sheets()  # without loading their readers
     from .failure_tables import FailureLog, LinkRates, RiskGroups
     from .request_file import RequestFile
@@ -86,6 +88,7 @@ def _sheets(scenario: Scenario, notes: list[str]) -> Sheets:
         FailureLog.read(_source(failures.log, notes)) if failures.log else None,
         RiskGroups.read(_source(failures.groups, notes)) if failures.groups else None,
         LinkRates.read(_source(failures.rates, notes)) if failures.rates else None,
+        RiskGroups.read(_source(own, notes)) if own else None,
     )
 
 

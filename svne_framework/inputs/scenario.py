@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
@@ -31,6 +31,8 @@ class SubstrateScenario(Value, frozen=True):
     topology: str | None = None
     format: str | None = None
     node_table: str | None = None
+    groups: str | None = None
+    parallel: Literal["circuits", "merge"] = "circuits"
 
 
 class RequestScenario(Value, frozen=True):
@@ -92,6 +94,7 @@ AMENDMENTS = ("requests.count", "requests.penalty", "requests.splittable", "requ
 FILE_KEYS = (
     "substrate.topology",
     "substrate.node_table",
+    "substrate.groups",
     "requests.file",
     "failures.groups",
     "failures.rates",

@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 
 from ..files.documents import parse_json, parse_toml
 from ..files.text import read_text
-from ..model import Request
+from ..model import Demand, Request
 from ..model.errors import InputError
 from .topology import Topology
+from .units import Unit
 
 
 class Source:
@@ -61,6 +62,12 @@ class Dataset:
 
     topology: Topology
     requests: tuple[Request, ...] | None = None
+    traffic: tuple[Demand, ...] | None = None
+    """The file's demands, each in its direction. A file may have these and no links."""
+    traffic_by_position: bool = False
+    """Whether the demands name sites by their position in the network file, from "0"."""
+    traffic_unit: Unit | None = None
+    """The demands' unit in the file. If there is one, their amounts are in Mbit/s."""
 
 
 class Reader(ABC):

@@ -1,5 +1,6 @@
 """Turns a topology into a substrate: keeps what the file gives, and draws the rest by seed."""
 
+import shlex
 from statistics import median
 
 import numpy as np
@@ -10,18 +11,26 @@ from ...model.errors import InputError
 from ...readers import Topology
 from ...readers.circuits import Link
 from ..scenario import Range, Settings
+from .drawn import Drawn
 from .streams import Stream
 
 FIBRE_KM_PER_MS = 200.0
 
 
 def fill_gaps(
-    topology: Topology, settings: Settings, seed: int, notes: list[str], derive_delays: bool
+    topology: Topology,
+    settings: Settings,
+    seed: int,
+    notes: list[str],
+    derive_delays: bool,
+    drawn: list[Drawn],
 ) -> Substrate:
-    """The substrate. Each thing drawn or derived gets a line in `notes`."""
+    """The substrate. Each thing drawn or derived gets a line in `notes`, and one in `drawn`."""
     if not topology.sites:
         raise InputError(f"{topology.name}: it has no nodes")
-    scenario, sites, spans = settings.scenario().substrate, topology.sites, topology.links()
+    scenario, sites = settings.scenario().substrate, topology.sites
+    merge = scenario.parallel == "merge"
+    spans = topology.links(merge)
 
     def filled(values: list[float | None], key: str, default: Range, owners: str) -> list[float]:
         stream, known = Stream(seed, key), [value for value in values if value is not None]
@@ -31,6 +40,7 @@ def fill_gaps(
         if gaps:
             origin = "the file's other values" if borrow else "{:g} to {:g}".format(*default)
             notes.append(f"{owners} without {key}, drawn from {origin}: {gaps:,}")
+            drawn.append(Drawn(key, gaps, asked, _advice(topology, key)))
         elif asked:
             notes.append(f"substrate.{key} is not used: the file gives every value")
         return [
@@ -40,7 +50,7 @@ def fill_gaps(
 
     cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "nodes")
     bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "links")
-    delays = _delays(topology, spans, notes, derive_delays)
+    delays = _delays(topology, spans, notes, derive_delays, drawn)
     return Substrate(
         tuple(
             SubstrateNode(
@@ -53,12 +63,22 @@ def fill_gaps(
             for span, amount, delay in zip(spans, bandwidth, delays, strict=True)
         ),
         "geographic" if topology.geographic else "plane",
-        topology.groups(),
+        topology.groups(merge),
         dict(topology.group_details),
     )
 
 
-def _delays(topology: Topology, links: list[Link], notes: list[str], derive: bool) -> list[float]:
+def _advice(topology: Topology, key: str) -> str:
+    """Which column might hold what was drawn, and how to say so."""
+    if not (unused := topology.hints.get(key, [])[:3]):
+        return f"add a column {key}" + " to a table of nodes (--nodes FILE)" * (key == "cpu")
+    names = " or ".join(map(repr, unused))
+    return f"the column {names} might hold it; say so with --column {shlex.quote(f'{key}={unused[0]}')}"
+
+
+def _delays(
+    topology: Topology, links: list[Link], notes: list[str], derive: bool, drawn: list[Drawn]
+) -> list[float]:
     delays = [
         link.length / FIBRE_KM_PER_MS
         if link.delay is None and link.length is not None
@@ -80,6 +100,8 @@ def _delays(topology: Topology, links: list[Link], notes: list[str], derive: boo
             notes.append(f"links with a delay from distance, {unit}: {derived:,}")
     known = [delay for delay in delays if delay is not None]
     usual = median(known) if known else 0.0
+    if gaps := len(delays) - len(known):
+        drawn.append(Drawn("delay", gaps, False, _advice(topology, "delay")))
     if len(known) < len(delays) and (known or derive):
         notes.append(f"links without a delay, given {usual:.3g}: {len(delays) - len(known):,}")
     return [usual if delay is None else delay for delay in delays]
