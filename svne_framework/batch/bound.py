@@ -42,7 +42,8 @@ def revenue_bound(workload: Workload) -> float:
     matrix: Any = sparse.bmat(
         [[change * (cpu / units[0]), step, None], [change * (bandwidth / units[1]), None, step]]
     )
-    tops = [1.0, network.cpu.sum() / units[0], network.bandwidth.sum() / units[1]]
+    all_bandwidth = network.bandwidth[: network.circuits].sum()
+    tops = [1.0, network.cpu.sum() / units[0], all_bandwidth / units[1]]
     upper = np.repeat(tops, [len(requests), len(times), len(times)])
     revenue = np.pad(lifetime * revenue_rate, (0, 2 * len(times)))
     found: Any = linprog(
@@ -62,4 +63,4 @@ def _has_hosts(request: Request, network: Network) -> bool:
     """Whether each of its nodes would have a host on the empty network."""
     demands = np.array([[node.cpu * (1 - 1e-9)] for node in request.nodes])
     eligible = network.allowed(request) & (network.cpu >= demands)
-    return len(request.nodes) <= len(network.ids) and bool(eligible.any(axis=1).all())
+    return len(request.nodes) <= network.sites and bool(eligible.any(axis=1).all())

@@ -1,14 +1,17 @@
 """The path-flow LP: meet demands over candidate paths, within each link's room, at least cost."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, compress
 
 import numpy as np
 
 from ..contract import Floats, Network, Paths, Rejection, View
 from ..model import Flow, Path, Placement, Request
-from .lp import LinearProgram, Rows, solver_unit
+from ..model.errors import SolverError
+from .lp import LinearProgram, Rows, require_solver, solver_unit
 from .search import NEARLY
 
 Shares = list[list[tuple[Path, float]]]
@@ -17,6 +20,12 @@ Shares = list[list[tuple[Path, float]]]
 DUST = 1 - NEARLY
 # Steps of the search for unsplit paths. A count, not a time, so that runs repeat.
 SEARCH_STEPS = 2_000
+# The share by which a solver's answer may miss a demand or a room: within what the ledger takes.
+NOISE = 3e-7
+# In one unit for all, the solver cannot tell a demand below this share of the largest from none.
+FAINT = 1e-6
+# What a whole demand or room is to the solver then, so that its tolerance is far below NOISE.
+SPAN = 1024.0
 
 
 def primary_flows(
@@ -66,7 +75,8 @@ def path_flows(
         subject to  Σ_v Σ_p δ_s(p) · b(p, v) ≤ room[s]     for each link s      (9)
                     Σ_p b(p, v) = demands[v]               for each demand v    (10)
 
-    Each demand's candidates come fewest hops first, and are iterated more than once.
+    Each demand's candidates come fewest hops first, and are iterated more than once. Raises
+    Rejection if the solver finds no answer that the ledger would take.
     """
     left = room.tolist()
     bound = _cost_if_alone(network, demands, candidates, left)
@@ -100,11 +110,11 @@ def _cost_if_alone(
     for demand, own in zip(demands, candidates, strict=True):
         rest = demand
         for path in own:
-            amount = rest
-            for link in links_of(path):
+            amount, links = rest, links_of(path)
+            for link in links:
                 if room[link] < amount:  # quicker than min(), and this is the hottest loop
                     amount = room[link]
-            cost += amount * (len(path) - 1)
+            cost += amount * len(links)
             rest -= amount
             if rest <= DUST * demand:
                 break
@@ -127,16 +137,16 @@ def _fill(
     for index in sorted(range(len(demands)), key=demands.__getitem__, reverse=True):
         others = iter(candidates[index])
         first = next(others)
-        waiting.setdefault(len(first) - 1, []).append((index, demands[index], first, others))
+        waiting.setdefault(len(links_of(first)), []).append((index, demands[index], first, others))
     while waiting:
         hops = min(waiting)
         for index, wanted, first, others in waiting.pop(hops):
             rest = wanted
             for path in chain((first,), others):
-                if len(path) - 1 > hops:
-                    waiting.setdefault(len(path) - 1, []).append((index, rest, path, others))
-                    break
                 links = links_of(path)
+                if len(links) > hops:
+                    waiting.setdefault(len(links), []).append((index, rest, path, others))
+                    break
                 amount = rest
                 for link in links:
                     if room[link] < amount:
@@ -174,25 +184,55 @@ def _solve(
     wanted = np.array(demands, dtype=float)
     can_fill = np.bincount(link, wanted[owner[column]], len(room)) > room
     entries = can_fill[link]
-    unit = solver_unit(max(demands, default=1.0))
-    solution = LinearProgram(
-        cost=hops if price is None else np.bincount(column, price[link], len(routes)),
-        at_most=Rows(
-            can_fill.cumsum()[link[entries]] - 1, column[entries], 1, room[can_fill] / unit
-        ),
-        equal=Rows(owner, columns, 1, wanted / unit),
-    ).solve()
-    if solution is None:
-        return None
-    amounts = iter((solution.x * unit).tolist())
-    return [
-        [
-            (path, amount)
-            for path, amount in zip(own, amounts, strict=False)
-            if amount > DUST * demand
+    rows, places = can_fill.cumsum()[link[entries]] - 1, column[entries]
+    cost = hops if price is None else np.bincount(column, price[link], len(routes))
+
+    def shares_of(amounts: Floats) -> Shares:
+        each = iter(amounts.tolist())
+        return [
+            [(path, b) for path, b in zip(own, each, strict=False) if b > DUST * demand]
+            for own, demand in zip(candidates, demands, strict=True)
         ]
-        for own, demand in zip(candidates, demands, strict=True)
-    ]
+
+    require_solver()  # so that its absence is not taken for a failure to solve
+    largest = max(demands, default=1.0)
+    if min(demands, default=1.0) >= FAINT * largest:
+        unit = solver_unit(largest)
+        with suppress(SolverError):
+            solution = LinearProgram(
+                cost,
+                Rows(rows, places, 1, room[can_fill] / unit),
+                Rows(owner, columns, 1, wanted / unit),
+            ).solve()
+            if solution is None:
+                return None
+            if _is_valid(network, shares := shares_of(solution.x * unit), demands, room):
+                return shares
+    # Each variable in units of the most that its path could carry, and each row of its own bound.
+    most = wanted[owner]
+    np.minimum.at(most, column, room[link])
+    with suppress(SolverError):
+        solution = LinearProgram(
+            cost * np.maximum(most / largest, FAINT) * SPAN,
+            Rows(rows, places, most[places] / room[link[entries]], np.full(can_fill.sum(), SPAN)),
+            Rows(owner, columns, most / wanted[owner], np.full(len(demands), SPAN)),
+        ).solve()
+        if solution is None:
+            return None
+        if _is_valid(network, shares := shares_of(solution.x * most / SPAN), demands, room):
+            return shares
+    raise Rejection("precision", "the amounts are too far apart for the solver")
+
+
+def _is_valid(network: Network, shares: Shares, demands: Sequence[float], room: Floats) -> bool:
+    load = defaultdict[int, float](float)
+    for own, demand in zip(shares, demands, strict=True):
+        if abs(sum([amount for _, amount in own]) - demand) > NOISE * demand:
+            return False
+        for path, amount in own:
+            for link in network.cached_links_of(path):
+                load[link] += amount
+    return all(b - room.item(s) <= NOISE * max(1.0, room.item(s)) for s, b in load.items())
 
 
 def _unsplit(

@@ -1,11 +1,14 @@
 """Shortest paths: one over the links that have room, or all at once under link prices."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
 
 import numpy as np
 
 from ..contract import Floats, Ints, Network
 from ..model import Path
+from .site_graph import Graph, bundles, plain_graph, site_graph
 
 # Rounding must not hide a link that has exactly the room asked for.
 NEARLY = 1 - 1e-9
@@ -26,9 +29,49 @@ def fewest_hops(
     Pass `room` as a list, which is indexed faster than an array. O(links).
     """
     need *= NEARLY
-    if max_delay is not None:
-        return within_delay(network, source, target, lambda u, v, s: room[s] >= need, max_delay)
-    neighbours = network.neighbours
+    if network.junctions and max(source, target) < network.sites:
+        return _over_circuits(network, source, target, room, need, max_delay)
+    if max_delay is None:
+        return _breadth_first(network.neighbours, source, target, room, need)
+    graph = plain_graph(network)
+    return within_delay(graph, source, target, lambda u, v, s: room[s] >= need, max_delay)
+
+
+def _over_circuits(
+    network: Network,
+    source: int,
+    target: int,
+    room: Sequence[float],
+    need: float,
+    max_delay: float | None,
+) -> Path | None:
+    """Search among sites, where each pair offers its fastest circuit that has room."""
+    neighbours, own_delay = site_graph(network).neighbours, plain_graph(network).delay
+    offered, delay, chosen = list(room), own_delay.copy(), {}
+    for circuits in bundles(network):
+        best = first = circuits[0]
+        for link in circuits:
+            if room[link] >= need and (room[best] < need or own_delay[link] < own_delay[best]):
+                best = link
+        chosen[first], offered[first], delay[first] = best, room[best], own_delay[best]
+    if max_delay is None:
+        sites = _breadth_first(neighbours, source, target, offered, need)
+    else:
+        graph = Graph(neighbours, delay)
+        sites = within_delay(graph, source, target, lambda u, v, s: offered[s] >= need, max_delay)
+    if sites is None:
+        return None
+    firsts = [neighbours[u][v] for u, v in pairwise(sites)]
+    return network.path_over(source, [chosen.get(link, link) for link in firsts])
+
+
+def _breadth_first(
+    neighbours: Sequence[Mapping[int, int]],
+    source: int,
+    target: int,
+    room: Sequence[float],
+    need: float,
+) -> Path | None:
     direct = neighbours[source].get(target)
     if direct is not None and room[direct] >= need:
         return (source, target)
@@ -63,7 +106,7 @@ def _unwind(parents: dict[int, int], node: int) -> list[int]:
 
 
 def within_delay(
-    network: Network,
+    graph: Graph,
     source: int,
     target: int,
     usable: Callable[[int, int, int], bool],
@@ -73,14 +116,14 @@ def within_delay(
 
     Bellman–Ford by hop count: a node is revisited only by a path that is faster.
     """
-    links, bound = network.substrate.links, max_delay / NEARLY
+    (neighbours, delays), bound = graph, max_delay / NEARLY
     fastest = {source: 0.0}
     front: dict[int, tuple[float, Path]] = {source: (0.0, (source,))}
     while front and target not in front:
         reached: dict[int, tuple[float, Path]] = {}
         for u, (so_far, path) in front.items():
-            for v, link in network.neighbours[u].items():
-                delay = so_far + links[link].delay
+            for v, link in neighbours[u].items():
+                delay = so_far + delays[link]
                 if delay <= bound and delay < fastest.get(v, np.inf) and usable(u, v, link):
                     fastest[v] = delay
                     reached[v] = (delay, (*path, v))
@@ -93,27 +136,37 @@ class ShortestPaths:
 
     `distance[i, j]` is between `nodes[i]` and `nodes[j]`; `nodes` defaults to all.
     `to_all[i]` is from `nodes[i]` to every node. With `inside`, it and all paths keep to those
-    nodes, which costs the same on a network of any size.
+    nodes, which costs the same on a network of any size. The price of a stub is not read.
     """
 
     def __init__(
         self, network: Network, price: Floats, nodes: Ints | None = None, inside: bool = False
     ) -> None:
         size, ends = len(network.ids), network.ends
+        further = list(network.junctions)
+        if further:
+            price = price.astype(float)
+            price[further] = price[network.circuits :] = price[further] / 2
         self._network, self._price = network, price
-        self._region = np.arange(size)
+        self._region, shown = np.arange(size), size
         if nodes is not None and inside:
+            shown = len(nodes)
+            if further:
+                joined = network.sites + np.isin(network.spans[further], nodes).all(1).nonzero()[0]
+                nodes = np.concatenate([nodes, np.setdiff1d(joined, nodes)])
             position = np.full(size, -1)
             position[nodes] = np.arange(len(nodes))
             kept = (position[ends] >= 0).all(axis=1)
             self._region, size, ends, price = nodes, len(nodes), position[ends[kept]], price[kept]
             nodes = None
-        self._rows = np.arange(size) if nodes is None else nodes
+        self._rows = np.arange(shown) if nodes is None else nodes
         if size <= DENSE_NODES:
-            self.to_all = _floyd_warshall(size, ends, price)
-            self.to_all = self.to_all if nodes is None else self.to_all[nodes]
+            self._to_region = _floyd_warshall(size, ends, price)[
+                slice(shown) if nodes is None else nodes
+            ]
         else:
-            self.to_all = _dijkstra(size, ends, price, self._rows)
+            self._to_region = _dijkstra(size, ends, price, self._rows)
+        self.to_all: Floats = self._to_region[:, :shown]
         self.distance: Floats = self.to_all if nodes is None else self.to_all[:, nodes]
 
     def paths(self, pairs: Iterable[tuple[int, int]]) -> list[Path]:
@@ -123,7 +176,7 @@ class ShortestPaths:
         known: dict[int, dict[int, float]] = {}
         for i, j in pairs:
             if j not in known:
-                known[j] = dict(zip(region, self.to_all[j].tolist(), strict=True))
+                known[j] = dict(zip(region, self._to_region[j].tolist(), strict=True))
             left, node, target = known[j], region[rows[i]], region[rows[j]]
             path = [node]
             while node != target:
@@ -132,11 +185,27 @@ class ShortestPaths:
                     rest = left.get(v, here)
                     if rest < here and (total := rest + price.item(link)) < best:
                         best, node = total, v
-                if best == np.inf:
-                    raise ValueError(f"no path joins rows {i} and {j}")
+                # A price far below the distance is lost in the sum, and then shows no way on.
+                if best * NEARLY > here or best == np.inf:
+                    path = self._search(path[0], target, left)
+                    if not path:
+                        raise ValueError(f"no path joins rows {i} and {j}")
+                    break
                 path.append(node)
             found.append(tuple(path))
         return found
+
+    def _search(self, source: int, target: int, region: Mapping[int, float]) -> list[int]:
+        """Dijkstra's search for one pair. Empty if there is no path."""
+        parents, queue = dict[int, int](), [(0.0, target, -1)]
+        while queue and source not in parents:
+            distance, node, parent = heappop(queue)
+            if node not in parents and distance < np.inf:
+                parents[node] = parent
+                for v, link in self._network.neighbours[node].items():
+                    if v in region:
+                        heappush(queue, (distance + self._price.item(link), v, node))
+        return _unwind(parents, source) if source in parents else []
 
 
 def _floyd_warshall(size: int, ends: Ints, price: Floats) -> Floats:

@@ -3,16 +3,20 @@
 networkx's takes about 8 times as long for 8 paths on 100 nodes, and knows no delay bound.
 """
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 from heapq import heappop, heappush
+from itertools import pairwise
 
 from ..contract import Network
 from ..model import Path
-from .search import within_delay
+from .search import NEARLY, within_delay
+from .site_graph import Graph, every_way, plain_graph, site_graph, some_ways
 
 
 class SimplePaths:
-    """Keeps each target's rings of distance, so that most paths cost only their own length.
+    """The paths between two nodes. A parallel circuit is one hop, as any link is.
 
     Among equally short paths the earlier nodes win, as in networkx. With `spread`, each pair
     starts that order at another node, so that the first nodes do not carry everyone's paths.
@@ -20,14 +24,46 @@ class SimplePaths:
 
     def __init__(self, network: Network, spread: bool = False) -> None:
         self.network, self._spread_ties = network, spread
-        self._adjacent = [sum([1 << v for v in nodes]) for nodes in network.neighbours]
-        self._rings: dict[int, list[int]] = {}
+        self._sites = _Yen(site_graph(network), spread)
 
     def between(self, source: int, target: int, max_delay: float | None = None) -> Iterator[Path]:
         """Every simple path within the delay bound, fewest hops first, one at a time.
 
         Among equals, those that part earliest from the ones before come first.
         """
+        if max(source, target) >= self.network.sites:
+            return self._with_junctions.between(source, target, max_delay)
+        found = self._sites.between(source, target, max_delay)
+        if not self.network.junctions:
+            return found
+        bound = _lenient(max_delay)
+        return (path for sites in found for path in every_way(self.network, sites, bound))
+
+    def by_sites(
+        self, source: int, target: int, max_delay: float | None = None
+    ) -> Iterator[list[Path]]:
+        """For each sequence of sites in that order, paths that together use all its circuits."""
+        for sites in self._sites.between(source, target, max_delay):
+            yield some_ways(self.network, sites, _lenient(max_delay))
+
+    @cached_property
+    def _with_junctions(self) -> "_Yen":
+        return _Yen(plain_graph(self.network), self._spread_ties)
+
+
+def _lenient(max_delay: float | None) -> float:
+    return math.inf if max_delay is None else max_delay / NEARLY
+
+
+class _Yen:
+    """Keeps each target's rings of distance, so that most paths cost only their own length."""
+
+    def __init__(self, graph: Graph, spread: bool) -> None:
+        self._graph, self._spread_ties = graph, spread
+        self._adjacent = [sum([1 << v for v in nodes]) for nodes in graph.neighbours]
+        self._rings: dict[int, list[int]] = {}
+
+    def between(self, source: int, target: int, max_delay: float | None) -> Iterator[Path]:
         adjacent = self._adjacent
         # Each entry is the family of paths that begin with `prefix` and go on to one of `nexts`.
         # Its best path is searched for only when its lower bound on length comes up.
@@ -102,11 +138,11 @@ class SimplePaths:
     def _complete_in_time(
         self, prefix: Path, used: int, nexts: int, target: int, max_delay: float
     ) -> Path:
-        start = prefix[-1]
-        spent = self.network.delay_of(prefix) if len(prefix) > 1 else 0.0
+        start, (neighbours, delay) = prefix[-1], self._graph
+        spent = sum([delay[neighbours[u][v]] for u, v in pairwise(prefix)])
 
         def usable(u: int, v: int, link: int) -> bool:
             return bool(nexts >> v & 1) if u == start else not used >> v & 1
 
-        rest = within_delay(self.network, start, target, usable, max_delay * (1 + 1e-9) - spent)
+        rest = within_delay(self._graph, start, target, usable, max_delay * (1 + 1e-9) - spent)
         return prefix + rest[1:] if rest else ()

@@ -6,7 +6,7 @@ share)² hops, and a unit of CPU costs scarcity × its host's used share.
 
 import numpy as np
 
-from svne_framework import Request, View
+from svne_framework import Network, Request, View
 from svne_framework.toolkit import Floats, Ints, ShortestPaths
 
 from .assignment import Problem
@@ -81,13 +81,17 @@ def _distances(
     What does not fit on a link needs up to one hop more. Between neighbours that is worked out for
     each level; further apart, for a typical demand.
     """
-    network, room = view.network, view.primary_room
+    network, room, capacity = view.network, view.primary_room, view.network.bandwidth
+    free = room
+    if network.junctions:
+        free, capacity = _pooled(network, room, np.add), _pooled(network, capacity, np.add)
+        room = free if splittable else _pooled(network, room, np.maximum)
 
     def overflow(fits: Floats) -> Floats:
         return np.maximum(1 - fits, 0.0) if splittable else (fits < 1).astype(float)
 
     widest, typical = demand.max(initial=0.0) or 1.0, demand @ demand / (demand.sum() or 1.0)
-    price = 1 + congestion * (1 - room / np.maximum(network.bandwidth, TINY)) ** 2
+    price = 1 + congestion * (1 - free / np.maximum(capacity, TINY)) ** 2
     on_the_way = np.where(
         room > 0, price + TRANSIT_OVERFLOW * overflow(room / (typical or 1.0)), np.inf
     )
@@ -95,14 +99,24 @@ def _distances(
 
     position = np.full(len(network.ids), -1)
     position[region] = np.arange(len(region))
-    sources, targets = position[network.ends].T
-    (direct,) = ((sources >= 0) & (targets >= 0) & (room > 0)).nonzero()
+    sources, targets = position[network.spans].T
+    (direct,) = ((sources >= 0) & (targets >= 0) & (room[: network.circuits] > 0)).nonzero()
     u, v, levels = sources[direct], targets[direct], widest / LEVELS * np.arange(1, LEVELS + 1)
     distance = apart[:, None, :].repeat(LEVELS, axis=1)
     distance[u, :, v] = distance[v, :, u] = price[direct, None] + DIRECT_OVERFLOW * overflow(
         room[direct, None] / levels
     )
     return distance, levels.searchsorted(demand - ROUND_DOWN * levels[0])
+
+
+def _pooled(network: Network, amounts: Floats, combine: np.ufunc) -> Floats:
+    """For each circuit, the sum or the most of an amount over the circuits of its two sites."""
+    further = list(network.junctions)
+    first = [network.neighbours[u][v] for u, v in network.spans[further].tolist()]
+    pooled = amounts.copy()
+    combine.at(pooled, first, amounts[further])
+    pooled[further] = pooled[first]
+    return pooled
 
 
 def _lateness(view: View, region: Ints, bounds: Floats) -> tuple[Floats, Ints]:

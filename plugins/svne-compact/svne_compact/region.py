@@ -22,8 +22,8 @@ def region_for(request: Request, view: View, feasible: Placement) -> Ints:
     `feasible` is any valid placement. It joins the region if that might otherwise hold none.
     """
     network = view.network
-    if len(network.ids) <= WHOLE:
-        return np.arange(len(network.ids))
+    if network.sites <= WHOLE:
+        return np.arange(network.sites)
     eligible, room = view.eligible(request), view.primary_room
     riches = view.cpu * network.at_nodes(room)
     centre = int(np.where(eligible[eligible.sum(axis=1).argmin()], riches, -1.0).argmax())
@@ -40,7 +40,9 @@ def region_for(request: Request, view: View, feasible: Placement) -> Ints:
         if len(region) >= least and (wanted <= 0).all():
             break
         for other, link in network.neighbours[node].items():
-            if other not in parent and room.item(link):
+            if other in parent or other >= network.sites:
+                continue
+            if room.item(link) or any(map(room.item, network.between(node, other))):
                 parent[other] = node
                 reached.append(other)
     return np.array(sorted(region.union(feasible)))

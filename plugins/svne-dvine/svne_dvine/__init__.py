@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from svne_framework import NodeEmbedder, Placement, Rejection, Request, View, hookimpl
+from svne_framework import NodeEmbedder, Placement, Rejection, Request, SolverError, View, hookimpl
 from svne_framework.toolkit import Floats, require_solver
 
 from .relaxation import relax
@@ -44,7 +44,10 @@ class DVine(NodeEmbedder):
 
     def fractions(self, request: Request, view: View) -> Floats | None:
         """The LP's x, of shape (virtual nodes, nodes); None if it is infeasible."""
-        relaxation = relax(request, view, self.balanced)
+        try:
+            relaxation = relax(request, view, self.balanced)
+        except SolverError as error:
+            raise Rejection("precision", f"the amounts are too far apart: {error}") from None
         return None if relaxation is None else relaxation.x
 
     def choose(self, weights: Floats) -> int:

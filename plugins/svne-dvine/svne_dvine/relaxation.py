@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svne_framework import Request, View
+from svne_framework import Request, SolverError, View
 from svne_framework.toolkit import Floats, Ints, LinearProgram, Rows, ShortestPaths, Solution
 
 # Keeps the load-balancing cost of an exhausted link or node finite.
@@ -73,7 +73,9 @@ class Master:
             cpu / (view.cpu[self.hosts] + DELTA) if balanced else cpu.repeat(len(self.hosts), 1)
         )
         self.barred = np.where(eligible[:, self.hosts], 0.0, np.inf)
-        self.usable = self.room > 1e-9 * self.demand.max()
+        least = self.demand[self.demand > 0].min(initial=np.inf)
+        self.usable = self.room > min(1e-9 * self.demand.max(), 1e-3 * least)
+        self.usable[self.network.circuits :] = False  # a stub goes by its circuit's price
         # Costs go to the solver in this unit, as its tolerances are absolute.
         typical = (
             float(np.median(self.link_cost[self.usable])) if balanced and self.usable.any() else 1.0
@@ -145,7 +147,10 @@ class Master:
                 np.ones(len(self.demand)),
             ),
         )
-        return program.solve(), rows
+        try:
+            return program.solve(), rows
+        except SolverError:
+            return _solve_scaled(program), rows
 
     def _add_columns(
         self,
@@ -202,6 +207,16 @@ class Master:
         if len(self.columns) > known:
             self.arrays = _Columns.of(self)
         return len(self.columns) > known
+
+
+def _solve_scaled(program: LinearProgram) -> Solution | None:
+    """The same LP with no coefficient above 1, for a demand that dwarfs a link's room."""
+    cost, blocks = np.asarray(program.cost), (program.at_most, program.equal)
+    size = np.ones(len(cost))
+    np.maximum.at(size, np.asarray(program.at_most.columns), program.at_most.values)
+    at_most, equal = (b._replace(values=b.values / size[np.asarray(b.columns)]) for b in blocks)
+    solution = LinearProgram(cost / size, at_most, equal).solve()
+    return solution and solution._replace(x=solution.x / size)
 
 
 class _Columns(NamedTuple):

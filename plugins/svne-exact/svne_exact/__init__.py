@@ -20,7 +20,8 @@ from svne_framework import (
 )
 from svne_framework.toolkit import Bools, distinct_hosts, require_solver
 
-from .milp import Optimum, cheapest_embedding
+from .milp import Optimum
+from .refinement import cheapest_embedding
 
 __all__ = ["Exact"]
 

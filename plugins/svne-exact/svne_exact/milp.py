@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svne_framework import Flow, Network, Placement, Request
+from svne_framework import Flow, Network, Path, Placement, Request
 from svne_framework.toolkit import Bools, Floats, LinearProgram, Rows, solver_unit
 
 DUST = 1e-9
+# In one unit for all, the solver cannot tell a demand below this share of the largest from none.
+FAINT = 1e-6
+# A share runs up to this in relative terms, as the presolver overlooks a step of under 0.001.
+SPAN = 1024.0
 Term = tuple[int, float]
 """A variable and its coefficient."""
 
@@ -22,8 +26,20 @@ class Optimum(NamedTuple):
     proven: bool
 
 
-def cheapest_embedding(
-    network: Network, request: Request, eligible: Bools, room: Floats, seconds: float
+class Terms(NamedTuple):
+    """How a request is put to the solver."""
+
+    room: Floats
+    relative: bool
+    """Whether each link's load is in a unit of its own, and not in one for all."""
+    listed: dict[int, list[Path]]
+    """The virtual links that choose among these paths, and not among arcs."""
+    single: frozenset[int]
+    """The virtual links that take one path."""
+
+
+def solve(
+    network: Network, request: Request, eligible: Bools, terms: Terms, seconds: float
 ) -> Optimum | None:
     """None if the request does not fit. Raises TimeoutError if time finds no embedding at all.
 
@@ -36,8 +52,8 @@ def cheapest_embedding(
                     Σ_a delay(a) · f(v, a) ≤ max_delay(v)
                     f(v, out of w) ≥ x(s, w)                           implied, but tightens the LP
 
-    f is binary where the request is unsplittable, and also where v has a delay bound: shares on
-    arcs could bound only the mean delay of several paths.
+    f is binary for a link that takes one path; else the delay row bounds only the mean delay.
+    A link with listed paths has a share for each of them, as if it were an arc from end to end.
     """
     x = {(m, w): column for column, (m, w) in enumerate(np.argwhere(eligible).tolist())}
     cost, binary = [0.0] * len(x), list(range(len(x)))
@@ -48,33 +64,49 @@ def cheapest_embedding(
     for w, row in enumerate(eligible.T):
         at_most.append(([(x[m, w], 1.0) for m in row.nonzero()[0].tolist()], 1.0))
 
-    unit = solver_unit(max([link.bandwidth for link in request.links], default=0.0) or 1.0)
-    loads: list[list[Term]] = [[] for _ in room]
-    f: dict[int, dict[tuple[int, int], int]] = {}
+    room, largest = terms.room, max([link.bandwidth for link in request.links], default=0.0) or 1.0
+    unit = solver_unit(largest)
+    units = [solver_unit(own) if terms.relative else unit for own in room.tolist()]
+    loads: list[list[Term]] = [[] for _ in range(network.circuits)]
+    f: dict[int, dict[Path, Term]] = {}
     for v, (link, (s, t)) in enumerate(zip(request.links, request.ends(), strict=True)):
         if not link.bandwidth:
             continue
-        whole = not request.splittable or link.max_delay is not None
+        whole = v in terms.single
         usable = room >= link.bandwidth * (1 - DUST if whole else DUST)
+        if terms.relative and link.max_delay is not None:
+            usable &= network.delay * (1 - DUST) <= link.max_delay
+        usable[network.circuits :] = usable[list(network.junctions)]
         arcs = [(u, w) for ends in network.ends[usable].tolist() for u, w in (ends, ends[::-1])]
-        own = f[v] = {arc: len(cost) + position for position, arc in enumerate(arcs)}
-        cost += [link.bandwidth / unit] * len(own)
-        binary += own.values() if whole else ()
-        for (u, w), column in own.items():
-            loads[network.neighbours[u][w]].append((column, link.bandwidth / unit))
-        for w, around in enumerate(network.neighbours):
-            out = [(own[w, u], -1.0) for u in around if (w, u) in own]
-            into = [(own[u, w], 1.0) for u in around if (u, w) in own]
+        own = f[v] = {}
+        leaving: list[list[Term]] = [[] for _ in network.ids]
+        entering: list[list[Term]] = [[] for _ in network.ids]
+        for step in terms.listed.get(v, arcs):
+            links, size = network.links_of(step), 1.0
+            if terms.relative and not whole:  # in units of the most that fits
+                size = min([1.0, *(room.item(used) / link.bandwidth for used in links)]) / SPAN
+            column, amount = len(cost), size * link.bandwidth
+            own[step] = column, size
+            cost.append(len(links) * size * max(link.bandwidth, FAINT * largest) / unit)
+            binary += [column] * whole
+            for used in links:
+                loads[used].append((column, amount / units[used]))
+            leaving[step[0]].append((column, -size))
+            entering[step[-1]].append((column, size))
+        for w, (out, into) in enumerate(zip(leaving, entering, strict=True)):
             source = [(x[s, w], 1.0)] if (s, w) in x else []
             target = [(x[t, w], -1.0)] if (t, w) in x else []
-            equal.append((out + into + source + target, 0.0))
-            if source:
-                at_most.append((out + source, 0.0))
-        if link.max_delay is not None:
+            if v in terms.listed:
+                equal += [(out + source, 0.0), (into + target, 0.0)]
+            else:
+                equal.append((out + into + source + target, 0.0))
+                if source:
+                    at_most.append((out + source, 0.0))
+        if link.max_delay is not None and v not in terms.listed:
             tick = solver_unit(link.max_delay or 1.0)
-            delays = [(column, network.delay_of(arc) / tick) for arc, column in own.items()]
+            delays = [(c, size * network.delay_of(arc) / tick) for arc, (c, size) in own.items()]
             at_most.append((delays, link.max_delay / tick))
-    at_most += zip(loads, (room / unit).tolist(), strict=True)
+    at_most += [(load, room.item(used) / units[used]) for used, load in enumerate(loads)]
 
     solution = LinearProgram(cost, _rows(at_most), _rows(equal)).solve_binary(binary, seconds)
     if solution is None:
@@ -82,8 +114,12 @@ def cheapest_embedding(
     hosts = tuple(w for (_, w), column in x.items() if solution.x[column])
     ends, flows = request.ends(hosts), []
     for v, own in f.items():
-        shares = list(_paths({arc: solution.x.item(c) for arc, c in own.items()}, *ends[v]))
-        scale = request.links[v].bandwidth / sum(share for _, share in shares)
+        taken = {step: size * solution.x.item(column) for step, (column, size) in own.items()}
+        if v in terms.listed:
+            shares = [(p, b) for p, b in taken.items() if b > DUST and (p[0], p[-1]) == ends[v]]
+        else:
+            shares = list(_paths(taken, *ends[v]))
+        scale = request.links[v].bandwidth / (sum(share for _, share in shares) or 1.0)
         flows += [Flow(v, path, scale * share) for path, share in shares]
     return Optimum(hosts, flows, solution.proven)
 
@@ -94,9 +130,7 @@ def _rows(constraints: list[tuple[list[Term], float]]) -> Rows:
     return Rows(rows, columns, values, [bound for _, bound in constraints])
 
 
-def _paths(
-    shares: dict[tuple[int, int], float], source: int, target: int
-) -> Iterator[tuple[tuple[int, ...], float]]:
+def _paths(shares: dict[Path, float], source: int, target: int) -> Iterator[tuple[Path, float]]:
     """Take a flow apart into simple paths. Any cycle in it is left behind."""
     while shares := {arc: share for arc, share in shares.items() if share > DUST}:
         paths: dict[int, tuple[int, ...]] = {source: (source,)}

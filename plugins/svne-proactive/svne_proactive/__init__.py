@@ -68,7 +68,8 @@ class ProactiveEmbedder(LinkEmbedder):
             if extra is None:
                 detail = f"virtual link {link.source}–{link.target} has no disjoint path with room"
                 raise Rejection("backup", detail)
-            candidates.append(own if extra in own else sorted([*own, extra], key=len))
+            own += [extra] * (extra not in own)
+            candidates.append(sorted(own, key=lambda path: len(view.network.links_of(path))))
         shares = path_flows(view.network, demands, candidates, room, splittable=request.splittable)
         if shares is None:
             raise Rejection("backup", "the backup quota cannot hold a standby for every link")

@@ -45,8 +45,19 @@ class Ranking(NodeEmbedder):
             np.array(request.ends(), dtype=np.intp).reshape(-1, 2),
             np.array([link.bandwidth for link in request.links], dtype=float),
         )
-        substrate = Resources.of(view.cpu, view.network.ends, view.primary_room)
-        yield match_by_rank(request, view, self.rank(virtual), self.rank(substrate))
+        scores = np.zeros(len(view.cpu))
+        scores[: view.network.sites] = self.rank(_residuals(view))
+        yield match_by_rank(request, view, self.rank(virtual), scores)
+
+
+def _residuals(view: View) -> Resources:
+    """The sites, with parallel circuits as one link: a neighbour counts once."""
+    network, room = view.network, view.primary_room
+    if not network.junctions:
+        return Resources.of(view.cpu, network.ends, room)
+    pairs, pair = np.unique(np.sort(network.spans), axis=0, return_inverse=True)
+    pooled = np.bincount(pair.ravel(), room[: network.circuits]).astype(float, copy=False)
+    return Resources.of(view.cpu[: network.sites], pairs, pooled)
 
 
 class NRM(Ranking):

@@ -1,7 +1,7 @@
 """The simplest strategy of each role."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class FirstPath(ShortestPath):
 
 
 class KShortest(PathSelector):
-    """The k paths of fewest hops within the delay bound."""
+    """The k paths of fewest hops within the delay bound, each over its parallel circuits."""
 
     name = "k-shortest"
     citation = "Yen, Finding the K Shortest Loopless Paths in a Network, 1971"
@@ -102,11 +102,18 @@ class KShortest(PathSelector):
     def select(
         self, source: int, target: int, max_delay: float | None, view: View
     ) -> Iterator[Path]:
-        return islice(self._all(view).between(source, target, max_delay), self.k)
+        search, network = self._all(view), view.network
+        if network.junctions and max(source, target) < network.sites:
+            return chain.from_iterable(islice(search.by_sites(source, target, max_delay), self.k))
+        return islice(search.between(source, target, max_delay), self.k)
 
     def detours(self, link: int, view: View) -> Iterator[Path]:
-        source, target = view.network.ends[link].tolist()
-        return islice(self._all(view).between(source, target), 1, self.k + 1)
+        search, network = self._all(view), view.network
+        source, target = network.spans[link].tolist()
+        if not network.junctions:
+            return islice(search.between(source, target), 1, self.k + 1)
+        found = chain.from_iterable(islice(search.by_sites(source, target), self.k + 1))
+        return (path for path in found if link not in network.links_of(path))
 
     def _all(self, view: View) -> SimplePaths:
         self._search = self._search or SimplePaths(view.network, self.spread)
