@@ -42,6 +42,7 @@ def test_stress_on_a_case_worked_by_hand():
     ]
     assert worst["requests"] == [
         {"request": "r1", "missing": 30, "penalty_rate": 7.5, "cause": "not restored"}
+        | {"late": 0, "split": 0}
     ]
     assert [other["affected"] for other in others] == [0] * 4
     assert (found["single_points_of_failure"], found["survives"]) == ([["A", "B"]], False)

@@ -11,7 +11,11 @@ from .network import Network
 
 @dataclass(frozen=True, kw_only=True)
 class Picture:
-    """Links and nodes coloured by a measure, and one request on top."""
+    """Links and nodes coloured by a measure, and one request on top.
+
+    Draw the first `network.sites` nodes and the links of `network.spans`; `network.links_of`
+    gives those of a path. The other nodes and links are not real.
+    """
 
     network: Network
     title: str

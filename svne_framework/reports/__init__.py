@@ -2,6 +2,7 @@
 
 from ..contract.picture import Painter, Picture
 from ..inputs.notes import printable, report_notes
+from .csv_table import csv_text
 from .numbers import COLUMNS, amount, count, with_margin
 from .painting import painter_to
 from .progress import progress_bar
@@ -14,6 +15,7 @@ __all__ = [
     "amount",
     "bar",
     "count",
+    "csv_text",
     "heading",
     "literal",
     "new_table",

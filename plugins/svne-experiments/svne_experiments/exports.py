@@ -1,13 +1,11 @@
 """A study as CSV, LaTeX and HTML. Users' text stays text in each."""
 
 import base64
-import csv
-import io
 import re
 from collections.abc import Iterable
 from html import escape
 
-from svne_framework.reports import COLUMNS
+from svne_framework.reports import COLUMNS, csv_text
 
 from .study import Study, as_text, figure_of
 from .study_tables import LEGEND, TextTable, failed_table, means_table
@@ -44,21 +42,14 @@ def as_csv(study: Study) -> str:
     """A row for each run. It has measured time only as a chosen metric, so that files compare."""
     metrics = [name for name in COLUMNS if name != "response_time" or name in study.metrics]
     columns = ["alpha"] * ("alpha" not in study.keys) + [*metrics, *COUNTS]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_inert, ["policy", "seed", *study.keys, *columns, "status", "error"]))
+    rows: list[list[object]] = [["policy", "seed", *study.keys, *columns, "status", "error"]]
     for row in study.rows:
         if row.settings:
             figures = [figure_of(row.result, name) if row.result else None for name in columns]
-            point = [_inert(v) if isinstance(v, str) else as_text(v) for v in row.point.values()]
-            status = ["failed", _inert(row.error)] if row.error else ["ok", ""]
-            writer.writerow([_inert(row.policy), row.seed, *point, *figures, *status])
-    return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet runs a cell that begins like a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+            point = [v if type(v) in (int, float) else as_text(v) for v in row.point.values()]
+            status = ["failed", row.error] if row.error else ["ok", ""]
+            rows.append([row.policy, row.seed, *point, *figures, *status])
+    return csv_text(rows)
 
 
 def as_latex(study: Study) -> str:

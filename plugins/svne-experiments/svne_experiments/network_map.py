@@ -1,7 +1,6 @@
 """Draws the network for `svne embed` and `svne stress`."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from svne_framework import Network, Path
+from svne_framework import Network
 from svne_framework.reports import Picture, literal
 from svne_framework.toolkit import Floats
 
@@ -30,6 +29,8 @@ DETOUR: dict[str, Any] = {"color": COLOURS[2], "linewidth": 1.8, "linestyle": (0
 HOST: dict[str, Any] = {"marker": "s", "color": COLOURS[0], "fillstyle": "none", "ms": 11, "mew": 2}
 DOWN: dict[str, Any] = {"marker": "X", "color": "black", "mec": "white", "ms": 12}
 MOST_LABELS = 80
+# Parallel circuits are arcs this far apart, of this many points; the map is 1 wide.
+ARC_GAP, ARC_POINTS = 0.05, 17
 
 
 def draw_map(picture: Picture, kind: str) -> bytes:
@@ -44,8 +45,9 @@ def draw_map(picture: Picture, kind: str) -> bytes:
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_title(literal(picture.title).plain, wrap=True)
         axes.margins(0.07)
-        _network(axes, picture, at, scale)
-        keys = _request(axes, picture, at)
+        lines = courses(picture.network, at)
+        _network(axes, picture, at, lines, scale)
+        keys = _request(axes, picture, at, lines)
         figure.colorbar(scale, ax=axes, label=picture.measure, shrink=0.6, aspect=30)
         if picture.caption:
             caption = literal(picture.caption).plain
@@ -60,10 +62,10 @@ def positions(network: Network) -> Floats:
     """In the unit square. Nodes without coordinates go where springs pull them."""
     import networkx as nx
 
-    at = network.locations.copy()
+    at = network.locations[: network.sites].copy()
     known = ~np.isnan(at[:, 0])
     graph = nx.empty_graph(len(at))
-    graph.add_edges_from(network.ends.tolist())
+    graph.add_edges_from(network.spans.tolist())
     if known.sum() < 2 or not np.ptp(at[known], axis=0).any():
         # Joined for the layout only, or loose parts would drift far off.
         graph.add_edges_from(pairwise([min(part) for part in nx.connected_components(graph)]))
@@ -84,54 +86,69 @@ def positions(network: Network) -> Floats:
     return at
 
 
+def courses(network: Network, at: Floats) -> list[Floats]:
+    """The points of each link: straight, or an arc of its own among parallel circuits."""
+    along, lines = np.linspace(0, 1, ARC_POINTS)[:, None], []
+    for link, (u, v) in enumerate(np.sort(network.spans).tolist()):
+        circuits = network.between(u, v)
+        gap = min(ARC_GAP, math.dist(at[u], at[v]) / len(circuits) / 2)
+        bulge = gap * (circuits.index(link) - (len(circuits) - 1) / 2) * _normal(at[[u, v]])
+        arc = at[u] + along * (at[v] - at[u]) + 4 * along * (1 - along) * bulge
+        lines.append(arc if circuits[1:] else at[[u, v]])
+    return lines
+
+
+def _normal(line: Floats) -> Floats:
+    dx, dy = line[-1] - line[0]
+    return np.array([-dy, dx]) / (math.hypot(dx, dy) or 1.0)
+
+
 def _fitted(points: Floats) -> Floats:
     fitted: Floats = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
     return fitted
 
 
-def _network(axes: Axes, picture: Picture, at: Floats, scale: ScalarMappable) -> None:
+def _network(
+    axes: Axes, picture: Picture, at: Floats, lines: list[Floats], scale: ScalarMappable
+) -> None:
     def colours(values: Floats, idle: str) -> list[Any]:
         return [SHADES(scale.norm(value)) if value > 0 else idle for value in values]
 
-    ends = picture.network.ends
-    values = np.array([picture.link_values.get(link, 0.0) for link in range(len(ends))])
-    order, thick = values.argsort(kind="stable"), min(1.0, 15 / math.sqrt(len(ends) + 1))
+    values = np.array([picture.link_values.get(link, 0.0) for link in range(len(lines))])
+    order, thick = values.argsort(kind="stable"), min(1.0, 15 / math.sqrt(len(lines) + 1))
     widths = thick * np.where(values > 0, 2.5 + 3.5 * values / picture.top, 1.0)
-    lines = LineCollection(
-        list(at[ends[order]]), colors=colours(values[order], IDLE), linewidths=widths[order]
+    drawn = [lines[link] for link in order]
+    axes.add_collection(
+        LineCollection(drawn, colors=colours(values[order], IDLE), linewidths=widths[order])
     )
-    axes.add_collection(lines)
     values = np.array([picture.node_values.get(node, 0.0) for node in range(len(at))])
     sizes = min(1.0, 100 / len(at)) * np.where(values > 0, 50 + 90 * values / picture.top, 22)
     axes.scatter(at[:, 0], at[:, 1], s=sizes, c=colours(values, "white"), ec="#444444", zorder=4)
 
 
-def _request(axes: Axes, picture: Picture, at: Floats) -> list[Line2D]:
+def _request(axes: Axes, picture: Picture, at: Floats, lines: list[Floats]) -> list[Line2D]:
     """Paths run on one side of their links and detours on the other. Returns the legend's keys."""
-    keys, ends = [], picture.network.ends
+    keys, ends = [], picture.network.spans
     for label, style, paths, side in (
         ("paths", PATH, picture.paths, 0.009),
         ("detours, standby and new paths", DETOUR, picture.detours, -0.009),
     ):
         if paths:
-            axes.add_collection(LineCollection(_beside(paths, at, side), zorder=3, **style))
+            used = sorted({link for path in paths for link in picture.network.links_of(path)})
+            beside = [lines[link] + side * _normal(lines[link]) for link in used]
+            axes.add_collection(LineCollection(beside, zorder=3, **style))
             keys.append(Line2D([], [], label=label, **style))
     cuts = [
         link for link in sorted(picture.down_links) if picture.down_nodes.isdisjoint(ends[link])
     ]
-    down = np.vstack([at[ends[cuts]].mean(axis=1), at[sorted(picture.down_nodes)]])
+    middles = [
+        (lines[k][len(lines[k]) // 2] + lines[k][(len(lines[k]) - 1) // 2]) / 2 for k in cuts
+    ]
+    down = np.vstack([*middles, at[sorted(picture.down_nodes)]])
     for label, style, points in (("hosts", HOST, at[[*picture.guests]]), ("down", DOWN, down)):
         if len(points):
             keys += axes.plot(*points.T, linestyle="", label=label, zorder=5, **style)
     return keys
-
-
-def _beside(paths: Iterable[Path], at: Floats, side: float) -> list[Floats]:
-    segments = []
-    for u, v in sorted({(min(hop), max(hop)) for path in paths for hop in pairwise(path)}):
-        dx, dy = at[v] - at[u]
-        segments.append(at[[u, v]] + side * np.array([-dy, dx]) / (math.hypot(dx, dy) or 1.0))
-    return segments
 
 
 def _labels(figure: Figure, axes: Axes, picture: Picture, at: Floats) -> None:

@@ -1,11 +1,19 @@
 """`svne embed` and `svne stress`. They import the rest only when they run."""
 
+import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
-from svne_framework.cli import input_options, json_option, policy_options, print_json, seed_option
+from svne_framework.cli import (
+    input_options,
+    json_option,
+    keep_inputs,
+    policy_options,
+    print_json,
+    seed_option,
+)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -16,6 +24,7 @@ def _planner_options(check: str) -> Callable[[F], F]:
         click.option(
             "--picture", type=click.Path(), metavar="FILE", help="Draw it, as .png, .svg or .pdf."
         ),
+        click.option("--csv", type=click.Path(), metavar="FILE", help="Write the rows as CSV."),
         click.option(
             "--request", metavar="ID", help="The request to single out, and to draw on top."
         ),
@@ -37,11 +46,19 @@ def _planner_options(check: str) -> Callable[[F], F]:
     return decorate
 
 
+def _keep_inputs(workload: str, arguments: dict[str, Any]) -> None:
+    """A table of nodes beside the links is read without being named."""
+    beside = os.path.join(os.path.dirname(workload), "nodes.csv")
+    for source in (workload, beside, arguments.get("groups")):
+        for output in (arguments["csv"], arguments["picture"]):
+            keep_inputs(output, source, arguments)
+
+
 @click.command("embed")
 @click.argument("workload", type=click.Path())
 @policy_options()
 @seed_option
-@_planner_options("Exit 1 if a request is refused.")
+@_planner_options("Exit 1 if a request is refused, and 2 if capacities would be drawn.")
 @json_option
 @input_options
 def embed_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
@@ -55,8 +72,9 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
     from .layout_report import layout_report
     from .questions import embed
 
+    _keep_inputs(workload, arguments)
     with progress_bar("Requests") as progress:
-        layout = embed(workload, progress=progress, **arguments)
+        layout = embed(workload, progress=progress, check=check, **arguments)
     if as_json:
         print_json(layout.to_dict())
     else:
@@ -71,7 +89,7 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
 @click.option(
     "--each",
     multiple=True,
-    type=click.Choice(["link", "node"]),
+    type=click.Choice(["link", "node", "group"]),
     help="What fails alone. Repeatable.  [default: link, unless there are --groups]",
 )
 @click.option(
@@ -80,8 +98,11 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
 @click.option(
     "--keep-failures", is_flag=True, help="Let the workload's own failures happen until then."
 )
+@click.option(
+    "--after", metavar="NAME", help="The failure whose paths to show.  [default: the worst]"
+)
 @seed_option
-@_planner_options("Exit 1 unless requests are running and all survive.")
+@_planner_options("Exit 1 unless all requests are tested and survive, and 2 as for embed.")
 @json_option
 @input_options
 def stress_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
@@ -95,11 +116,11 @@ def stress_command(workload: str, as_json: bool, check: bool, top: int, **argume
     from .questions import stress
     from .stress_report import stress_report
 
+    _keep_inputs(workload, arguments)
     with progress_bar("Failures") as progress:
-        test = stress(workload, progress=progress, **arguments)
+        test = stress(workload, progress=progress, check=check, **arguments)
     if as_json:
         print_json(test.to_dict())
     else:
-        show(*stress_report(test, top))
-    passed = test.survives and bool(test.view.embeddings)
-    click.get_current_context().exit(int(check and not passed))
+        show(*stress_report(test, top, arguments["request"]))
+    click.get_current_context().exit(int(check and not test.survives))

@@ -9,6 +9,8 @@ from svne_framework import Embedding, Flow, Network, Request, View, Workload
 from svne_framework.batch import Engine, Policy, Progress
 from svne_framework.toolkit import Floats
 
+from .grounds import Grounds
+from .naming import link_keys, path_keys, units_of
 from .refusal import Refusal, explain
 
 
@@ -21,6 +23,7 @@ class Layout:
     view: View
     requests: list[Request]
     refusals: dict[str, Refusal]
+    grounds: Grounds
 
     @property
     def utilisation(self) -> Floats:
@@ -40,6 +43,8 @@ class Layout:
             "workload": self.workload,
             "policy": self.policy.name,
             "alpha": self.policy.alpha,
+            "units": units_of(network),
+            "drawn": self.grounds.to_list(),
             "accepted": len(view.embeddings),
             "refused": len(self.refusals),
             "requests": [
@@ -53,7 +58,7 @@ class Layout:
             ],
             "links": [
                 {
-                    "link": [network.ids[node] for node in network.ends[link]],
+                    **link_keys(network, link),
                     "primary": view.primary.item(link),
                     "backup": view.backup.item(link),
                     "bandwidth": network.bandwidth.item(link),
@@ -65,7 +70,12 @@ class Layout:
 
 
 def lay_out(
-    name: str, workload: Workload, policy: Policy, seed: int, progress: Progress | None
+    name: str,
+    workload: Workload,
+    policy: Policy,
+    seed: int,
+    grounds: Grounds,
+    progress: Progress | None,
 ) -> Layout:
     """Admit the requests in order of arrival. None leaves, and nothing fails."""
     engine, refusals = Engine(workload, policy, seed), {}
@@ -75,7 +85,7 @@ def lay_out(
             refusals[request.id] = explain(request, step.rejection, step.tried, engine)
         if progress:
             progress(done + 1, len(requests))
-    return Layout(name, policy, engine.view, requests, refusals)
+    return Layout(name, policy, engine.view, requests, refusals, grounds)
 
 
 def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
@@ -100,7 +110,7 @@ def _placed(embedding: Embedding, network: Network) -> dict[str, Any]:
                 "bandwidth": link.bandwidth,
                 "paths": [
                     {
-                        "path": [ids[node] for node in flow.path],
+                        **path_keys(network, flow.path[0], network.links_of(flow.path)),
                         "role": flow.role,
                         "bandwidth": flow.bandwidth,
                         "share": flow.bandwidth / (link.bandwidth or 1.0),

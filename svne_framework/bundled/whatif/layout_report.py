@@ -17,18 +17,18 @@ from svne_framework.reports import (
 )
 
 from .layout import Layout, flows_by_link
+from .naming import path_name, unit_details
 from .refusal import Refusal
 
 FULLEST = 8
 
 
 def layout_report(layout: Layout, chosen: str | None, top: int) -> list[RenderableType]:
-    """Up to `top` placed requests and as many refused ones, then the fullest links."""
+    """Up to `top` placed requests and as many refused ones, the fullest links, and the verdict."""
     view, network, policy = layout.view, layout.view.network, layout.policy
     placed = f"{len(view.embeddings):,} of {count(len(layout.requests), 'request')} placed"
-    parts: list[RenderableType] = [
-        heading(policy.name, [layout.workload, f"α = {policy.alpha:g}", placed])
-    ]
+    details = [layout.workload, f"α = {policy.alpha:g}", *unit_details(network)]
+    parts: list[RenderableType] = [heading(policy.name, details)]
     wanted = [request for request in layout.requests if chosen in (None, request.id)]
     accepted = [view.embeddings[r.id] for r in wanted if r.id in view.embeddings][:top]
     refused = [request for request in wanted if request.id in layout.refusals][:top]
@@ -48,11 +48,12 @@ def layout_report(layout: Layout, chosen: str | None, top: int) -> list[Renderab
             f"{100 * shares[link]:.0f} %",
             bar(shares[link], 1.0, 20),
         )
-    return [*parts, table] if table.rows else parts
+    verdict = literal(f"{placed} {layout.grounds.clause}".rstrip() + ".", "bold")
+    return [*parts, table, verdict] if table.rows else [*parts, verdict]
 
 
 def _placed(embedding: Embedding, network: Network) -> RenderableType:
-    request, labels = embedding.request, network.labels
+    request = embedding.request
     hosts = {n.id: host for n, host in zip(request.nodes, embedding.allocation.hosts, strict=True)}
     table = new_table("Link", ">Bandwidth", ">Share", ">Delay", "Path")
     for link, flows in zip(request.links, flows_by_link(embedding), strict=True):
@@ -63,7 +64,7 @@ def _placed(embedding: Embedding, network: Network) -> RenderableType:
                 f"{100 * flow.bandwidth / (link.bandwidth or 1.0):.0f} %",
                 amount(network.delay_of(flow.path)),
                 literal(
-                    " – ".join(labels[node] for node in flow.path)
+                    path_name(network, flow.path[0], network.links_of(flow.path))
                     + " (standby)" * (flow.role == "backup")
                 ),
             )

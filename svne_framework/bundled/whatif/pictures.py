@@ -8,7 +8,9 @@ from svne_framework.readers import suggest
 from svne_framework.reports import Picture
 
 from .layout import Layout
-from .stress_test import Outcome, StressTest, strike
+from .naming import with_unit
+from .outcome import Outcome, strike
+from .stress_test import StressTest
 
 
 def check_request(name: str | None, known: Collection[str]) -> None:
@@ -25,7 +27,7 @@ def layout_picture(layout: Layout, request: str | None) -> Picture:
         title=f"{layout.workload} · {layout.policy.name}",
         measure="Load (% of capacity)",
         top=100.0,
-        link_values=dict(enumerate((100 * layout.utilisation).tolist())),
+        link_values=dict(enumerate((100 * layout.utilisation[: view.network.circuits]).tolist())),
     )
     name = next(iter(view.embeddings), None) if request is None else request
     if name is None or name not in view.embeddings:
@@ -34,7 +36,7 @@ def layout_picture(layout: Layout, request: str | None) -> Picture:
 
 
 def stress_picture(test: StressTest, request: str | None) -> Picture:
-    """Links and nodes by risk. On top is a request under the failure that is worst for it."""
+    """Links and nodes by risk. On top is a request under the chosen failure, or its worst."""
     now, network = test.view, test.view.network
     costly = any(outcome.penalty_rate > 0 for outcome in test.outcomes)
     links: dict[int, float] = {}
@@ -45,20 +47,21 @@ def stress_picture(test: StressTest, request: str | None) -> Picture:
             links[link] = max(value, links.get(link, 0.0))
         for node in map(network.index.__getitem__, failure.nodes):
             nodes[node] = max(value, nodes.get(node, 0.0))
+    unit = network.physical.units.bandwidth
+    hit = with_unit("Bandwidth hit if it fails", unit and f"({unit})")
     picture = Picture(
         network=network,
         title=f"{test.workload} · {test.policy.name} · time {now.time:,.6g}",
-        measure="Penalty a unit of time if it fails" if costly else "Bandwidth hit if it fails",
+        measure="Penalty a unit of time if it fails" if costly else hit,
         top=max([*links.values(), *nodes.values()], default=0.0) or 1.0,
         link_values=links,
         node_values=nodes,
     )
-    name = _worst_off(test) if request is None else request
+    name = _worst_off(test.shown or test.worst_for(None)) if request is None else request
     if name is None or name not in now.embeddings:
         return replace(picture, caption=f"Request {name} is not running" if name else "")
     before = now.embeddings[name]
-    worst = max(test.outcomes, key=lambda outcome: _harm_to(name, outcome), default=None)
-    if worst is None or not any(_harm_to(name, worst)):
+    if (worst := test.shown or test.worst_for(name)) is None:
         return _with_request(picture, before, before, f"Request {name}")
     view, _ = strike(test.engine, worst.case)
     picture = replace(picture, down_links=view.down_links, down_nodes=view.down_nodes)
@@ -66,19 +69,10 @@ def stress_picture(test: StressTest, request: str | None) -> Picture:
     return _with_request(picture, before, view.embeddings.get(name, before), caption)
 
 
-def _worst_off(test: StressTest) -> str | None:
-    for outcome in test.outcomes:
-        if outcome.harms or outcome.hit:
-            return max(
-                [*(harm.request for harm in outcome.harms), *outcome.hit],
-                key=lambda name: _harm_to(name, outcome),
-            )
-    return None
-
-
-def _harm_to(name: str, outcome: Outcome) -> tuple[float, float, float]:
-    own = [(h.penalty_rate, 1 + h.missing) for h in outcome.harms if h.request == name]
-    return *(own[0] if own else (0.0, 0.0)), outcome.hit.get(name, 0.0)
+def _worst_off(outcome: Outcome | None) -> str | None:
+    if outcome and outcome.harms:
+        return outcome.harms[0].request
+    return max(outcome.hit, key=outcome.hit.__getitem__, default=None) if outcome else None
 
 
 def _with_request(picture: Picture, before: Embedding, after: Embedding, caption: str) -> Picture:

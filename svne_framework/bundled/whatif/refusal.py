@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from svne_framework import Network, Placement, Rejection, Request, View
+from svne_framework import Network, Placement, Rejection, Request, View, VirtualNode
 from svne_framework.batch import Engine
 from svne_framework.toolkit import Floats, ShortestPaths, distinct_hosts
 
+from .naming import link_keys, with_unit
 from .shortfall import shortfall
 
 # Refusals by a policy's own rule, which more primary bandwidth would not end.
 NOT_FOR_ROOM = ("backup", "bridge", "unprotected", "wasteful", "time limit")
+USES_ALL_ROOM = "compact+adaptive"
 
 
 class ShortLink(NamedTuple):
@@ -44,10 +46,7 @@ class Refusal:
             "detail": self.detail,
             "advice": self.advice,
             "hosts_tried": {name: network.ids[host] for name, host in self.hosts.items()},
-            "short_links": [
-                s._asdict() | {"link": [network.ids[node] for node in network.ends[s.link]]}
-                for s in self.short_links
-            ],
+            "short_links": [s._asdict() | link_keys(network, s.link) for s in self.short_links],
         }
 
 
@@ -61,7 +60,10 @@ def explain(
     try:
         hosts = tried or distinct_hosts(request, view)
     except Rejection as lack:
-        return Refusal(*reason, [f"{lack.detail}; widen their bounds, or add CPU to more hosts"])
+        needs = " or ".join(["CPU", *request.resources])
+        return Refusal(
+            *reason, [f"{lack.detail}; widen their bounds, or add {needs} to more hosts"]
+        )
     named = {node.id: host for node, host in zip(request.nodes, hosts, strict=True)}
     if rejection.cause in NOT_FOR_ROOM:
         return Refusal(*reason, [], named)
@@ -75,22 +77,18 @@ def explain(
     lacks = shortfall(demands, routes, view.primary_room, request.splittable)
     short = _short_links(lacks, view)
     advice += [_what_to_add(entry, view.network) for entry in short]
-    fits = "it would fit as shown; try another policy, such as compact+adaptive"
+    fits = f"it would fit as shown; try another policy, such as {USES_ALL_ROOM}"
     return Refusal(*reason, advice or [fits], named, short)
 
 
 def _why_no_host(request: Request, row: int, view: View) -> str:
     node, network = request.nodes[row], view.network
     if allowed := network.allowed(request)[row].nonzero()[0].tolist():
-        best = max(allowed, key=view.cpu.item)
-        return (
-            f"{node.id!r} needs {_up(node.cpu)} CPU, and the best host it may use, "
-            f"{network.labels[best]}, is short by {_up(node.cpu - view.cpu[best])}"
-        )
+        return _what_hosts_lack(node, allowed, view)
     hosts = [network.index[name] for name in node.candidates or ()]
     if node.candidates is not None and not hosts:
         return f"{node.id!r} has an empty list of candidates"
-    hosts = hosts or [*range(len(network.ids))]
+    hosts = hosts or [*range(network.sites)]
     gaps = network.distances_from(np.array(node.location))[hosts]
     if np.isnan(gaps).all():
         return f"{node.id!r} has a max_distance, and no host it may use has coordinates"
@@ -98,6 +96,23 @@ def _why_no_host(request: Request, row: int, view: View) -> str:
         f"{node.id!r} has no host within {node.max_distance:g}; the nearest it may use is "
         f"{network.labels[hosts[np.nanargmin(gaps)]]}, so raise max_distance to "
         f"{_up(np.nanmin(gaps))}"
+    )
+
+
+def _what_hosts_lack(node: VirtualNode, allowed: list[int], view: View) -> str:
+    """On the host that lacks the least, as a share of each need."""
+    needs = [("CPU", node.cpu, view.cpu)]
+    needs += [(k, need, view.resources.get(k, 0 * view.cpu)) for k, need in node.resources.items()]
+
+    def lacks(host: int) -> list[tuple[str, float, float]]:
+        return [(kind, need, need - free[host]) for kind, need, free in needs if free[host] < need]
+
+    best = min(allowed, key=lambda host: sum(gap / need for _, need, gap in lacks(host)))
+    wanted = " and ".join(f"{_up(need)} {kind}" for kind, need, _ in lacks(best))
+    gaps = " and ".join(_up(gap) for *_, gap in lacks(best))
+    return (
+        f"{node.id!r} needs {wanted}, and the best host it may use, "
+        f"{view.network.labels[best]}, is short by {gaps}"
     )
 
 
@@ -111,7 +126,9 @@ def _why_no_path(request: Request, index: int, hosts: Placement, network: Networ
         return f"{subject}, which no path joins"
     if link.max_delay is None or fastest <= link.max_delay:
         return f"{subject}, for which the path selector offers no path"
-    return f"{subject}, which takes at least {_up(fastest)}; its max_delay is {link.max_delay:g}"
+    unit = network.physical.units.delay
+    least, bound = with_unit(_up(fastest), unit), with_unit(f"{link.max_delay:g}", unit)
+    return f"{subject}, which takes at least {least}; its max_delay is {bound}"
 
 
 def _short_links(lacks: Floats, view: View) -> list[ShortLink]:
@@ -126,8 +143,10 @@ def _short_links(lacks: Floats, view: View) -> list[ShortLink]:
 
 
 def _what_to_add(entry: ShortLink, network: Network) -> str:
-    remedy = "raise its alpha" if entry.add is None else f"add {_up(entry.add)} to its capacity"
-    return f"link {network.link_name(entry.link)} is short by {_up(entry.short)}: {remedy}"
+    unit = network.physical.units.bandwidth
+    short, add = with_unit(_up(entry.short), unit), with_unit(_up(entry.add or 0.0), unit)
+    remedy = "raise its alpha" if entry.add is None else f"add {add} to its capacity"
+    return f"link {network.link_name(entry.link)} is short by {short}: {remedy}"
 
 
 def _up(amount: float) -> str:

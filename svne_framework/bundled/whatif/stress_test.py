@@ -1,67 +1,14 @@
 """`stress`: at one moment of a run, each failure alone, on a copy of the run."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from svne_framework import Embedding, Failure, Network, View, Workload
-from svne_framework.batch import Engine, Policy, Progress, Step
-from svne_framework.toolkit import components
+from svne_framework import Request, View, Workload
+from svne_framework.batch import Engine, Policy, Progress
 
-
-class Case(NamedTuple):
-    """A failure to try. `kind` is link, node or group; `key` is how JSON names it."""
-
-    kind: str
-    key: str | list[str]
-    name: str
-    failure: Failure
-
-
-class Harm(NamedTuple):
-    """What one request suffers once the recovery has run."""
-
-    request: str
-    missing: float
-    penalty_rate: float
-    cause: str
-    """`evicted`, `host down`, `cut off` (no path is left), or `not restored`."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What a failure costs."""
-
-    case: Case
-    restored: float
-    migrations: int
-    harms: list[Harm]
-    hit: dict[str, float]
-    """The bandwidth hit, by request."""
-
-    @property
-    def affected(self) -> float:
-        """All the bandwidth hit."""
-        return math.fsum(self.hit.values())
-
-    @property
-    def penalty_rate(self) -> float:
-        """The penalty that it adds, for one unit of time."""
-        return math.fsum(harm.penalty_rate for harm in self.harms)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON."""
-        return {
-            self.case.kind: self.case.key,
-            "name": self.case.name,
-            "affected": self.affected,
-            "restored": self.restored,
-            "penalty_rate": self.penalty_rate,
-            "migrations": self.migrations,
-            "requests": [harm._asdict() for harm in self.harms],
-        }
+from .grounds import Grounds
+from .naming import units_of
+from .outcome import KINDS, Case, Outcome, off_terms, try_failure
 
 
 @dataclass(frozen=True)
@@ -72,8 +19,14 @@ class StressTest:
     policy: Policy
     engine: Engine
     """The run, stopped at the moment of the test."""
-    refused: int
     outcomes: list[Outcome]
+    untested: dict[str, str]
+    """By request: `refused`, `evicted`, `not yet arrived` or `departed`."""
+    already_harmed: list[str]
+    """The requests that suffer from the workload's own failures at that moment."""
+    grounds: Grounds
+    shown: Outcome | None = None
+    """The failure that the user wants to see in detail."""
 
     @property
     def view(self) -> View:
@@ -81,44 +34,60 @@ class StressTest:
         return self.engine.view
 
     @property
-    def survives(self) -> bool:
-        """Whether every running request comes through every failure whole."""
+    def refused(self) -> int:
+        """How many requests were refused by then."""
+        return [*self.untested.values()].count("refused")
+
+    @property
+    def harmless(self) -> bool:
+        """Whether no failure that was tried harms a request that was running."""
         return not any(outcome.harms for outcome in self.outcomes)
 
+    @property
+    def survives(self) -> bool:
+        """Whether every request was tested and came through whole, on no invented value."""
+        doubts = self.untested or self.already_harmed or self.grounds.invented
+        return bool(self.harmless and self.outcomes and self.view.embeddings and not doubts)
+
     def single_points(self) -> list[Outcome]:
-        """The links and nodes whose failure alone leaves some request short."""
+        """The links and nodes whose failure alone harms some request."""
         return [o for o in self.outcomes if o.harms and o.case.kind != "group"]
+
+    def worst_for(self, request: str | None) -> Outcome | None:
+        """The failure that is worst for this request, or for all; None if none touches it."""
+        if request is None:
+            return next((o for o in self.outcomes if o.harms or o.hit), None)
+        worst = max(self.outcomes, key=lambda outcome: outcome.harm_to(request), default=None)
+        return worst if worst and any(worst.harm_to(request)) else None
 
     def to_dict(self) -> dict[str, Any]:
         """Ready for JSON; nodes go by id."""
+        view = self.view
         return {
             "workload": self.workload,
             "policy": self.policy.name,
             "alpha": self.policy.alpha,
-            "at": self.view.time,
-            "running": len(self.view.embeddings),
+            "at": view.time,
+            "units": units_of(view.network),
+            "running": len(view.embeddings),
             "refused": self.refused,
             "survives": self.survives,
+            "harmless": self.harmless,
+            "untested": [{"request": name, "reason": why} for name, why in self.untested.items()],
+            "already_harmed": self.already_harmed,
+            "drawn": self.grounds.to_list(),
             "single_points_of_failure": [outcome.case.key for outcome in self.single_points()],
         } | {
-            f"{kind}s": [o.to_dict() for o in self.outcomes if o.case.kind == kind]
-            for kind in ("link", "node", "group")
+            f"{kind}s": [o.to_dict(view.network) for o in self.outcomes if o.case.kind == kind]
+            for kind in KINDS
         }
 
 
-def each_alone(network: Network, kind: str) -> Iterator[Case]:
-    """A case for each `link`, or for each `node`."""
-    if kind == "node":
-        for name, label in zip(network.ids, network.labels, strict=True):
-            yield Case(kind, name, label, Failure(0, 0, (), (name,)))
-    else:
-        for index, link in enumerate(network.substrate.links):
-            ends = link.source, link.target
-            yield Case(kind, [*ends], network.link_name(index), Failure(0, 0, (ends,)))
-
-
 def busiest_moment(engine: Engine) -> float:
-    """Plays the run, and gives the middle of the first period with the most primary load."""
+    """The middle of the first period with the most primary load. It may play the run."""
+    periods = {(r.arrival, r.arrival + r.lifetime) for r in engine.workload.requests}
+    if len(periods) == 1 and not engine.workload.failures:  # as with a traffic matrix
+        return sum(periods.pop()) / 2
     best, moment, since, load = (-1.0, -1), 0.0, 0.0, (0.0, 0)
     for step in engine.steps():
         if step.time > since and load > best:
@@ -135,59 +104,36 @@ def stress_test(
     seed: int,
     at: float | None,
     cases: list[Case],
+    grounds: Grounds,
     progress: Progress | None,
 ) -> StressTest:
     """Play every event up to and including `at`, then try each case."""
     if at is None:
         at = busiest_moment(Engine(workload, policy, seed))
     engine = Engine(workload, policy, seed)
-    refused = sum(step.rejection is not None for step in engine.steps(until=at))
-    before, outcomes = engine.view, []
+    refused = {step.index for step in engine.steps(until=at) if step.rejection}
+    view, outcomes = engine.view, []
+    untested = {
+        request.id: "refused" if index in refused else _why_absent(request, at)
+        for index, request in enumerate(workload.requests)
+        if request.id not in view.embeddings
+    }
+    harmed = [
+        request
+        for request, own in view.embeddings.items()
+        if own.missing or any(off_terms(own, view)) or view.down_nodes & {*own.allocation.hosts}
+    ]
     for case in cases:
-        outcomes.append(_outcome(case, before, *strike(engine, case)))
+        outcomes.append(try_failure(engine, case))
         if progress:
             progress(len(outcomes), len(cases))
     outcomes.sort(
-        key=lambda o: (-o.penalty_rate, -sum(h.missing for h in o.harms), not o.harms, -o.affected)
+        key=lambda o: (-o.penalty_rate, -sum(h.amount for h in o.harms), not o.harms, -o.affected)
     )
-    return StressTest(name, policy, engine, refused, outcomes)
+    return StressTest(name, policy, engine, outcomes, untested, harmed, grounds)
 
 
-def strike(engine: Engine, case: Case) -> tuple[View, Step]:
-    """A copy of the run after this failure and its recovery."""
-    copy = engine.fork()
-    step = copy.fail(case.failure)
-    return copy.view, step
-
-
-def _outcome(case: Case, before: View, after: View, step: Step) -> Outcome:
-    harms, migrations, sides = [], 0, cache(lambda: _sides(after))
-    for name in dict.fromkeys((*step.affected, *step.changes)):
-        old, new = before.embeddings[name], after.embeddings.get(name)
-        all_of_it = tuple(enumerate(link.bandwidth for link in old.request.links))
-        now = new or Embedding(old.request, old.allocation, all_of_it)
-        hosts = now.allocation.hosts
-        migrations += sum(a != b for a, b in zip(hosts, old.allocation.hosts, strict=True))
-        missing = sum(gap for _, gap in now.missing) - sum(gap for _, gap in old.missing)
-        stranded = not (after.down_nodes - before.down_nodes).isdisjoint(hosts)
-        if not new or stranded or missing > 1e-9 * old.request.bandwidth:
-            cause = "evicted" if not new else "host down" if stranded else _why_short(now, sides())
-            rate = after.penalty_rate(now) - before.penalty_rate(old)
-            harms.append(Harm(name, float(missing), float(rate), cause))
-    harms.sort(key=lambda harm: (-harm.penalty_rate, -harm.missing))
-    hit = {hit.request.id: hit.affected for hit in step.hits}
-    restored = math.fsum(hit.restored for hit in step.hits)
-    return Outcome(case, restored, migrations, harms, hit)
-
-
-def _sides(view: View) -> dict[int, int]:
-    """For each node, the first of those that it can still reach."""
-    ends = view.network.ends.tolist()
-    up = [(u, v) for link, (u, v) in enumerate(ends) if link not in view.down_links]
-    return {node: part[0] for part in components(len(view.network.ids), up) for node in part}
-
-
-def _why_short(embedding: Embedding, side: dict[int, int]) -> str:
-    ends = embedding.request.ends(embedding.allocation.hosts)
-    apart = any(side[ends[link][0]] != side[ends[link][1]] for link, _ in embedding.missing)
-    return "cut off" if apart else "not restored"
+def _why_absent(request: Request, at: float) -> str:
+    if request.arrival > at:
+        return "not yet arrived"
+    return "departed" if request.arrival + request.lifetime <= at else "evicted"
