@@ -168,7 +168,7 @@ def try_failure(engine: Engine, case: Case) -> Outcome:
 
 
 def _changed(old: Embedding, new: Embedding, view: View) -> set[int]:
-    """The virtual links that ran over a link that is down, or whose flows are not what they were."""
+    """The virtual links that ran over a link that is down, or whose flows have changed."""
     moved = set(old.allocation.flows).symmetric_difference(new.allocation.flows)
     return touched(old, view) | {flow.link for flow in moved}
 

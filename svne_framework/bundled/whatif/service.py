@@ -114,7 +114,8 @@ def _carried(flow: Flow, source: int, view: View) -> Iterator[tuple[tuple[int, .
         left -= width
         for own in ways.values():
             room, way = own.pop()
-            own += [(room - width, way)] * (room - width > dust)
+            if room - width > dust:
+                own.append((room - width, way))
 
 
 def _ways_around(
