@@ -18,7 +18,7 @@ from support import (
     seeds,
     two_on_one_link,
 )
-from support.replay import rates, traced_run
+from support.replay import rates, resolve, traced_run
 
 import svne_framework as api
 from svne_framework import Failure, Request, VirtualLink, VirtualNode, Workload
@@ -75,10 +75,10 @@ def test_stress_agrees_with_a_full_run_that_holds_that_one_failure(policy, seed)
         for event in [e for e in events if e["time"] <= at]:
             held.pop(event.get("request"), None)
             held |= event["changes"]
-        pairs = [{link.source, link.target} for link in workload.substrate.links]
-        down = {
-            frozenset(p) for p in pairs if row.get("node") in p or p == set(row.get("link", ""))
-        }
+        links = [(frozenset((s.source, s.target)), s.id) for s in workload.substrate.links]
+        down = {k for k in links if row.get("node") in k[0] or k[0] == set(row.get("link", ""))}
+        for allocation in filter(None, held.values()):
+            resolve(links, allocation)
         charged = [rates(by_id[name], held[name], down, workload.economics) for name in held]
         assert row["penalty_rate"] == pytest.approx(sum(c["penalty"] for c in charged), abs=1e-5)
 

@@ -13,11 +13,9 @@ from ..inputs.join import Blueprint
 from ..inputs.notes import report_notes
 from ..inputs.pipeline import build, open_input
 from ..inputs.scenario import KEYS, relative_to, split_settings
-from ..inputs.sites import Sites
 from ..model import Failure, Workload
 from ..model.errors import InputError
 from ..model.limits import within_limit
-from ..readers import Source
 from ..registry import HOST, Plugin
 from ..registry.policy import Policy, PolicyName, classes_in, installed, resolve
 from ..simulation.result import Result
@@ -51,14 +49,6 @@ class Job:
         built.notes.extend(_bridge_notes(built.workload))
         report_notes(f"{self.blueprint.name}: {note}" for note in built.notes)
         return built
-
-    def groups(self, file: str | os.PathLike[str], workload: Workload) -> dict[str, Failure]:
-        """A table of shared-risk groups on this job's workload, each as a failure."""
-        from ..inputs.failure_tables import RiskGroups
-
-        found = RiskGroups.read(source := Source(file)).failures(Sites.of(workload))
-        report_notes(source.notes)
-        return found
 
     def describe(self) -> dict[str, Any]:
         """All that the result depends on, ready for JSON: equal descriptions, equal results."""

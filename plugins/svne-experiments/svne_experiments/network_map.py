@@ -100,7 +100,8 @@ def courses(network: Network, at: Floats) -> list[Floats]:
 
 def _normal(line: Floats) -> Floats:
     dx, dy = line[-1] - line[0]
-    return np.array([-dy, dx]) / (math.hypot(dx, dy) or 1.0)
+    normal: Floats = np.array([-dy, dx]) / (math.hypot(dx, dy) or 1.0)
+    return normal
 
 
 def _fitted(points: Floats) -> Floats:

@@ -86,8 +86,9 @@ class StressTest:
 def busiest_moment(engine: Engine) -> float:
     """The middle of the first period with the most primary load. It may play the run."""
     periods = {(r.arrival, r.arrival + r.lifetime) for r in engine.workload.requests}
-    if len(periods) == 1 and not engine.workload.failures:  # as with a traffic matrix
-        return sum(periods.pop()) / 2
+    start, end = periods.pop() if len(periods) == 1 else (0.0, 0.0)
+    if end > start and not engine.workload.failures:  # all run together, as in a traffic matrix
+        return (start + end) / 2
     best, moment, since, load = (-1.0, -1), 0.0, 0.0, (0.0, 0)
     for step in engine.steps():
         if step.time > since and load > best:
