@@ -5,13 +5,17 @@ import click
 from svne_framework import hookimpl
 from svne_framework.readers import Reader
 
+from .alevin import Alevin
 from .csv_topology import CsvTables
 from .generators import Brite, GtItm
 from .gml import Gml
 from .graphml import GraphMl
 from .named import TopoHub, networks
+from .net2plan import Net2Plan
 from .node_link import NodeLink
-from .request_folders import VineYard, YuEmbed
+from .pyntm import PyNtm
+from .repetita import Repetita
+from .request_folders import ThreeResources, VineYard, YuEmbed
 from .rocketfuel import Rocketfuel
 from .sndlib import SndlibNative, SndlibXml
 from .virne import Virne
@@ -26,14 +30,19 @@ def svne_readers() -> list[type[Reader]]:
         TopoHub,
         Virne,
         GraphMl,
+        Alevin,
+        Net2Plan,
         SndlibXml,
         NodeLink,
         SndlibNative,
+        Repetita,
+        PyNtm,
         Brite,
         GtItm,
         Gml,
         VineYard,
         YuEmbed,
+        ThreeResources,
         CsvTables,
         Rocketfuel,
     ]

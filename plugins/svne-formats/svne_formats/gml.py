@@ -6,6 +6,9 @@ from typing import Any
 from svne_framework.readers import Dataset, Reader, Source, Topology, topology_of_rows, within_limit
 
 TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]\n]|[^\s\[\]"]+')
+ENTITY = re.compile(r"&(#\d{1,7}|#[xX][\da-fA-F]{1,6}|\w+);")
+# Keys such as `Creator "x"` may stand before the graph, on its line.
+OPENING = re.compile(r'^[ \t]*(\w+[ \t]+("[^"\n]*"|[\d.]+)[ \t]+)*graph\s*\[', re.M | re.I)
 
 
 class Block(dict[str, list[Any]]):
@@ -33,10 +36,17 @@ class Block(dict[str, list[Any]]):
         return found
 
 
+def _character(entity: re.Match[str]) -> str:
+    """Only a whole entity is one: `R&section` holds no section sign."""
+    from html import entities, unescape
+
+    if entity[1][0] == "#":
+        return unescape(entity[0])
+    return entities.html5.get(f"{entity[1]};", entity[0])
+
+
 def parse_graph(source: Source) -> Block:
     """The file's one `graph` block."""
-    from html import unescape
-
     stack, line = [Block()], 1
     key: str | None = None
     for token in TOKEN.findall(source.text):
@@ -64,7 +74,7 @@ def parse_graph(source: Source) -> Block:
             elif token[0] == '"':
                 if len(token) < 2 or token[-1] != '"':
                     raise source.error(line, "the file ends inside this string")
-                value, line = unescape(token[1:-1]), line + token.count("\n")
+                value, line = ENTITY.sub(_character, token[1:-1]), line + token.count("\n")
             stack[-1].setdefault(key, []).append(value)
             if token == "[":
                 stack.append(value)
@@ -88,23 +98,30 @@ def required(source: Source, block: Block, key: str) -> str:
 
 def topology_of(source: Source, graph: Block) -> Topology:
     """Nodes go by `id`, as labels repeat; a label becomes the node's name."""
+    nodes = [
+        (required(source, n, "id"), n.attributes(), f"line {n.line}") for n in graph.blocks("node")
+    ]
+    ids = {_as_integer(node): node for node, *_ in nodes} | {node: node for node, *_ in nodes}
+
+    def end(edge: Block, key: str) -> str:
+        text = required(source, edge, key)
+        return ids.get(text) or ids.get(_as_integer(text), text)
+
     return topology_of_rows(
         source.name,
+        nodes,
         (
-            (required(source, n, "id"), n.attributes(), f"line {n.line}")
-            for n in graph.blocks("node")
-        ),
-        (
-            (
-                required(source, e, "source"),
-                required(source, e, "target"),
-                e.attributes(),
-                f"line {e.line}",
-            )
+            (end(e, "source"), end(e, "target"), e.attributes(), f"line {e.line}")
             for e in graph.blocks("edge")
         ),
         directed=graph.text("directed") == "1",
+        graph=graph.attributes(),
     )
+
+
+def _as_integer(text: str) -> str:
+    """Ids are integers, so `01` and `+1` are `1`."""
+    return re.sub(r"^(?:\+|(-))?0*(?=\d+$)", r"\1", text)
 
 
 class Gml(Reader):
@@ -113,7 +130,7 @@ class Gml(Reader):
     name = "gml"
 
     def recognises(self, source: Source) -> bool:
-        return re.search(r"^[ \t]*graph\s*\[", source.head, re.M | re.I) is not None
+        return OPENING.search(source.head) is not None
 
     def read(self, source: Source) -> Dataset:
         return Dataset(topology_of(source, parse_graph(source)))

@@ -3,7 +3,7 @@
 from svne_framework import InputError
 from svne_framework.readers import Source, within_limit
 
-LARGEST = 1e18
+from .fields import LARGEST, number
 
 
 class Lines:
@@ -50,14 +50,7 @@ class Lines:
 
     def number(self, word: str, what: str, lowest: float = 0.0) -> float:
         """A finite number of the current row."""
-        try:
-            value = float(word)
-        except ValueError:
-            hint = "; write decimals with a point" if "," in word else ""
-            raise self.error(f"{what} is not a number: {word[:40]!r}{hint}") from None
-        if not lowest <= value <= LARGEST:
-            raise self.error(f"{what} must be from {lowest:g} to {LARGEST:g}, got {word[:40]}")
-        return value
+        return number(self.source, self.line, word, what, lowest)
 
     def location(self, x: str, y: str) -> tuple[float, float]:
         """Two coordinates of the current row."""

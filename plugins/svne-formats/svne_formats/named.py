@@ -8,11 +8,11 @@ from typing import Any
 
 import click
 
-from svne_framework import InputError
+from svne_framework import Demand, InputError
 from svne_framework.readers import Dataset, Reader, Source, suggest
 
+from .fields import fits_the_earth
 from .node_link import topology_of_document
-from .sndlib import fits_the_earth
 
 
 @cache
@@ -63,7 +63,14 @@ class TopoHub(Reader):
             document = topohub.get(found[0], use_names=True)
         points = [node["pos"] for node in document["nodes"] if "pos" in node]
         geographic = not found[0].startswith("gabriel/") and fits_the_earth(points)
-        return Dataset(topology_of_document(source, document, geographic))
+        for edge in document["edges"]:
+            edge.pop("dist", None)  # it only repeats what the coordinates say
+        traffic = tuple(
+            Demand(str(start), str(end), float(amount))
+            for start, row in document["graph"].get("demands", {}).items()
+            for end, amount in row.items()
+        )
+        return Dataset(topology_of_document(source, document, geographic), traffic=traffic or None)
 
 
 @click.command("networks")

@@ -38,12 +38,12 @@ def topology_of_document(source: Source, document: Any, geographic: bool = False
             ]
             yield (*texts, row, f"{key}[{position}]")
 
-    about = document.get("graph")
+    about = document["graph"] if isinstance(document.get("graph"), dict) else {}
     return topology_of_rows(
         source.name,
         rows("nodes", "id"),
         rows(keys[0], "source", "target"),
         directed=document.get("directed") is True,
-        geographic=geographic
-        or (isinstance(about, dict) and about.get("coordinates") == "geographic"),
+        geographic=geographic or about.get("coordinates") == "geographic",
+        graph=about,
     )

@@ -1,4 +1,4 @@
-"""ViNE-Yard's and Yu's folders: `sub.txt`, and `req0.txt`, `req1.txt`, … in numeric order."""
+"""Folders in ViNE-Yard's manner: `sub.txt`, and `req0.txt`, `req1.txt`, … in numeric order."""
 
 import re
 from pathlib import Path
@@ -16,6 +16,9 @@ class VineYard(Reader):
     name = "vineyard"
     located: ClassVar[bool] = True
     """Whether nodes have coordinates, links a delay, and headers a distance bound."""
+    resources: ClassVar[tuple[str, ...]] = ()
+    """The columns of a node after its CPU."""
+    header: ClassVar[tuple[str, ...]] = ("n", "m", "split", "time", "duration", "topo", "maxD")
     splittable: ClassVar[int] = 1
 
     def recognises(self, source: Source) -> bool:
@@ -23,10 +26,15 @@ class VineYard(Reader):
             files = _request_files(source)
             rows = first_rows(Source(files[min(files)]), 1) if files else []
             # A damaged first header is reported as ViNE-Yard's, not as an unknown format.
-            return bool(files) and (bool(rows) and len(rows[0]) == 6) != self.located
+            columns = len(rows[0]) if rows and len(rows[0]) in (5, 6) else 7
+            return bool(files) and columns == len(self.header)
         rows = first_rows(source, 2)
-        shape = [len(row) for row in rows] == [2, 3 if self.located else 1]
+        shape = [len(row) for row in rows] == [2, self._node_columns]
         return shape and all(word.isdigit() for word in rows[0])
+
+    @property
+    def _node_columns(self) -> int:
+        return (3 if self.located else 1) + len(self.resources)
 
     def read(self, source: Source) -> Dataset:
         if not source.path.is_dir():
@@ -35,10 +43,7 @@ class VineYard(Reader):
         if not files:
             raise source.error(None, "found no req0.txt, req1.txt, … in it")
         within_limit(len(files), "requests", source.name)
-        if substrate is None:
-            substrate = source.part(source.path / "sub.txt")
-            if not substrate.path.exists():
-                raise source.error(None, "it has no sub.txt; name the substrate with --substrate")
+        substrate = substrate or _substrate_in(source)
         topology = self._substrate(substrate)
         known = {path.name for path in (*files.values(), substrate.path)}
         if strays := sorted(p.name for p in source.path.iterdir() if p.name not in known):
@@ -55,8 +60,8 @@ class VineYard(Reader):
         size = lines.count(header[0], "the node count", "substrate nodes")
         links = lines.count(header[1], "the link count", "substrate links")
         for node in range(size):
-            cpu, location = self._node(lines, node, size)
-            topology.add_node(str(node), lines.place, cpu=cpu, location=location)
+            cpu, location, more = self._node(lines, node, size)
+            topology.add_node(str(node), lines.place, cpu=cpu, location=location, resources=more)
         for link in range(links):
             u, v, bandwidth, delay = self._link(lines, link, links, size)
             topology.add_link(u, v, lines.place, bandwidth=bandwidth, delay=delay)
@@ -64,17 +69,19 @@ class VineYard(Reader):
         return topology
 
     def _request(self, number: int, source: Source) -> Request:
-        lines, columns = Lines(source), 7 if self.located else 6
-        header = lines.take("the header", columns, columns)
-        size = lines.count(header[0], "the node count", "nodes in a request")
-        count, split = lines.count(header[1], "the link count"), lines.count(header[2], "split")
+        lines, columns = Lines(source), len(self.header)
+        header = dict(zip(self.header, lines.take("the header", columns, columns), strict=True))
+        size = lines.count(header["n"], "the node count", "nodes in a request")
+        count = lines.count(header["m"], "the link count")
+        split = lines.count(header["split"], "split") if "split" in header else self.splittable
         if split > 1 or not size:
             raise lines.error(f"split must be 0 or 1, got {split}" if size else "it has no nodes")
-        arrival, lifetime = lines.number(header[3], "time"), lines.number(header[4], "duration")
-        reach = lines.number(header[6], "maxD") if self.located else None
-        nodes = [
-            VirtualNode(str(node), *self._node(lines, node, size), reach) for node in range(size)
-        ]
+        arrival, lifetime = (lines.number(header[key], key) for key in ("time", "duration"))
+        reach = lines.number(header["maxD"], "maxD") if self.located else None
+        nodes = []
+        for node in range(size):
+            cpu, location, more = self._node(lines, node, size)
+            nodes.append(VirtualNode(str(node), cpu, location, reach, resources=more))
         links = []
         for link in range(count):
             u, v, bandwidth, _ = self._link(lines, link, count, size)  # its delay is no bound
@@ -87,12 +94,16 @@ class VineYard(Reader):
             f"r{number}", arrival, lifetime, tuple(nodes), tuple(links), split == self.splittable
         )
 
-    def _node(self, lines: Lines, node: int, size: int) -> tuple[float, tuple[float, float] | None]:
-        columns = 3 if self.located else 1
-        row = lines.take(f"node {node + 1} of {size}", columns, columns)
-        return lines.number(row[-1], "cpu"), lines.location(
-            row[0], row[1]
-        ) if self.located else None
+    def _node(
+        self, lines: Lines, node: int, size: int
+    ) -> tuple[float, tuple[float, float] | None, dict[str, float]]:
+        row = lines.take(f"node {node + 1} of {size}", self._node_columns, self._node_columns)
+        cpu, *others = row[2:] if self.located else row
+        return (
+            lines.number(cpu, "cpu"),
+            lines.location(row[0], row[1]) if self.located else None,
+            {kind: lines.number(w, kind) for kind, w in zip(self.resources, others, strict=True)},
+        )
 
     def _link(
         self, lines: Lines, link: int, count: int, size: int
@@ -111,7 +122,25 @@ class YuEmbed(VineYard):
 
     name = "yu"
     located = False
+    header = VineYard.header[:-1]
     splittable = 0
+
+
+class ThreeResources(VineYard):
+    """A folder of requests whose nodes have CPU, flow and queue, or its substrate file alone."""
+
+    name = "three-resources"
+    resources = ("flow", "queue")
+    header = ("n", "m", "time", "duration", "maxD")
+
+
+def _substrate_in(folder: Source) -> Source:
+    if (folder.path / "sub.txt").exists():
+        return folder.part(folder.path / "sub.txt")
+    if len(paths := list(folder.path.glob("sub*.txt"))) != 1:
+        raise folder.error(None, "it has no sub.txt; name the substrate with --substrate")
+    folder.notes.append(f"substrate read from {paths[0].name}")
+    return folder.part(paths[0])
 
 
 def _request_files(source: Source) -> dict[int, Path]:

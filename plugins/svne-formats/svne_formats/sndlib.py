@@ -1,37 +1,66 @@
 """SNDlib's native and XML formats. A link's capacity is its pre-installed one, if it has any."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from svne_framework.readers import Dataset, Reader, Source, topology_of_rows
+from svne_framework.readers import Dataset, Reader, Source, Topology, Unit
 
+from .fields import bandwidth_unit, converted, demand, location, note_unused, number, on_earth
 from .xml_tree import has_element, parse_xml
 
 SECTION = re.compile(r"([A-Z_]+)\s*\(")
 NODE = re.compile(r"([^\s()]+)\s*(?:\(\s*(\S+)\s+([^\s()]+)\s*\))?")
-LINK = re.compile(r"[^\s()]+\s*\(\s*(\S+)\s+([^\s()]+)\s*\)\s*(\S+)\s[^()]*\([^()]*\)")
+ENDS = r"([^\s()]+)\s*\(\s*(\S+)\s+([^\s()]+)\s*\)\s*"
+LINK = re.compile(ENDS + r"(\S+)\s[^()]*\(([^()]*)\)")
+DEMAND = re.compile(ENDS + r"\S+\s+(\S+)(?:\s+(\S+))?")
 
 
-def fits_the_earth(points: Iterable[Sequence[Any]]) -> bool:
-    """Whether coordinates can be longitudes and latitudes, and so are probably no pixels."""
-    try:
-        return all(abs(float(x)) <= 180 and abs(float(y)) <= 90 for x, y in points)
-    except ValueError:
-        return False
+class LinkRow(NamedTuple):
+    """A link as either format has it. `modules` has a capacity and a cost in turn."""
+
+    line: int
+    label: str | None
+    source: str
+    target: str
+    capacity: str | None
+    modules: list[str]
 
 
-def _installed(capacity: str | None) -> dict[str, str | None]:
-    return {} if re.fullmatch(r"0*\.?0*", capacity or "") else {"bandwidth": capacity}
+def _dataset(
+    source: Source,
+    nodes: Iterable[tuple[int, str, tuple[float, float] | None]],
+    links: Iterable[LinkRow],
+    demands: Iterable[tuple[int, str, str, str]],
+    unit: Unit | None,
+    geographic: bool,
+) -> Dataset:
+    def amount(line: int, word: str, what: str) -> float:
+        return converted(number(source, line, word, what), unit)
 
-
-def _note_demands(source: Source, demands: int) -> None:
-    if demands:
-        source.notes.append(f"traffic demands not used: {demands:,}")
+    topology = Topology(source.name, geographic=geographic, directed=True)
+    if unit:
+        topology.state(unit)
+    for line, name, point in nodes:
+        topology.add_node(name, f"line {line}", location=point)
+    for line, label, u, v, capacity, words in links:
+        if len(words) % 2:
+            raise source.error(line, "each module needs a capacity and a cost")
+        modules = [
+            (amount(line, size, "a module's capacity"), number(source, line, cost, "its cost"))
+            for size, cost in zip(words[::2], words[1::2], strict=True)
+        ]
+        installed = amount(line, capacity or "0", "bandwidth") or None
+        topology.add_link(u, v, f"line {line}", bandwidth=installed, modules=modules, label=label)
+    traffic = tuple(
+        demand(source, line, (u, v), amount(line, word, "the demand"), topology.sites)
+        for line, u, v, word in demands
+    )
+    return Dataset(topology, traffic=traffic or None, traffic_unit=unit)
 
 
 class SndlibNative(Reader):
-    """SNDlib's native text format."""
+    """SNDlib's native text format, with its demands and modules."""
 
     name = "sndlib"
 
@@ -40,6 +69,7 @@ class SndlibNative(Reader):
 
     def read(self, source: Source) -> Dataset:
         sections = _sections(source)
+        sections.setdefault("DEMANDS", [])
 
         def rows(name: str, pattern: re.Pattern[str], form: str) -> list[tuple[Any, ...]]:
             if name not in sections:
@@ -49,25 +79,30 @@ class SndlibNative(Reader):
             for line, text in sections[name]:
                 if not (match := pattern.fullmatch(text)):
                     raise source.error(line, f"expected `{form}`")
-                found.append((*match.groups(), f"line {line}"))
+                found.append((line, *match.groups()))
             return found
 
-        nodes = rows("NODES", NODE, "name ( x y )")
+        nodes = [
+            (line, name, location(source, line, x, y))
+            for line, name, x, y in rows("NODES", NODE, "name ( x y )")
+        ]
         links = rows("LINKS", LINK, "id ( source target ) capacity cost cost cost ( modules )")
-        points = [(x, y) for _, x, y, _ in nodes if x]
-        geographic = fits_the_earth(points)
-        if points:
-            kind = "longitude and latitude" if geographic else "pixels"
-            source.notes.append(f"coordinates taken as {kind}, by their range: {len(points):,}")
-        _note_demands(source, len(sections.get("DEMANDS", ())))
-        topology = topology_of_rows(
-            source.name,
-            ((name, {"x": x, "y": y}, place) for name, x, y, place in nodes),
-            ((u, v, _installed(capacity), place) for u, v, capacity, place in links),
-            directed=True,
-            geographic=geographic,
+        demands = rows("DEMANDS", DEMAND, "id ( source target ) routing_unit value max_length")
+        bounded = sum(row[-1] not in (None, "UNLIMITED") for row in demands)
+        note_unused(source, "demands' limits on hops", bounded)
+        unit = None
+        for line, text in sections.get("META", ()):
+            key, _, value = text.partition("=")
+            if key.strip() == "unit":
+                unit = bandwidth_unit(source, line, value.strip())
+        return _dataset(
+            source,
+            nodes,
+            (LinkRow._make((*row, modules.split())) for *row, modules in links),
+            ((line, u, v, value) for line, _, u, v, value, _ in demands),
+            unit,
+            on_earth(source, (point for *_, point in nodes)),
         )
-        return Dataset(topology)
 
 
 def _sections(source: Source) -> dict[str, list[tuple[int, str]]]:
@@ -97,7 +132,7 @@ def _sections(source: Source) -> dict[str, list[tuple[int, str]]]:
 
 
 class SndlibXml(Reader):
-    """SNDlib's XML format."""
+    """SNDlib's XML format, with its demands and modules."""
 
     name = "sndlib-xml"
 
@@ -106,29 +141,43 @@ class SndlibXml(Reader):
 
     def read(self, source: Source) -> Dataset:
         root = parse_xml(source)
-        _note_demands(source, len(list(root.all("demand"))))
-        topology = topology_of_rows(
-            source.name,
+        units = [unit for meta in root.all("meta") for unit in meta.below("unit")]
+        note_unused(source, "demands' limits on hops", len(list(root.all("maxPathLength"))))
+        return _dataset(
+            source,
             (
                 (
+                    n.line,
                     n.required(source, "id"),
-                    {axis: n.text("coordinates", axis) for axis in "xy"},
-                    f"line {n.line}",
+                    location(source, n.line, *(n.text("coordinates", axis) for axis in "xy")),
                 )
                 for n in root.all("node")
             ),
             (
-                (
+                LinkRow(
+                    e.line,
+                    e.attributes.get("id"),
                     e.required(source, "source"),
                     e.required(source, "target"),
-                    _installed(e.text("preInstalledModule", "capacity")),
-                    f"line {e.line}",
+                    e.text("preInstalledModule", "capacity"),
+                    [
+                        module.required(source, key)
+                        for module in e.all("addModule")
+                        if module.text("cost")
+                        for key in ("capacity", "cost")
+                    ],
                 )
                 for e in root.all("link")
             ),
-            directed=True,
-            geographic=any(
-                n.attributes.get("coordinatesType") == "geographical" for n in root.all("nodes")
+            (
+                (
+                    d.line,
+                    d.required(source, "source"),
+                    d.required(source, "target"),
+                    d.required(source, "demandValue"),
+                )
+                for d in root.all("demand")
             ),
+            bandwidth_unit(source, units[0].line, units[0].text()) if units else None,
+            any(n.attributes.get("coordinatesType") == "geographical" for n in root.all("nodes")),
         )
-        return Dataset(topology)

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 from svne_framework.readers import Source, within_limit
 
+from .fields import number
+
 
 class Element:
     """One element."""
@@ -26,6 +28,14 @@ class Element:
                 yield child
             if child.children:
                 yield from child.all(tag)
+
+    def below(self, tag: str) -> list["Element"]:
+        """The children with this tag."""
+        return [child for child in self.children if child.tag == tag]
+
+    def number(self, source: Source, key: str) -> float:
+        """An attribute, or else a child's text, that must be an amount."""
+        return number(source, self.line, self.required(source, key), key)
 
     def text(self, *tags: str) -> str | None:
         """The text of this element, or of the one below it along these tags."""
