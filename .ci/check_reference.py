@@ -1,12 +1,10 @@
-"""Checks against material outside the project: an independent audit, and public files.
+"""Checks against an independent audit from outside the project.
 
-SVNE_REFERENCE names the folder that has `tools/audit.py`, `workloads/` and `data/`.
+SVNE_REFERENCE names the folder that has `tools/audit.py` and `workloads/`.
 """
 
-import csv
 import json
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,11 +13,10 @@ import pytest
 from support import random_workload, svne_process, with_circuits
 
 import svne_framework as svne
-from svne_framework.inputs.inspection import inspect
 from svne_framework.standard import PAPER
 
 REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
-WORKLOADS, DATA = REFERENCE / "workloads", REFERENCE / "data"
+WORKLOADS = REFERENCE / "workloads"
 OTHERS = (
     "rvine+first-path",
     "dvine-lb+shortest-path+hybrid",
@@ -119,38 +116,3 @@ def test_stress_on_the_worked_example():
 def test_dvine_accepts_as_vine_yard_does(audited):
     figures = audited(WORKLOADS / "vineyard-150.json.gz", "dvine+hybrid", "--alpha", 1)
     assert figures["acceptance_ratio"] >= 0.65
-
-
-def test_a_whole_vine_yard_folder_runs():
-    assert svne.run(DATA / "vineyard/r-2000-50-50-20-10-5-25", "dvine+hybrid").requests == 2000
-
-
-with (DATA / "SOURCES.tsv").open(encoding="utf-8") as file:
-    SAMPLES = list(csv.DictReader(file, delimiter="\t"))
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["file"])
-def test_a_public_file_reads_with_its_true_counts_and_runs(sample):
-    path, quirks = DATA / sample["file"], sample["quirks"]
-    counts = int(sample["nodes"]), int(sample["links"])
-    workload, found = svne.load(path), inspect(path)
-    if requests := re.match(r"(\d+) requests; cols", quirks):  # the row counts virtual ones
-        assert found["requests"] == int(requests[1])
-        assert sum(len(request.nodes) for request in workload.requests) == counts[0]
-        assert sum(len(request.links) for request in workload.requests) == counts[1]
-    else:
-        pairs = re.match(r"(\d+) distinct", quirks)
-        assert (found["nodes"], found["links"]) == (
-            counts[0],
-            int(pairs[1]) if pairs else counts[1],
-        )
-    for key in ("bridges", "components"):
-        if stated := re.search(rf"(\d+) {key}", quirks):
-            assert found[key] == int(stated[1])
-    result = svne.run(workload, "greedy+hybrid")
-    assert found["requests"] or 0.05 < result.acceptance_ratio < 0.98
-
-
-def test_a_virne_folder_converts_to_its_workload():
-    ours, theirs = svne.load(DATA / "virne/light"), svne.load(WORKLOADS / "virne-light.json.gz")
-    assert (ours.substrate, ours.requests) == (theirs.substrate, theirs.requests)

@@ -31,6 +31,7 @@ MEANING = {
     "ring.json": (["Köln", "5", "[bold]x"], [10.5, 20, 30], [5, 4, 3]),
     "links.csv": (["Köln", "Bern", "Graz"], [1250.5, 20, 3000], [4, 2.5, 7.25]),
 }
+PLANNERS = ("ring.graph", "ring.n2p", "alevin.xml", "pyntm.csv")
 
 
 def load(path, **settings):
@@ -171,7 +172,7 @@ def test_an_archive_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    ["ring.gml", "ring.graphml", "ring.txt", "ring.xml", "ring.brite", "ring.alt", "ring.json"],
+    [name for name in (*MEANING, *PLANNERS) if not name.endswith((".csv", ".intra"))],
 )
 def test_a_truncated_file_is_an_error_with_its_line(tmp_path, name):
     text = (SAMPLES / name).read_text(encoding="utf-8")
@@ -207,7 +208,9 @@ def damaged(rng, content):
     return content
 
 
-@pytest.mark.parametrize("name", [*MEANING, "nodes.csv", "workload.json", "scenario.toml"])
+@pytest.mark.parametrize(
+    "name", [*MEANING, *PLANNERS, "nodes.csv", "workload.json", "scenario.toml"]
+)
 @given(seeds)
 def test_a_damaged_file_reads_or_gives_a_clear_error(tmp_path, name, seed):
     shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
