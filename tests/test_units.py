@@ -120,3 +120,9 @@ def test_a_substrate_survives_as_a_topology(seed):
     topology = Topology.of(substrate, "s")
     assert {svne.SubstrateLink(*link) for link in topology.links()} == set(substrate.links)
     assert topology.groups() == substrate.groups
+
+
+def test_a_graph_s_length_needs_a_unit_and_its_cost_may_be_a_word(caplog):
+    (link,) = svne.load(nx.Graph([("A", "B", {"length": 400, "cost": "high"})])).substrate.links
+    assert (link.delay, link.length, link.cost) == (0, None, None)
+    assert "lengths without a unit, not used" in caplog.text

@@ -7,68 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from ..model.errors import InputError
+from .spellings import DIMENSIONS, SPELLINGS, plain_key, roles_of
 from .topology import Topology
-from .units import Unit, parse_unit, split_amount, unit_in_header, without_unit
+from .units import Unit, parse_unit, split_amount, unit_in_header
+
+__all__ = ["SPELLINGS", "plain_key", "topology_of_graph", "topology_of_rows"]
 
 
-def _ends(letter: str, digit: str) -> tuple[str, ...]:
-    return (
-        letter,
-        f"{letter}end",
-        *(f"{w}{mark}" for w in ("node", "site") for mark in (letter, digit)),
-    )
-
-
-# What people call each quantity, best first, in lower case without spaces or punctuation.
-SPELLINGS = {
-    "source": (
-        *_ends("a", "1"),
-        *("source", "src", "from", "u", "sourcenode", "fromnode", "sourcesite", "fromsite"),
-        *("srcnode", "origin", "anode", "asite", "aside", "enda", "endpointa", "locationa"),
-    ),
-    "target": (
-        *_ends("b", "2"),
-        *("target", "dst", "dest", "destination", "to", "v", "zend", "targetnode", "tonode"),
-        *("targetsite", "tosite", "dstnode", "destnode", "destinationnode", "destinationsite"),
-        *("bnode", "bsite", "bside", "endb", "endpointb", "locationb"),
-        *("nodez", "sitez", "znode", "zsite", "zside", "endz", "endpointz", "locationz", "z"),
-    ),
-    "cpu": (
-        *("cpu", "cpucapacity", "cpus", "cores", "compute", "capacity"),
-        *("nodecap", "nodecapacity", "vcpu", "vcpus", "cpucores"),
-    ),
-    "name": ("name", "label"),
-    "longitude": ("longitude", "lon", "long", "lng"),
-    "latitude": ("latitude", "lat"),
-    "x": ("x",),
-    "y": ("y",),
-    "position": ("pos", "location", "position"),
-    "bandwidth": (
-        *("bandwidth", "bw", "capacity", "cap", "linkfwdcap", "linkcap", "linkcapacity"),
-        *("linkbandwidth", "linkbw", "kbps", "mbps", "gbps", "mbits", "gbits"),
-    ),
-    "reverse": ("linkbkwdcap",),
-    "delay": ("delay", "latency", "linkdelay", "linklatency", "propagationdelay"),
-    "alpha": ("alpha",),
-    "speed": ("linkspeedraw",),
-    "length": (
-        *("length", "distance", "dist", "linklength", "fiberlength", "fibrelength"),
-        *("routelength", "km", "miles"),
-    ),
-    "circuit": ("circuit", "circuitid", "circuitname", "circuitno", "cid"),
-    "label": ("id", "linkid", "linkname", "name", "label"),
-    "cost": ("cost", "unitcost", "linkcost"),
-    "mtbf": ("mtbf", "mttf"),
-    "mttr": ("mttr",),
-}
-DIMENSIONS = {
-    "bandwidth": "bandwidth",
-    "reverse": "bandwidth",
-    "delay": "delay",
-    "length": "length",
-    "mtbf": "time",
-    "mttr": "time",
-}
 _OF_NODES = ("cpu", "name", "longitude", "latitude", "x", "y", "position", "mtbf", "mttr")
 _OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost")
 _NO_CAPACITY = {"id", "key", "source", "target", "internal", "hyperedge", "linkspeed", "geocodeid"}
@@ -76,41 +21,6 @@ Attributes = Mapping[Any, Any]
 NodeRow = tuple[str, Attributes, str]
 """A node's id, its attributes, and its place in the file."""
 LinkRow = tuple[str, str, Attributes, str]
-
-
-@lru_cache(maxsize=1024)
-def plain_key(key: object) -> str:
-    """`Bandwidth (Mbit/s)`, `bandwidth_mbps` and `BANDWIDTH` are one key."""
-    return re.sub(r"[\W_]", "", without_unit(str(key)).casefold())
-
-
-def _doubt(key: object, quantity: str) -> int:
-    """Ranks the keys that may hold a quantity: `bw (Gbps)`, then `bw`, then `bw (used)`."""
-    if quantity not in DIMENSIONS:
-        return 2 if re.search(r"[(\[]", str(key)) else 1
-    try:
-        return 0 if unit_in_header(str(key), DIMENSIONS[quantity]) else 1
-    except InputError:
-        return 2
-
-
-@lru_cache(maxsize=1024)
-def _roles(keys: tuple[Any, ...], quantities: tuple[str, ...]) -> dict[str, Any]:
-    """The key that holds each quantity, and under "bandwidth unit" the key that holds its unit."""
-    roles = {}
-    for quantity in quantities:
-        spellings = SPELLINGS[quantity]
-        ranked = [
-            ((doubt := _doubt(key, quantity)) == 2, spellings.index(plain), doubt, position)
-            for position, key in enumerate(keys)
-            if (plain := plain_key(key)) in spellings
-        ]
-        if ranked:
-            roles[quantity] = keys[min(ranked)[-1]]
-        for key in keys:
-            if (name := re.sub("units?$", "", plain_key(key))) != plain_key(key):
-                roles |= {f"{quantity} unit": key} if name in spellings else {}
-    return roles
 
 
 _unit_in_key = lru_cache(maxsize=1024)(unit_in_header)
@@ -126,7 +36,7 @@ class _Row:
             for key, value in attributes.items()
             if value is not None and not (isinstance(value, str) and not value.strip())
         }
-        self.roles = _roles(tuple(self.values), quantities)
+        self.roles = roles_of(tuple(self.values), quantities)
         self.amounts: dict[str, tuple[float, Unit | None]] = {}
 
     def get(self, quantity: str) -> Any:
@@ -154,6 +64,13 @@ class _Row:
             except InputError as error:
                 raise InputError(f"{self.place}: {key[:40]}: {error}") from None
             self.amounts[quantity] = self._parse(quantity, number), unit
+
+    def pass_over_words(self, quantity: str) -> bool:
+        """Forget a value that does not start as an amount does, and say if there was one."""
+        if quantity not in self.roles or re.match(r"\s*\+?\.?\d", str(self.get(quantity))):
+            return False
+        self.roles = {role: key for role, key in self.roles.items() if role != quantity}
+        return True
 
     def unused(self) -> list[str]:
         """The keys of numbers that were not read."""
@@ -236,7 +153,12 @@ def topology_of_rows(
     spans = [(u, v, _Row(data, f"{name}, {at}", _OF_LINKS), at) for u, v, data, at in links]
     on_earth = any(row.location("longitude", "latitude") for _, row, _ in sites)
     topology = Topology(name, geographic=on_earth or geographic, directed=directed)
-    rows = [row for *_, row, _ in (*sites, *spans)]
+    rows = [row for _, row, _ in sites] + [row for _, _, row, _ in spans]
+    if graph is not None:
+        # A graph's attributes are free: its `cost` may be "high", and that is no fault.
+        for quantity in ("cost", "length"):
+            if count := sum(row.pass_over_words(quantity) for row in rows):
+                topology.remarks.append(f"links whose {quantity} is no amount, not used: {count:,}")
     for row in rows:
         row.measure(whole)
     _convert(rows, topology)

@@ -7,7 +7,7 @@ from svne_framework.readers import Dataset, Reader, Source, Topology
 
 from .fields import demand, location, note_unused, number, on_earth, placed
 
-TITLE = re.compile(r'^[ \t"]*([A-Z_]+_TABLE)[ \t,;"]*$', re.M)
+TITLE = re.compile(r'^[ \t"]*([A-Z_]+[_ ]TABLE)[ \t,;"]*$', re.M | re.I)
 ENDS = ("node_object_name", "remote_node_object_name")
 # The columns that each table must fill.
 COLUMNS = {
@@ -24,7 +24,7 @@ class PyNtm(Reader):
     name = "pyntm"
 
     def recognises(self, source: Source) -> bool:
-        return any(title in COLUMNS for title in TITLE.findall(source.head))
+        return any(_title(title) in COLUMNS for title in TITLE.findall(source.head))
 
     def read(self, source: Source) -> Dataset:
         tables = _tables(source)
@@ -58,6 +58,10 @@ class PyNtm(Reader):
         return Dataset(topology, traffic=tuple(traffic) or None)
 
 
+def _title(text: str) -> str:
+    return text.upper().replace(" ", "_")
+
+
 def _cells(text: str, separator: str | None) -> list[str]:
     if separator is None:
         return text.split()
@@ -70,9 +74,17 @@ def _tables(source: Source) -> dict[str, Rows]:
     header: list[str] = []
     for line, text in enumerate(source.text.split("\n"), start=1):
         if opening := TITLE.fullmatch(text):
-            title, header = opening[1], []
+            title, header = _title(opening[1]), []
             tables.setdefault(title, [])
-        elif title and text.strip(' \t,;"') and not text.startswith("#"):
+        elif text.strip(' \t,;"') and not text.startswith("#"):
+            if not title:
+                if ENDS[0] in text:
+                    raise source.error(line, "expected INTERFACES_TABLE alone on the line above")
+                source.notes.append(f"line {line}, above the first table, is not used")
+                continue
+            if "\t" in text:
+                # A spreadsheet that took the row for one cell quotes it, or pads it with commas.
+                text = re.sub(r'^"([^"]*)"$', r"\1", text.rstrip(",;"))
             if not header:
                 separator = next((mark for mark in "\t;," if mark in text), None)
             try:

@@ -50,6 +50,13 @@ def test_pyntm(tmp_path, separator):
     assert workload.traffic == (Demand("Köln", "Graz", 30), Demand("Graz", "Köln", 10))
 
 
+@pytest.mark.parametrize("form", ['"{}"', "{},", "{}\t"])
+def test_pyntm_as_a_spreadsheet_saves_it(tmp_path, form):
+    rows = (SAMPLES / "pyntm.csv").read_text(encoding="utf-8").replace("TABLE", "Table").split("\n")
+    (tmp_path / "net").write_text("\n".join(map(form.format, rows)), encoding="utf-8")
+    assert links(svne.load(tmp_path / "net")) == links(svne.load(SAMPLES / "pyntm.csv"))
+
+
 def test_net2plan():
     workload = svne.load(SAMPLES / "ring.n2p")
     assert links(workload) == [
