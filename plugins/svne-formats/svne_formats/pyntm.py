@@ -7,7 +7,9 @@ from svne_framework.readers import Dataset, Reader, Source, Topology
 
 from .fields import demand, location, note_unused, number, on_earth, placed
 
-TITLE = re.compile(r'^[ \t"]*([A-Z_]+[_ ]TABLE)[ \t,;"]*$', re.M | re.I)
+TITLE = re.compile(
+    r'^[ \t"]*([A-Z_]+_TABLE|(?i:(?:interfaces|nodes|demands)[_ ]table))[ "]*(?:[\t,;].*)?$', re.M
+)
 ENDS = ("node_object_name", "remote_node_object_name")
 # The columns that each table must fill.
 COLUMNS = {
@@ -62,6 +64,11 @@ def _title(text: str) -> str:
     return text.upper().replace(" ", "_")
 
 
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that took a row of tabs for one cell quotes it, or pads it with commas."""
+    return re.sub(r'^"([^"]*)"$', r"\1", text.rstrip(",;")) if "\t" in text else text
+
+
 def _cells(text: str, separator: str | None) -> list[str]:
     if separator is None:
         return text.split()
@@ -72,7 +79,7 @@ def _tables(source: Source) -> dict[str, Rows]:
     tables: dict[str, Rows] = {}
     title, separator = "", None
     header: list[str] = []
-    for line, text in enumerate(source.text.split("\n"), start=1):
+    for line, text in enumerate(map(_unwrapped, source.text.split("\n")), start=1):
         if opening := TITLE.fullmatch(text):
             title, header = _title(opening[1]), []
             tables.setdefault(title, [])
@@ -82,9 +89,6 @@ def _tables(source: Source) -> dict[str, Rows]:
                     raise source.error(line, "expected INTERFACES_TABLE alone on the line above")
                 source.notes.append(f"line {line}, above the first table, is not used")
                 continue
-            if "\t" in text:
-                # A spreadsheet that took the row for one cell quotes it, or pads it with commas.
-                text = re.sub(r'^"([^"]*)"$', r"\1", text.rstrip(",;"))
             if not header:
                 separator = next((mark for mark in "\t;," if mark in text), None)
             try:
