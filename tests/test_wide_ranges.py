@@ -10,6 +10,7 @@ from support.replay import traced_run
 
 import svne_framework as svne
 from svne_framework import Request, VirtualLink, VirtualNode, Workload
+from svne_framework.batch.bound import revenue_bound
 
 POLICIES = [
     "greedy+hybrid",
@@ -52,6 +53,11 @@ def test_a_run_ends_and_agrees_with_its_replay(policy, amounts, seed):
     assert result.accepted + sum(result.rejections.values()) == len(workload.requests)
 
 
+@pytest.mark.parametrize("seed", [24, 25, 89])
+def test_exact_is_not_misled_by_links_far_narrower_than_every_demand(seed):
+    check_exact_against_a_heuristic(replace(stretched(seed, *WIDE), failures=()))
+
+
 def fork(*demands):
     """Links from A to B, C and so on, with pinned ends."""
     hosts = "ABCD"[: len(demands) + 1]
@@ -82,3 +88,19 @@ def test_a_site_out_of_reach_beside_a_huge_link_is_a_refusal(policy):
     nodes = tuple(VirtualNode(h, 1, candidates=tuple(h)) for h in ("ABC", "CBA", "D"))
     links = VirtualLink("ABC", "CBA", 5), VirtualLink("ABC", "D", 30)
     assert not svne.run(Workload(substrate, (Request("r", 0, 1, nodes, links),)), policy).accepted
+
+
+@pytest.mark.parametrize("amounts", [WIDE, HUGE], ids=["wide", "huge"])
+@settings(max_examples=3)
+@given(seeds)
+def test_exact_places_what_a_heuristic_can_and_the_bound_holds(amounts, seed):
+    workload = replace(stretched(seed, *amounts), failures=())
+    assert svne.run(workload, "compact+hybrid").revenue <= revenue_bound(workload) * (1 + 1e-9)
+    check_exact_against_a_heuristic(workload)
+
+
+def check_exact_against_a_heuristic(workload):
+    for request in workload.requests:
+        alone = replace(workload, requests=(request,))
+        if svne.run(alone, "compact+hybrid", alpha=1).accepted:
+            assert svne.run(alone, "exact+exact").accepted

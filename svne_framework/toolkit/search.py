@@ -152,7 +152,8 @@ class ShortestPaths:
         if nodes is not None and inside:
             shown = len(nodes)
             if further:
-                joined = network.sites + np.isin(network.spans[further], nodes).all(1).nonzero()[0]
+                within = np.isin(network.spans[further], nodes).all(axis=1)
+                joined = network.sites + np.flatnonzero(within)
                 nodes = np.concatenate([nodes, np.setdiff1d(joined, nodes)])
             position = np.full(size, -1)
             position[nodes] = np.arange(len(nodes))

@@ -14,6 +14,8 @@ DUST = 1e-9
 FAINT = 1e-6
 # A share runs up to this in relative terms, as the presolver overlooks a step of under 0.001.
 SPAN = 1024.0
+# There, a load or a room below this share of the other is left out, as it unsettles the solver.
+NEGLIGIBLE = 1e-8
 Term = tuple[int, float]
 """A variable and its coefficient."""
 
@@ -69,11 +71,12 @@ def solve(
     units = [solver_unit(own) if terms.relative else unit for own in room.tolist()]
     loads: list[list[Term]] = [[] for _ in range(network.circuits)]
     f: dict[int, dict[Path, Term]] = {}
+    least, span = (NEGLIGIBLE, SPAN) if terms.relative else (DUST, 1.0)
     for v, (link, (s, t)) in enumerate(zip(request.links, request.ends(), strict=True)):
         if not link.bandwidth:
             continue
         whole = v in terms.single
-        usable = room >= link.bandwidth * (1 - DUST if whole else DUST)
+        usable = room >= link.bandwidth * (1 - DUST if whole else least)
         if terms.relative and link.max_delay is not None:
             usable &= network.delay * (1 - DUST) <= link.max_delay
         usable[network.circuits :] = usable[list(network.junctions)]
@@ -83,19 +86,22 @@ def solve(
         entering: list[list[Term]] = [[] for _ in network.ids]
         for step in terms.listed.get(v, arcs):
             links, size = network.links_of(step), 1.0
+            if v in terms.listed and not usable[list(links)].all():
+                continue
             if terms.relative and not whole:  # in units of the most that fits
                 size = min([1.0, *(room.item(used) / link.bandwidth for used in links)]) / SPAN
             column, amount = len(cost), size * link.bandwidth
             own[step] = column, size
-            cost.append(len(links) * size * max(link.bandwidth, FAINT * largest) / unit)
+            cost.append(len(links) * span * size * max(link.bandwidth, FAINT * largest) / unit)
             binary += [column] * whole
             for used in links:
-                loads[used].append((column, amount / units[used]))
-            leaving[step[0]].append((column, -size))
-            entering[step[-1]].append((column, size))
+                if not terms.relative or link.bandwidth > NEGLIGIBLE * room.item(used):
+                    loads[used].append((column, amount / units[used]))
+            leaving[step[0]].append((column, -size * span))
+            entering[step[-1]].append((column, size * span))
         for w, (out, into) in enumerate(zip(leaving, entering, strict=True)):
-            source = [(x[s, w], 1.0)] if (s, w) in x else []
-            target = [(x[t, w], -1.0)] if (t, w) in x else []
+            source = [(x[s, w], span)] if (s, w) in x else []
+            target = [(x[t, w], -span)] if (t, w) in x else []
             if v in terms.listed:
                 equal += [(out + source, 0.0), (into + target, 0.0)]
             else:

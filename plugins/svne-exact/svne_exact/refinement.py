@@ -27,7 +27,8 @@ def cheapest_embedding(
     every path is in time. A link with a late path then chooses among all its paths that are.
     """
     demands = {v: link.bandwidth for v, link in enumerate(request.links) if link.bandwidth}
-    wide = min(demands.values(), default=0.0) < FAINT * max(demands.values(), default=0.0)
+    least, largest = min(demands.values(), default=0.0), max(demands.values(), default=0.0)
+    wide = bool(room[room >= DUST * least].min(initial=least) < FAINT * largest)
     terms = Terms(room, wide, {}, frozenset(() if request.splittable else demands))
     for _ in range(RETRIES + 2 * len(demands)):
         try:
@@ -74,7 +75,7 @@ def _paths_in_time(
     link, (s, t) = request.links[v], request.ends()[v]
     usable, delay = (room >= link.bandwidth * DUST).tolist(), network.delay.tolist()
     stack: list[tuple[Path, float]] = [((w,), 0.0) for w in eligible[s].nonzero()[0].tolist()]
-    found, bound = [], (link.max_delay or 0.0) / (1 - DUST)
+    found, bound = list[Path](), (link.max_delay or 0.0) / (1 - DUST)
     for _ in range(MOST_PATHS):
         if not stack:
             return found
