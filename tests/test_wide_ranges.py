@@ -21,6 +21,8 @@ POLICIES = [
     "noderank+shortest-path+blind",
     "grc+proactive",
     "exact+exact+hybrid",
+    "compact+adaptive",
+    "dvine-lb+shared",
 ]
 WIDE = [1, 64, 1e3, 1e6, 1e9, 1e10, 4e10], [2, 100, 1e9, 1e10, 4e10, 4e10, 1e11, 1e11]
 HUGE = [1, 30, 30, 1e9, 3e17, 1e18], [70, 70, 1e9, 7e17, 1e18, 1e18]

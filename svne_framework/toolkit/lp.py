@@ -13,6 +13,8 @@ from ..model.errors import SolverError
 # Options given to a call replace the global ones, so every call must ask for silence.
 QUIET = {"msg_lev": "GLP_MSG_OFF"}
 TOLERANCE = 1e-7
+# The presolver rescales the LP, and beside a coefficient this small calls wrong answers optimal.
+TINY_COEFFICIENT = 1e-6
 
 
 class Rows(NamedTuple):
@@ -77,6 +79,9 @@ class LinearProgram:
         arguments = _matrices(cvxopt, cost, at_most, equal)
         # The presolver turns the rows for x ≥ 0 into bounds.
         options = QUIET | {"presolve": "GLP_ON", "meth": "GLP_DUALP"}
+        sizes = abs(np.concatenate([at_most[2], equal[2]]))
+        if ((sizes < TINY_COEFFICIENT) & (sizes > 0)).any():
+            options = dict(QUIET)
         status, x, *duals = cvxopt.glpk.lp(*arguments, options=options)
         # It also drops a row that tightens a bound by under 0.001, and cannot name every failure.
         if status != "primal infeasible" and not (

@@ -162,12 +162,11 @@ class Master:
     ) -> bool:
         """Add the columns that cost less, at these dual prices, than their link is worth."""
         price = real * self.link_cost + link_price
-        # Paths need positive prices; this much decides ties only.
-        price = np.where(
-            self.usable,
-            price + 1e-11 * (price.max(initial=0.0) or 1 / self.unit) * (not real),
-            np.inf,
+        # Paths need positive prices; this much decides ties only, even for the widest link.
+        tie = min(
+            1e-11 * (price.max(initial=0.0) or 1 / self.unit), 1e-8 / (self.demand.max() or 1)
         )
+        price = np.where(self.usable, price + tie * (not real), np.inf)
         if self._paths is None or self._paths[0] != price.tobytes():
             self._paths = price.tobytes(), ShortestPaths(self.network, price, self.hosts)
         paths, size = self._paths[1], len(self.hosts)
