@@ -28,7 +28,11 @@ def samples(folder):
 @pytest.mark.parametrize("sample", samples(FIELD), ids=lambda sample: sample["file"])
 def test_a_planner_s_file_reads_with_its_true_counts(sample):
     path = FIELD / sample["file"]
-    done = svne_process("inspect", path.parent if "*" in path.name else path, "--json")
+    given = [path.parent if "*" in path.name else path]
+    if sample["traffic"] and not sample["links"]:  # a matrix is read beside its network
+        graph = path.with_name(f"{path.name.partition('.')[0]}.graph")
+        given = [graph if graph.exists() else DATA / "sndlib-xml/abilene.xml", "--traffic", path]
+    done = svne_process("inspect", *given, "--json")
     assert done.returncode == 0, done.stderr
     (found,) = json.loads(done.stdout)
     expected = {key: float(sample[key]) for key in COUNTS if sample[key]}
