@@ -71,6 +71,16 @@ def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
     return settings
 
 
+def _parse_columns(pairs: tuple[str, ...]) -> dict[str, list[str]]:
+    settings: dict[str, list[str]] = {}
+    for pair in pairs:
+        role, _, name = map(str.strip, pair.partition("="))
+        if not role or not name:
+            raise InputError(f"--column {pair}: write ROLE=NAME, such as bandwidth=Throughput")
+        settings.setdefault(f"substrate.columns.{role}", []).append(name)
+    return settings
+
+
 def _stacked(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     return lambda command: functools.reduce(lambda c, option: option(c), reversed(options), command)
 
@@ -111,6 +121,7 @@ SHORTHANDS = {
     "substrate": "substrate.topology",
     "nodes": "substrate.node_table",
     "requests": "requests.file",
+    "traffic": "requests.traffic",
     "failures": "failures.log",
 }
 
@@ -119,10 +130,10 @@ def input_options(command: F) -> F:
     """`--set` and its shorthands, which reach the command together as `settings`."""
 
     @functools.wraps(command)
-    def gathered(pairs: tuple[str, ...], **given: Any) -> Any:
+    def gathered(pairs: tuple[str, ...], columns: tuple[str, ...], **given: Any) -> Any:
         flags = {key: given.pop(flag) for flag, key in SHORTHANDS.items()}
         settings = {key: value for key, value in flags.items() if value is not None}
-        return command(settings=settings | parse_settings(pairs), **given)
+        return command(settings=settings | _parse_columns(columns) | parse_settings(pairs), **given)
 
     decorated: Any = _stacked(
         click.option(
@@ -148,7 +159,23 @@ def input_options(command: F) -> F:
             "--nodes", type=click.Path(), metavar="FILE", help="The node table for a CSV of links."
         ),
         click.option(
-            "--requests", type=click.Path(), metavar="FILE", help="Your own requests: TOML or CSV."
+            "--requests",
+            type=click.Path(),
+            metavar="FILE",
+            help="Your own requests: TOML or a table.",
+        ),
+        click.option(
+            "--traffic",
+            type=click.Path(),
+            metavar="FILE",
+            help="A traffic matrix, to be folded into requests.",
+        ),
+        click.option(
+            "--column",
+            "columns",
+            multiple=True,
+            metavar="ROLE=NAME",
+            help="What a table's column holds, such as bandwidth=Throughput. Repeatable.",
         ),
         click.option(
             "--failures", type=click.Path(), metavar="FILE", help="A CSV log of failures to replay."

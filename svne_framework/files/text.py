@@ -4,11 +4,13 @@ import codecs
 import gzip
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..model.errors import InputError
-from ..model.limits import LIMITS, within_limit
+from ..model.limits import within_limit
 
+CHUNK = 2**20
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +23,7 @@ MARKS = (
 
 def read_text(path: Path, notes: list[str] | None = None) -> str:
     """A file's text, unpacked and decoded, with newlines as `\\n`. A guess goes into `notes`."""
-    content = _read_bytes(path)
+    content = b"".join(chunks_of(path))
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -34,22 +36,35 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_start(path: Path) -> str:
+    """The start of a file that is too large to decode only to tell its format; else empty."""
+    if not path.is_file():
+        return ""  # a pipe can be read only once
+    content = next(chunks_of(path), b"")
+    if len(content) < CHUNK:
+        return ""
+    return (
+        content.decode(_marked_encoding(content) or "utf-8", "ignore")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )
+
+
+def chunks_of(path: Path) -> Iterator[bytes]:
+    """A file's bytes, unpacked, a piece at a time."""
     try:
         within_limit(path.stat().st_size, "bytes", str(path))
         with path.open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
-            stream = gzip.GzipFile(fileobj=file) if packed else file
-            chunks, size = [], 0
-            while size <= LIMITS["bytes"] and (chunk := stream.read(1 << 22)):
-                chunks.append(chunk)
+            stream, size = gzip.GzipFile(fileobj=file) if packed else file, 0
+            while chunk := stream.read(CHUNK):
                 size += len(chunk)
+                within_limit(size, "bytes", f"{path}, unpacked")
+                yield chunk
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: the gzip archive is damaged or cut short ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    within_limit(size, "bytes", f"{path}, unpacked")
-    return b"".join(chunks)
 
 
 def _marked_encoding(content: bytes) -> str | None:

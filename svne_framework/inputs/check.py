@@ -16,7 +16,9 @@ def check(completed: Completed) -> Completed:
     if blueprint.base is None:
         _check_drawn_links(completed)
     if blueprint.requests is not None:
-        check_workload(workload, scenario.requests.file or blueprint.name)
+        check_workload(
+            workload, scenario.requests.file or scenario.requests.traffic or blueprint.name
+        )
     elif blueprint.has_requests and not isinstance(blueprint.base, Workload):
         check_workload(workload, blueprint.name)
     return completed
@@ -27,7 +29,9 @@ def _check_drawn_links(completed: Completed) -> None:
     blueprint, files = completed.blueprint, completed.blueprint.settings.scenario().failures
     named = [(files.log, pair) for failure in blueprint.log or () for pair in failure.links]
     named += [(files.groups, pair) for group in blueprint.groups.values() for pair in group.links]
-    named += [(files.rates, pair) for pair in blueprint.rates]
+    named += [(files.rates, pair) for pair, _ in blueprint.rates.links]
+    own = blueprint.own_groups.values()
+    named += [(blueprint.settings.scenario().substrate.groups, p) for g in own for p in g.links]
     links = {(s.source, s.target) for s in completed.workload.substrate.links} if named else set()
     for file, pair in named:
         if pair not in links:

@@ -15,6 +15,7 @@ from .drawing.fitting import at_sites, fit_requests
 from .drawing.gaps import fill_gaps
 from .drawing.generator import check_size, draw_requests, draw_substrate, on_square
 from .join import Blueprint
+from .reconcile import scaled_requests, scaled_substrate
 from .scenario import Scenario
 
 __all__ = ["Completed", "Drawn", "complete"]
@@ -28,6 +29,11 @@ class Completed(NamedTuple):
     blueprint: Blueprint
     drawn: tuple[Drawn, ...] = ()
 
+    @property
+    def rated(self) -> Substrate:
+        """The substrate with the `mtbf` and `mttr` of the table `failures.rates` too."""
+        return self.blueprint.rates.on(self.workload.substrate)
+
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
     """The workload of this seed; without `failures`, none are drawn or kept."""
@@ -35,15 +41,18 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
     check_size(scenario.substrate, scenario.requests, blueprint.name)
     base, settings, drawn = blueprint.base, blueprint.settings, list[Drawn]()
     if isinstance(base, Dataset):
-        substrate = fill_gaps(base.topology, settings, seed, notes, not base.requests, drawn)
+        substrate = fill_gaps(
+            base.topology, settings, seed, notes, not base.requests, drawn, blueprint.taken
+        )
     elif base:
-        substrate = base.substrate
+        substrate = scaled_substrate(base.substrate, blueprint.taken)
     else:
         substrate = draw_substrate(scenario.substrate, seed)
         links, nodes = len(substrate.links), len(substrate.nodes)
         drawn += Drawn("bandwidth", links, True), Drawn("cpu", nodes, True)
         drawn.append(Drawn("delay", links, True))
-    substrate = _with_groups(substrate, blueprint.own_groups)
+    substrate = blueprint.group_rates.on(_with_groups(substrate, blueprint.own_groups))
+    substrate = replace(substrate, units=blueprint.units)
     make = _given if blueprint.has_requests else _drawn
     workload, rate = make(blueprint, substrate, seed, notes)
     found = _failures(blueprint, workload, rate, seed, notes) if failures else ()
@@ -51,7 +60,9 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         asked = base is None or blueprint.describes_requests
         advice = "give your own with --requests FILE or --traffic FILE"
         drawn.append(Drawn("requests", len(workload.requests), asked, advice))
-    return Completed(replace(workload, failures=found), notes, blueprint, tuple(drawn))
+    return Completed(
+        replace(workload, failures=found, traffic=blueprint.traffic), notes, blueprint, tuple(drawn)
+    )
 
 
 def _with_groups(substrate: Substrate, groups: dict[str, Failure]) -> Substrate:
@@ -88,14 +99,14 @@ def _given(
     base, settings = blueprint.base, blueprint.settings
     stored = base if isinstance(base, Workload) else Workload(substrate, ())
     if blueprint.requests is None:
-        requests = (base and base.requests) or ()
+        requests = scaled_requests((base and base.requests) or (), blueprint.taken)
         unpriced = stored is not base and all(v.penalty == 1 for r in requests for v in r.links)
     else:
         requests, unpriced = _located(blueprint.requests, blueprint.near, substrate), False
     requests = amended_requests(requests, settings, seed, notes, unpriced)
     economics, span = amended_economics(stored.economics, settings), failure_horizon(requests)
     rate = len(requests) / span if span else 0.0
-    return Workload(substrate, requests, stored.failures, economics, stored.traffic), rate
+    return Workload(substrate, requests, stored.failures, economics), rate
 
 
 def _located(
@@ -118,22 +129,26 @@ def _failures(
     blueprint: Blueprint, workload: Workload, rate: float, seed: int, notes: list[str]
 ) -> tuple[Failure, ...]:
     settings, scenario = blueprint.settings, blueprint.settings.scenario().failures
-    if blueprint.has_requests and not settings.under("failures"):
+    if blueprint.has_requests and not settings.under("failures") and blueprint.log is None:
         if not isinstance(blueprint.base, Workload):
             notes.append("no failures; add some with --set failures.gamma=1")
         return workload.failures
     if blueprint.log is not None:
-        failures, how = blueprint.log, f"replayed from {scenario.log}"
+        failures, how = blueprint.log, f"replayed from {scenario.log or 'the workbook'}"
         end = max((r.arrival + r.lifetime for r in workload.requests), default=0.0)
         if late := sum(failure.time >= end for failure in failures):
             notes.append(f"failures after the last request has left, at {end:g}: {late:,}")
     else:
-        groups = blueprint.groups or (
-            Network(workload.substrate).groups if scenario.group_share else {}
-        )
-        risks = Risks(scenario, workload.substrate, rate, seed, groups, blueprint.rates)
+        substrate = workload.substrate
+        if blueprint.groups:
+            substrate = _with_groups(
+                replace(substrate, groups={}, group_details={}), blueprint.groups
+            )
+        risks = Risks(scenario, blueprint.rates.on(substrate), rate, seed)
         failures = draw_failures(risks, workload.requests, seed, blueprint.name)
-        how = f"drawn at {'the given rates' if blueprint.rates else f'gamma {scenario.gamma:g}'}"
+        how = f"drawn at gamma {scenario.gamma:g}"
+        if risks.has_own_rates:
+            how = f"drawn at the given rates, and else at gamma {scenario.gamma:g}"
     if workload.failures:
         how += f", in place of the file's {len(workload.failures):,}"
     if blueprint.base or blueprint.log is not None:
@@ -151,6 +166,6 @@ def _request_notes(scenario: Scenario, network: Network) -> list[str]:
         f"requests drawn ({size[0]:g} to {size[1]:g} nodes {reach}, bandwidth {bandwidth[0]:g} to "
         f"{bandwidth[1]:g}, arrival rate {requests.arrival_rate:g}): {requests.count:,}"
     ]
-    if bounded and (unplaced := sum(node.location is None for node in network.substrate.nodes)):
+    if bounded and (unplaced := sum(node.location is None for node in network.physical.nodes)):
         notes.append(f"nodes without coordinates, used for transit only: {unplaced:,}")
     return notes

@@ -1,27 +1,27 @@
-"""CSV tables about failures: a log to replay, shared-risk groups, and rates by link.
+"""Tables about failures: a log to replay, shared-risk groups, and rates.
 
 Each is read into plain values, whose names are looked up once the substrate is known.
 """
 
-import re
-from datetime import UTC, datetime
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..model import Failure
+from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
-from ..model.values import LARGEST
-from ..readers import SPELLINGS, Source, Table
-from ..readers.table import Columns
-from .sites import Pair, Sites
+from ..model.values import LARGEST, LinkName
+from ..readers import Source, Table, parse_unit
+from ..readers.amounts import Stated
+from ..readers.columns import COLUMNS, has_part
+from ..readers.names import Names
+from .dates import DATE, read_dates
+from .rates import Means, Rates
+from .sites import Sites
 
-LINK_COLUMNS = {"link": ("link", "span", "edge")} | {n: SPELLINGS[n] for n in ("source", "target")}
-PART_COLUMNS = LINK_COLUMNS | {"node": ("node", "site"), "part": ("linkornode", "element")}
-LOG_COLUMNS = PART_COLUMNS | {
-    "start": ("start", "starttime", "time", "begin", "down"),
-    "end": ("end", "endtime", "stop", "up"),
-    "duration": ("duration",),
-}
-DATE = re.compile(r"\d+([-/.])\d+\1\d+|\d:\d\d")
+PARTS = ("link", "circuit", "source", "target", "node", "part")
+MEANS = ("mtbf", "mttr")
+# Hours by which a duration that was worked out from two dates may have been rounded.
+ROUNDING = 0.051
 
 
 class Part(NamedTuple):
@@ -30,14 +30,32 @@ class Part(NamedTuple):
     line: int
     cells: dict[str, str]
 
-    def find(self, sites: Sites, file: str) -> tuple[list[Pair], list[str]]:
+    def find(self, sites: Sites, file: str) -> tuple[list[LinkName], list[str]]:
         """Its links and its nodes."""
         place, cells = f"{file}, line {self.line}", dict(self.cells)
         if "part" in cells:
             cells["node" if sites.matches(cells["part"]) else "link"] = cells["part"]
-        links = [sites.written_link(cells["link"], place)] if "link" in cells else []
+        name = cells.get("circuit") or cells.get("link", "")
+        links = [*sites.circuit(name)]
+        if (
+            "circuit" in cells
+            and not links
+            and (sites.ends or not cells.keys() & {"source", "link"})
+        ):
+            raise InputError(
+                f"{place}: no circuit has the id {name!r}{suggest(name, sites.circuits)}"
+            )
         if "source" in cells:
-            links = [sites.link((cells["source"], cells["target"]), place)]
+            # Beside its ends, a link's own cell may be only a label.
+            pair = sites.link((cells["source"], cells["target"]), place)
+            between = [link for link in links if sites.joins(link, pair)]
+            if links and not between and "circuit" in cells:
+                raise InputError(
+                    f"{place}: the circuit {name!r} does not join {pair[0]} and {pair[1]}"
+                )
+            links = between or [pair]
+        elif "link" in cells and not links:
+            links = [sites.written_link(cells["link"], place)]
         return links, [sites.node(cells["node"], place)] if "node" in cells else []
 
 
@@ -46,14 +64,16 @@ class FailureLog(NamedTuple):
 
     file: str
     outages: list[tuple[float, float, list[Part]]]
+    stated: Stated
 
     @classmethod
-    def read(cls, source: Source) -> "FailureLog":
+    def read(cls, source: Source, order: str | None = None) -> "FailureLog":
         """Rows with the same start and end are one failure."""
-        table = _table(source, LOG_COLUMNS, {"start"}, "start, end or duration, and link or node")
+        table = _table(source, "log", {"start"}, "start, end or duration, and link or node")
+        source = table.source
         within_limit(len(table.rows), "failures", source.name)
         dated = any(DATE.search(row.get("start", "")) for _, row in table.rows[:1])
-        times = _hours(table) if dated else table.numbers(("start", "end", "duration"))
+        times = _hours(table, order) if dated else table.amounts(("start", "end", "duration"))
         outages: dict[tuple[float, float], list[Part]] = {}
         for (line, row), when in zip(table.rows, times, strict=True):
             _check_amounts(source, line, when)
@@ -62,12 +82,16 @@ class FailureLog(NamedTuple):
             duration = when["end"] - when["start"] if "end" in when else when["duration"]
             if duration < 0:
                 raise source.error(line, "it ends before it starts")
-            if abs(when.get("duration", duration) - duration) > 1e-6 * max(1.0, duration):
+            if abs(when.get("duration", duration) - duration) > max(
+                1e-6 * max(1.0, duration), ROUNDING * dated
+            ):
                 raise source.error(line, "its end and its duration disagree")
             outages.setdefault((when["start"], duration), []).append(_part(source, line, row))
         if merged := len(table.rows) - len(outages):
             source.notes.append(f"log rows joined to a failure of the same times: {merged:,}")
-        return cls(source.name, [(*when, parts) for when, parts in sorted(outages.items())])
+        return cls(
+            source.name, [(*when, parts) for when, parts in sorted(outages.items())], table.stated
+        )
 
     def failures(self, sites: Sites) -> tuple[Failure, ...]:
         """The log on this substrate."""
@@ -79,19 +103,26 @@ class RiskGroups(NamedTuple):
 
     file: str
     members: dict[str, list[Part]]
+    means: dict[str, Means]
+    stated: Stated
 
     @classmethod
     def read(cls, source: Source) -> "RiskGroups":
         """A row for each member."""
-        columns = PART_COLUMNS | {"group": ("group", "srlg", "riskgroup", "duct")}
-        members: dict[str, list[Part]] = {}
-        for line, row in _table(source, columns, {"group"}, "group, and link or node").rows:
+        table = _table(source, "groups", {"group"}, "group, and link or node")
+        source, names = table.source, Names()
+        members, means = dict[str, list[Part]](), dict[str, Means]()
+        for (line, row), own in zip(table.rows, _means(table), strict=True):
             if "group" not in row:
                 raise source.error(line, "the group is empty")
-            members.setdefault(row["group"], []).append(_part(source, line, row))
+            name = names.spelling(row["group"])
+            members.setdefault(name, []).append(_part(source, line, row))
+            if own and means.setdefault(name, own) != own:
+                raise source.error(line, "this group has other values above")
         if not members:
             raise source.error(None, "it lists no group")
-        return cls(source.name, members)
+        source.notes += names.notes("names of groups")
+        return cls(source.name, members, means, table.stated)
 
     def failures(self, sites: Sites) -> dict[str, Failure]:
         """Each group as a failure, whose times are yet to be set."""
@@ -101,56 +132,72 @@ class RiskGroups(NamedTuple):
         }
 
 
-class LinkRates(NamedTuple):
-    """Each listed link's `mtbf` and `mttr`: its mean times between failures, and to repair."""
+class RateTable(NamedTuple):
+    """The `mtbf` and `mttr` of links, nodes and groups: mean times between failures, to repair."""
 
     file: str
-    rows: list[tuple[Part, dict[str, float]]]
+    rows: list[tuple[Part, Means]]
+    stated: Stated
 
     @classmethod
-    def read(cls, source: Source) -> "LinkRates":
+    def read(cls, source: Source) -> "RateTable":
         """Either may be left out, or empty."""
-        columns = LINK_COLUMNS | {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
-        table, rows = _table(source, columns, set(), "link, or source and target"), []
-        for (line, row), means in zip(table.rows, table.numbers(("mtbf", "mttr")), strict=True):
-            _check_amounts(source, line, means)
-            if means.get("mtbf", 1) < 1e-12:
-                raise source.error(line, "mtbf must be above 0")
-            rows.append((_part(source, line, row), means))
+        table, rows = _table(source, "rates", set(), "link, node or group"), []
+        for (line, row), means in zip(table.rows, _means(table), strict=True):
+            is_group = "group" in row and not row.keys() & {*PARTS}
+            rows.append((Part(line, row) if is_group else _part(table.source, line, row), means))
         if not any(means for _, means in rows):
             raise source.error(None, "it has no mtbf and no mttr")
-        return cls(source.name, rows)
+        return cls(table.source.name, rows, table.stated)
 
-    def by_link(self, sites: Sites) -> dict[Pair, dict[str, float]]:
-        """The table on this substrate."""
-        found: dict[Pair, dict[str, float]] = {}
+    def rates(self, sites: Sites, groups: Collection[str]) -> Rates:
+        """The table on this substrate, which has these groups."""
+        links, nodes, of_groups = dict[LinkName, Means](), dict[str, Means](), dict[str, Means]()
+        names = Names(groups)
         for part, means in self.rows:
-            (link,), _ = part.find(sites, self.file)
-            if found.setdefault(link, means) != means:
-                raise Source(self.file).error(part.line, "this link has other values above")
-        return found
+            place = f"{self.file}, line {part.line}"
+            name = part.cells.get("group") or part.cells.get("part", "")
+            if (group := names.spelling(name)) in groups and not sites.matches(
+                part.cells.get("part", "")
+            ):
+                kept = [of_groups.setdefault(group, means)]
+            elif "group" in part.cells:
+                raise InputError(f"{place}: there is no group {name!r}{suggest(name, groups)}")
+            else:
+                some_links, some_nodes = part.find(sites, self.file)
+                kept = [links.setdefault(link, means) for link in some_links]
+                kept += [nodes.setdefault(node, means) for node in some_nodes]
+            if any(above != means for above in kept):
+                raise InputError(f"{place}: it has other values above")
+        return Rates(tuple(links.items()), tuple(nodes.items()), tuple(of_groups.items()))
 
 
-def _table(source: Source, columns: Columns, needed: set[str], wanted: str) -> Table:
+def _table(source: Source, kind: str, needed: set[str], wanted: str) -> Table:
     def accepts(names: set[str]) -> bool:
-        has_part = bool(names & {"link", "node", "part"}) or {"source", "target"} <= names
-        return has_part and needed <= names
+        return (has_part(names) or (kind == "rates" and "group" in names)) and needed <= names
 
-    return Table(source, columns, accepts, f"the columns {wanted}")
+    return Table(source.sheet_of(kind) or source, COLUMNS[kind], accepts, f"the columns {wanted}")
+
+
+def _means(table: Table) -> list[Means]:
+    rows = table.amounts(MEANS)
+    for (line, _), means in zip(table.rows, rows, strict=True):
+        _check_amounts(table.source, line, means)
+        if means.get("mtbf", 1) < 1e-12:
+            raise table.source.error(line, "mtbf must be above 0")
+    return rows
 
 
 def _part(source: Source, line: int, row: dict[str, str]) -> Part:
-    cells = {name: cell for name, cell in row.items() if name in PART_COLUMNS}
-    if {"source", "target"} <= cells.keys():
-        cells.pop("link", None)  # beside its ends, a link's own cell is only a label
-    elif not cells or cells.keys() & {"source", "target"}:
+    cells = {name: cell for name, cell in row.items() if name in PARTS}
+    if not cells or ("source" in cells) != ("target" in cells):
         raise source.error(line, "name a link, or a source and a target, or a node")
     return Part(line, cells)
 
 
 def _together(
     parts: list[Part], sites: Sites, file: str
-) -> tuple[tuple[Pair, ...], tuple[str, ...]]:
+) -> tuple[tuple[LinkName, ...], tuple[str, ...]]:
     found = [part.find(sites, file) for part in parts]
     links = dict.fromkeys(link for some, _ in found for link in some)
     return tuple(links), tuple(dict.fromkeys(node for _, some in found for node in some))
@@ -162,25 +209,24 @@ def _check_amounts(source: Source, line: int, amounts: dict[str, float]) -> None
             raise source.error(line, f"{name} must be from 0 to {LARGEST:g}, got {amount:g}")
 
 
-def _date(text: str) -> datetime:
-    """ISO 8601, and the two other orders that mean one thing: 2025/03/31 and 31.03.2025."""
-    text = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", text)
-    return datetime.fromisoformat(re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", text))
-
-
-def _hours(table: Table) -> list[dict[str, float]]:
-    """Dates as hours since the first start. One without a time zone counts as UTC."""
-    source, dates = table.source, []
-    for line, row in table.rows:
-        if "start" not in row or "end" not in row:
-            raise source.error(line, "with dates, give start and end: a duration has no unit")
-        try:
-            when = {name: _date(row[name]) for name in ("start", "end")}
-        except ValueError as error:
-            raise source.error(line, f"write dates as 2025-03-31 14:05 ({error})") from None
-        dates.append({name: d if d.tzinfo else d.replace(tzinfo=UTC) for name, d in when.items()})
-        if dates[-1]["end"] < dates[-1]["start"]:
+def _hours(table: Table, order: str | None) -> list[dict[str, float]]:
+    """Dates as hours since the first start."""
+    source, rows = table.source, table.amounts(("duration",))
+    for (line, row), when in zip(table.rows, rows, strict=True):
+        if not table.stated:
+            when.clear()
+        if "start" not in row or not ("end" in row or when):
+            cause = "with dates, give start and end: a duration has no unit unless you write one"
+            raise source.error(line, cause)
+    texts = {(n, key): row[key] for n, row in table.rows for key in ("start", "end") if key in row}
+    dates = read_dates(texts, order, source)
+    first = min(date for (_, key), date in dates.items() if key == "start")
+    for (line, _), when in zip(table.rows, rows, strict=True):
+        if dates.get((line, "end"), start := dates[line, "start"]) < start:
             raise source.error(line, "it ends before it starts")
-    first = min(when["start"] for when in dates)
-    source.notes.append(f"log dates read as hours since {first:%Y-%m-%d %H:%M}: {len(dates):,}")
-    return [{k: (d - first).total_seconds() / 3600 for k, d in when.items()} for when in dates]
+        for key in ("start", "end"):
+            if (line, key) in dates:
+                when[key] = (dates[line, key] - first).total_seconds() / 3600
+    source.notes.append(f"log dates read as hours since {first:%Y-%m-%d %H:%M}: {len(rows):,}")
+    table.stated["time"] = {parse_unit("h", "time")}
+    return rows

@@ -21,26 +21,37 @@ def inspect(
     plugins: Iterable[Plugin] = (),
 ) -> dict[str, Any]:
     """Counts, degrees and capacities, ready for JSON. A bare topology has 0 `requests`."""
+    from .traffic import total_traffic
+
     blueprint = open_input(source, settings or {}, open_registry(plugins))
     workload, notes, *_ = build(blueprint, seed)
     network, bare = Network(workload.substrate), blueprint.base and not blueprint.has_requests
-    bridges = [network.link_name(link) for link in sorted(network.bridges)]
+    bridges = [
+        network.link_name(link) for link in sorted(network.bridges) if link < network.circuits
+    ]
+    sites, circuits, units = network.sites, network.circuits, workload.substrate.units
     return {
         "file": blueprint.name,
         "format": blueprint.format,
-        "nodes": len(network.ids),
-        "links": len(network.ends),
-        "requests": 0 if bare else len(workload.requests),
-        "failures": 0 if bare else len(workload.failures),
+        "nodes": sites,
+        "links": len({frozenset(pair) for pair in network.spans[:circuits].tolist()}),
+        "circuits": circuits,
+        "requests": 0 if bare else max(0, len(workload.requests) - blueprint.folded),
+        "traffic": total_traffic(workload.traffic),
+        "demands": len(workload.traffic),
+        "groups": len(network.groups),
+        "failures": 0 if bare and blueprint.log is None else len(workload.failures),
         "components": len(components(len(network.ids), network.ends.tolist())),
         "bridges": len(bridges),
         "bridge_names": bridges,
         "coordinates": workload.substrate.coordinates,
         "located_nodes": sum(node.location is not None for node in workload.substrate.nodes),
-        "degree": _spread(network.at_nodes(np.ones(len(network.ends)))),
-        "cpu": _spread(network.cpu),
-        "bandwidth": _spread(network.bandwidth),
-        "delay": _spread(network.delay),
+        "degree": _spread(network.at_nodes(np.ones(len(network.ends)))[:sites]),
+        "cpu": _spread(network.cpu[:sites]),
+        "bandwidth": _spread(network.bandwidth[:circuits]),
+        "delay": _spread(np.array([link.delay for link in workload.substrate.links])),
+        "resources": sorted({kind for node in workload.substrate.nodes for kind in node.resources}),
+        "units": {"bandwidth": units.bandwidth, "delay": units.delay, "time": units.time},
         "notes": notes,
     }
 

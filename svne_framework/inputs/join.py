@@ -1,21 +1,34 @@
 """Stage 3: requests, logs, groups and rates are attached to the network, by their sites' names."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
 import msgspec
+from msgspec import structs
 
-from ..model import Failure, Request, Workload
+from ..model import Demand, Failure, Request, Workload
 from ..model.errors import InputError
+from ..model.substrate import Units
 from ..readers import Dataset
+from .rates import Rates
 from .read import Reading
+from .reconcile import (
+    Amounts,
+    Taken,
+    amounts_of_network,
+    reconcile,
+    scaled_demands,
+    scaled_requests,
+)
 from .scenario import AMENDMENTS, FILE_KEYS, KEYS, RANDOM_GRAPH, Settings
-from .sites import Pair, Sites
+from .sites import Sites
 
 # Where no scenario file says how many requests to draw, a first look should be quick.
 QUICK_REQUESTS = 200
+# How long requests without times run before a log's first outage, and after its last.
+MARGIN = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,11 +48,19 @@ class Blueprint:
     """By request and virtual node, the site whose location it takes, which may be drawn."""
     log: tuple[Failure, ...] | None = None
     groups: dict[str, Failure] = field(default_factory=dict)
-    rates: dict[Pair, dict[str, float]] = field(default_factory=dict)
+    rates: Rates = field(default_factory=Rates)
     own_groups: dict[str, Failure] = field(default_factory=dict)
     """Of a table, to become the substrate's."""
     describes_requests: bool = False
     """Whether the user set any key of `requests`."""
+    traffic: tuple[Demand, ...] = ()
+    folded: int = 0
+    """How many of `requests`, the last ones, were folded from `traffic`."""
+    units: Units = field(default_factory=Units)
+    taken: Taken = field(default_factory=dict)
+    """The units that the network takes from the files beside it."""
+    group_rates: Rates = field(default_factory=Rates)
+    """Those in the table of `own_groups`."""
 
     @property
     def has_requests(self) -> bool:
@@ -59,9 +80,10 @@ class Blueprint:
         content: object = base
         if isinstance(base, Dataset):
             topology = base.topology
-            content = topology.geographic, topology.sites, [*topology.spans.values()], base.requests
-        content = content, self.requests, self.near, self.log, self.groups, [*self.rates.items()]
-        content = content, self.own_groups
+            content = topology.geographic, topology.sites, topology.links(), base.requests
+            content = content, topology.groups(), topology.group_details, topology.site_details
+        content = content, self.requests, self.near, self.log, self.groups, self.rates
+        content = content, self.own_groups, self.group_rates, self.traffic, self.units, self.taken
         return {
             "scenario": {key: msgspec.to_builtins(attrgetter(key)(scenario)) for key in keys},
             "input": sha256(msgspec.json.encode(content)).hexdigest()[:24],
@@ -71,51 +93,147 @@ class Blueprint:
 def join(reading: Reading) -> Blueprint:
     """Look up every name, and refuse the settings that would silently do nothing."""
     base, settings, notes = reading.base, reading.question.settings, [*reading.notes]
-    written, log, groups, rates, own = reading.sheets
-    given = bool(written or (base and base.requests is not None))
+    sheets, described = reading.sheets, bool(settings.under("requests"))
+    stand_in = (
+        reading.question.own_demands
+        and not described
+        and not (sheets.requests or (base and base.requests))
+    )
+    folds = bool(sheets.traffic or (sheets.own_traffic and stand_in))
+    given = bool(sheets.requests or folds or (base and base.requests is not None))
     _refuse_idle_settings(reading, given)
-    described = bool(settings.under("requests"))
     if reading.question.quick and not given and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
-    if not any(reading.sheets):
-        return Blueprint(
-            reading.name,
-            base,
-            settings,
-            reading.notes,
-            reading.format,
-            describes_requests=described,
-        )
-    sites = Sites.of(base, settings.scenario().substrate.nodes)
-    requests, near = written.requests(sites) if written else (None, {})
-    if written and base and base.requests:
-        notes.append(f"requests replaced by those of {written.file}: {len(base.requests):,}")
-    return Blueprint(
+    (taken, of_requests, of_traffic, *_), units = reconcile(_amounts(reading), notes)
+    blueprint = Blueprint(
         reading.name,
         base,
         settings,
         tuple(notes),
         reading.format,
-        requests,
-        near,
-        log.failures(sites) if log else None,
-        groups.failures(sites) if groups else {},
-        rates.by_link(sites) if rates else {},
-        own.failures(sites) if own else {},
-        described,
+        describes_requests=described,
+        units=units,
+        taken=taken,
     )
+    if not any(sheets):
+        return blueprint
+    substrate = settings.scenario().substrate
+    sites = Sites.of(base, substrate.nodes, substrate.parallel == "merge")
+    matrix = sheets.traffic or sheets.own_traffic
+    traffic = scaled_demands(matrix.demands(sites), of_traffic) if matrix else ()
+    requests, near = sheets.requests.requests(sites) if sheets.requests else (None, {})
+    requests = requests and scaled_requests(requests, of_requests)
+    folded = _folded(traffic, requests or (), sites, notes) if folds else ()
+    if folds:
+        requests = (*(requests or ()), *folded)
+    elif matrix:
+        notes.append(
+            f"the file's own demands, kept but not run (--traffic FILE runs them): {len(traffic):,}"
+        )
+    if (other := sheets.requests or sheets.traffic) and base and base.requests:
+        notes.append(f"requests replaced by those of {other.file}: {len(base.requests):,}")
+    blueprint = _with_risks(
+        replace(blueprint, requests=requests, near=near, traffic=traffic, folded=len(folded)),
+        reading,
+        sites,
+    )
+    if blueprint.log:
+        blueprint = _over_the_log(blueprint, reading, notes)
+    return replace(blueprint, notes=(*notes, *sites.notes()))
+
+
+def _amounts(reading: Reading) -> list[Amounts]:
+    """Of the network, the requests and the traffic, and then of the tables about failures."""
+    sheets, nothing = reading.sheets, Amounts("", set(), {})
+    written, matrix = sheets.requests, sheets.traffic or sheets.own_traffic
+    return [
+        amounts_of_network(reading.base, reading.name),
+        Amounts(written.file, written.dimensions, written.stated) if written else nothing,
+        Amounts(matrix.file, {"bandwidth"}, matrix.stated) if matrix else nothing,
+        *(Amounts(t.file, {"time"}, t.stated) for t in (sheets.log, sheets.rates) if t),
+        *(
+            Amounts(t.file, {"time"}, t.stated)
+            for t in (sheets.groups, sheets.own_groups)
+            if t and t.means
+        ),
+    ]
+
+
+def _folded(
+    traffic: tuple[Demand, ...], beside: tuple[Request, ...], sites: Sites, notes: list[str]
+) -> list[Request]:
+    from .traffic import fold
+
+    ids = {request.id for request in beside}
+    return [
+        structs.replace(request, id=f"{request.id} (traffic)") if request.id in ids else request
+        for request in fold(traffic, sites, notes)
+    ]
+
+
+def _with_risks(blueprint: Blueprint, reading: Reading, sites: Sites) -> Blueprint:
+    base, (_, log, drawn, table, own, *_) = reading.base, reading.sheets
+    groups, own_groups = (t.failures(sites) if t else {} for t in (drawn, own))
+    names = [*groups, *own_groups]
+    if isinstance(base, Dataset):
+        names += base.topology.group_members
+    elif base:
+        names += base.substrate.groups | base.substrate.group_details
+    rates = table.rates(sites, names) if table else Rates()
+    return replace(
+        blueprint,
+        log=log.failures(sites) if log else None,
+        groups=groups,
+        own_groups=own_groups,
+        rates=rates._replace(groups=(*(drawn.means.items() if drawn else ()), *rates.groups)),
+        group_rates=Rates(groups=tuple(own.means.items()) if own else ()),
+    )
+
+
+def _over_the_log(blueprint: Blueprint, reading: Reading, notes: list[str]) -> Blueprint:
+    """Requests without times run from before the log's first outage to after its last."""
+    from .request_file import LIFETIME
+
+    base, written, log = reading.base, reading.sheets.requests, blueprint.log or ()
+    requests = blueprint.requests
+    timed = {r.id for r in written.written if r.lifetime is not None} if written else set()
+    if requests is None and isinstance(base, Dataset) and base.requests:
+        # A format without times gives all its requests the same ones.
+        is_timeless = all((r.arrival, r.lifetime) == (0, LIFETIME) for r in base.requests)
+        requests = base.requests if is_timeless else None
+    if not requests or len(timed) == len(requests):
+        return blueprint
+    # At equal times a failure comes before an arrival, and no time is below 0.
+    shift = MARGIN if log[0].time == 0 else 0.0
+    end = max(failure.time + failure.duration for failure in log) + shift + MARGIN
+
+    def covering(request: Request) -> Request:
+        if request.id in timed:
+            return structs.replace(request, arrival=request.arrival + shift)
+        arrival = request.arrival and request.arrival + shift
+        return structs.replace(request, arrival=arrival, lifetime=max(LIFETIME, end - arrival))
+
+    moved = f", whose times are moved on by {shift:g}" if shift else ""
+    notes.append(
+        f"requests without times, run over the whole log{moved}: {len(requests) - len(timed):,}"
+    )
+    log = tuple(structs.replace(failure, time=failure.time + shift) for failure in log)
+    return replace(blueprint, requests=tuple(map(covering, requests)), log=log)
 
 
 def _refuse_idle_settings(reading: Reading, has_requests: bool) -> None:
     base, settings = reading.base, reading.question.settings
     unused = list(RANDOM_GRAPH) if base else ["substrate.format", "substrate.node_table"]
     if isinstance(base, Workload):
-        unused += ["substrate.cpu", "substrate.bandwidth"]
+        unused += ["substrate.cpu"]
+        unused += ["substrate.bandwidth"] * any(settings.scenario().substrate.bandwidth)
     if has_requests:
         unused += [key for key in settings.under("requests") if key not in AMENDMENTS]
     for key in settings.under("failures") if reading.sheets.log else ():
-        if key != "failures.log":
+        if key not in ("failures.log", "failures.dates"):
             raise InputError(f"{key} has no effect beside a log of failures")
+    if not reading.sheets.log:
+        unused.append("failures.dates")
     for key in unused:
         if key in settings.given:
             raise InputError(f"{key} has no effect on {reading.name}")

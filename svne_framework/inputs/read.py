@@ -2,7 +2,7 @@
 
 import os
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,25 +10,34 @@ from ..model import Workload
 from ..model.errors import InputError, SvneError
 from ..readers import Dataset, Source, Topology
 from ..readers.attributes import topology_of_graph
+from ..readers.link_table import NO_NETWORK
+from ..readers.source import ColumnChoices
 from ..registry import READERS, Registry
 from ..standard import install_hint
 from .ask import Question
-from .scenario import Scenario
+from .scenario import AMENDMENTS
 from .workload_file import FORMAT, checked, read_workload
 
 if TYPE_CHECKING:
-    from .failure_tables import FailureLog, LinkRates, RiskGroups
+    from .failure_tables import FailureLog, RateTable, RiskGroups
     from .request_file import RequestFile
+    from .traffic import Traffic
+
+# It would take a table of demands for one of links.
+TABLE_READER = "csv"
 
 
 class Sheets(NamedTuple):
-    """The files beside the input that settings name, as they were read."""
+    """The files beside the input that settings name, or a workbook's further sheets, as they were read."""
 
     requests: "RequestFile | None" = None
     log: "FailureLog | None" = None
     groups: "RiskGroups | None" = None
-    rates: "LinkRates | None" = None
+    rates: "RateTable | None" = None
     own_groups: "RiskGroups | None" = None
+    traffic: "Traffic | None" = None
+    own_traffic: "Traffic | None" = None
+    """The demands of the network file itself."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +56,11 @@ def read(question: Question, registry: Registry) -> Reading:
     """Have each file read by the reader that recognises it."""
     subject, scenario = question.subject, question.settings.scenario()
     notes, wanted = [*question.notes], scenario.substrate
-    table = _source(wanted.node_table, notes) if wanted.node_table else None
-    network = _source(wanted.topology, notes) if wanted.topology else None
+    chosen = {role: [n] if isinstance(n, str) else n for role, n in wanted.columns.items()}
+    shared = Source("")
+    shared.notes, shared.columns = notes, ColumnChoices(chosen)
+    table = _source(wanted.node_table, shared) if wanted.node_table else None
+    source = network = _source(wanted.topology, shared) if wanted.topology else None
     base: Workload | Dataset | None = None
     name, form = "the paper's scenario", "scenario"
     if isinstance(subject, Source):
@@ -57,7 +69,7 @@ def read(question: Question, registry: Registry) -> Reading:
             raise subject.error(None, cause)
         notes += subject.notes
         source = copy(subject)  # with the text that it has already decoded
-        source.notes, source.companion = notes, network or table
+        source.notes, source.columns, source.companion = notes, shared.columns, network or table
         name, (base, form) = source.name, _read(source, wanted.format, registry)
     elif isinstance(subject, Workload):
         name, base, form = "the workload", checked(subject), "Python"
@@ -66,35 +78,96 @@ def read(question: Question, registry: Registry) -> Reading:
     elif network:
         network.companion = table
         name, (base, form) = network.name, _read(network, wanted.format, registry)
-        base = Dataset(
-            base.topology if isinstance(base, Dataset) else Topology.of(base.substrate, name)
-        )
+        if isinstance(base, Dataset):
+            base = replace(base, requests=None)
+        else:
+            topology = Topology.of(base.substrate, name)
+            unit = min(topology.stated.get("bandwidth", ()), default=None)
+            base = Dataset(topology, None, base.traffic, False, unit)
     if isinstance(base, Dataset):
+        if (
+            base.traffic is not None
+            and not base.topology.spans
+            and (base.traffic or not base.topology.sites)
+        ):
+            raise InputError(f"{name}: {NO_NETWORK}")
         notes += base.topology.notes(wanted.parallel == "merge")
-    sheets = _sheets(scenario, notes)
+    sheets = _sheets(question, shared, source, registry)
+    if base and base.traffic:
+        from .traffic import Traffic
+
+        sheets = sheets._replace(own_traffic=Traffic.of(base, name))
+    for role, names in chosen.items():
+        for header in names:
+            if (role, header) not in shared.columns.used:
+                cause = f"no table that takes a {role!r} has a column {header!r}"
+                raise InputError(f"--column {role}={header}: {cause}")
     return Reading(question, question.scenario_file or name, form, base, sheets, tuple(notes))
 
 
-def _sheets(scenario: Scenario, notes: list[str]) -> Sheets:
-    requests, failures = scenario.requests, scenario.failures
-    own = scenario.substrate.groups
-    if not (requests.file or failures.log or failures.groups or failures.rates or own):
+def _sheets(question: Question, shared: Source, book: Source | None, registry: Registry) -> Sheets:
+    settings, scenario = question.settings, question.settings.scenario()
+    named = {
+        "requests": scenario.requests.file,
+        "log": scenario.failures.log,
+        "drawn groups": scenario.failures.groups,
+        "rates": scenario.failures.rates,
+        "groups": scenario.substrate.groups,
+        "traffic": scenario.requests.traffic,
+    }
+    files = {kind: _source(name, shared) for kind, name in named.items() if name}
+    if book and book.sheets:
+        # A sheet is read unless the settings name or describe something in its place.
+        wanted = {
+            "requests": {*settings.under("requests")} <= {*AMENDMENTS} and "traffic" not in files,
+            "log": {*settings.under("failures")} <= {"failures.dates"},
+            "rates": "log" not in files
+            and bool({*settings.under("failures")} - {"failures.dates"}),
+            "groups": True,
+            "own traffic": True,
+        }
+        for kind, is_wanted in wanted.items():
+            if is_wanted and kind not in files and (sheet := book.sheet_of(kind.split()[-1])):
+                files[kind] = sheet
+                shared.notes.append(f"{kind.split()[-1]} read from {sheet.label}")
+        used = [*files.values(), book.sheet_of("links"), book.sheet_of("sites")]
+        if book.sheets[1:] and (spare := [s.sheet or "" for s in book.sheets if s not in used]):
+            shared.notes.append(
+                f"sheets not read with the network ({', '.join(spare)}): {len(spare)}"
+            )
+    if not files:
         return Sheets()  # without loading their readers
-    from .failure_tables import FailureLog, LinkRates, RiskGroups
+    from .failure_tables import FailureLog, RateTable, RiskGroups
     from .request_file import RequestFile
+    from .traffic import Traffic
 
     return Sheets(
-        RequestFile.read(_source(requests.file, notes)) if requests.file else None,
-        FailureLog.read(_source(failures.log, notes)) if failures.log else None,
-        RiskGroups.read(_source(failures.groups, notes)) if failures.groups else None,
-        LinkRates.read(_source(failures.rates, notes)) if failures.rates else None,
-        RiskGroups.read(_source(own, notes)) if own else None,
+        RequestFile.read(file) if (file := files.get("requests")) else None,
+        FailureLog.read(file, scenario.failures.dates) if (file := files.get("log")) else None,
+        RiskGroups.read(file) if (file := files.get("drawn groups")) else None,
+        RateTable.read(file) if (file := files.get("rates")) else None,
+        RiskGroups.read(file) if (file := files.get("groups")) else None,
+        _traffic(file, registry) if (file := files.get("traffic")) else None,
+        Traffic.read(file) if (file := files.get("own traffic")) else None,
     )
 
 
-def _source(name: str, notes: list[str]) -> Source:
+def _traffic(source: Source, registry: Registry) -> "Traffic":
+    """The demands of any format that has some, or a table of them."""
+    from .traffic import Traffic
+
+    entries = registry.entries[READERS].values()
+    form = next((entry.name for entry in entries if entry.provided().recognises(source)), None)
+    if form in (None, TABLE_READER) and not _is_workload(source):
+        return Traffic.read(source)
+    if traffic := Traffic.of(_read(source, None, registry)[0], source.name):
+        return traffic
+    raise source.error(None, "it has no demands")
+
+
+def _source(name: str, shared: Source) -> Source:
     source = Source(name)
-    source.notes = notes
+    source.notes, source.columns = shared.notes, shared.columns
     return source
 
 
@@ -129,7 +202,7 @@ def _unreadable(source: Source, formats: list[str]) -> InputError:
     if not os.path.exists(source.path):
         named = not Path(source.name).suffix and "/" in source.name
         return source.error(None, f"no such file or folder{more if named else ''}")
-    if not source.path.is_dir() and not source.head:
+    if not source.path.is_dir() and not source.head and not source.sheets:
         return source.error(None, "the file is empty")
     choices = ", ".join(["workload", *formats])
     return source.error(None, f"cannot tell its format; name it with --format ({choices}){more}")

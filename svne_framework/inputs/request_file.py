@@ -1,24 +1,26 @@
 """Requests written by hand, apart from the topology, with sites by name."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
 from ..files.documents import check_version, convert
 from ..model import Request, VirtualLink, VirtualNode
 from ..model.errors import InputError, suggest
-from ..model.values import Amount, Location, Value
-from ..readers import SPELLINGS, Source, Table
+from ..model.values import LARGEST, Amount, Location, Resources, Value
+from ..readers import Source, Table, Unit
+from ..readers.amounts import AMBIGUOUS, Stated, decimal_mark, number_and_unit, only_unit, to_float
+from ..readers.columns import COLUMNS, RESOURCES
+from ..readers.names import loose
 from .sites import Sites
 from .workload_file import ids_as_text
 
 NUMBERS = ("bandwidth", "max_delay", "penalty")
-COLUMNS = {name: SPELLINGS[name] for name in ("source", "target")} | {
-    "request": ("request", "requestid", "id", "name", "customer"),
-    "bandwidth": (*SPELLINGS["bandwidth"], "demand"),
-    "max_delay": ("maxdelay", "maxlatency", *SPELLINGS["delay"]),
-    "penalty": ("penalty",),
-}
+LIFETIME = 1000.0
+"""Of a request that names none."""
+MEASURES = {"bandwidth": "bandwidth", "max_delay": "delay", "max_distance": "length"}
+MEASURES |= {"arrival": "time", "lifetime": "time"}
 
 
 class WrittenNode(Value, frozen=True):
@@ -31,6 +33,7 @@ class WrittenNode(Value, frozen=True):
     near: str | None = None
     location: Location | None = None
     max_distance: Amount | None = None
+    resources: Resources = {}  # noqa: RUF012 - msgspec copies an empty default
 
 
 class WrittenRequest(Value, frozen=True):
@@ -40,7 +43,7 @@ class WrittenRequest(Value, frozen=True):
     nodes: tuple[WrittenNode, ...] = ()
     links: tuple[VirtualLink, ...] = ()
     arrival: Amount = 0.0
-    lifetime: Amount = 1000.0
+    lifetime: Amount | None = None
     splittable: bool = True
     service_class: str | None = None
 
@@ -58,11 +61,23 @@ class RequestFile(NamedTuple):
     written: tuple[WrittenRequest, ...]
     lines: dict[str, list[int]]
     """Of a table: the line of each link, by request."""
+    stated: Stated
+
+    @property
+    def dimensions(self) -> set[str]:
+        """Those that it has amounts of."""
+        links = [link for request in self.written for link in request.links]
+        has = {
+            "bandwidth": any(link.bandwidth for link in links),
+            "delay": any(link.max_delay for link in links),
+            "time": any(request.arrival or request.lifetime for request in self.written),
+        }
+        return {dimension for dimension, found in has.items() if found}
 
     @classmethod
     def read(cls, source: Source) -> "RequestFile":
         """TOML or JSON, or a table with a row for each virtual link."""
-        if source.text.lstrip().startswith("{") or source.path.suffix.lower() == ".json":
+        if source.head.startswith("{") or source.path.suffix.lower() == ".json":
             document = source.json()
         elif source.path.suffix.lower() == ".toml" or "[[requests]]" in source.head:
             document = source.toml()
@@ -70,26 +85,35 @@ class RequestFile(NamedTuple):
             return cls._of_table(source)
         if isinstance(document, dict):
             check_version(document, "svne-requests", source.name)
-        return cls(source.name, convert(ids_as_text(document), Document, source.name).requests, {})
+        stated = _convert_units(document, source)
+        written = convert(ids_as_text(document), Document, source.name).requests
+        return cls(source.name, written, {}, stated)
 
     @classmethod
     def _of_table(cls, source: Source) -> "RequestFile":
         needed = {"source", "target", "bandwidth"}
-        table = Table(source, COLUMNS, needed.issubset, "the columns source, target and bandwidth")
+        source, wanted = (
+            source.sheet_of("requests") or source,
+            "the columns source, target and bandwidth",
+        )
+        table = Table(source, COLUMNS["requests"], needed.issubset, wanted, rows_are="requests")
+        source = table.source
         links: dict[str, list[VirtualLink]] = {}
         lines: dict[str, list[int]] = {}
-        for (line, row), numbers in zip(table.rows, table.numbers(NUMBERS), strict=True):
-            if empty := sorted(needed - row.keys()):
+        for (line, row), numbers in zip(table.rows, table.amounts(NUMBERS), strict=True):
+            if empty := sorted(needed - (row.keys() - {*NUMBERS}) - numbers.keys()):
                 raise source.error(line, f"the {empty[0]} is empty")
-            cells = {name: cell for name, cell in row.items() if name != "request"} | numbers
+            cells = {end: row[end] for end in ("source", "target")} | numbers
             link = convert(cells, VirtualLink, f"{source.name}, line {line}")
             name = row.get("request", f"{link.source}–{link.target}")
+            if "request" not in row and name in links:  # each row is a service of its own
+                name += f" (line {line})"
             links.setdefault(name, []).append(link)
             lines.setdefault(name, []).append(line)
         if not links:
             raise source.error(None, "it lists no request")
         written = tuple(WrittenRequest(name, (), tuple(own)) for name, own in links.items())
-        return cls(source.name, written, lines)
+        return cls(source.name, written, lines, table.stated)
 
     def requests(self, sites: Sites) -> tuple[tuple[Request, ...], dict[str, dict[str, str]]]:
         """The requests at these sites, and the site that each of their nodes is `near`."""
@@ -110,7 +134,8 @@ class RequestFile(NamedTuple):
                 if source == target:
                     raise InputError(f"{here}: it joins {source!r} to itself")
                 links.append(replace(link, source=source, target=target))
-            times, kind = (written.arrival, written.lifetime), written.service_class
+            lifetime = LIFETIME if written.lifetime is None else written.lifetime
+            times, kind = (written.arrival, lifetime), written.service_class
             requests.append(
                 Request(written.id, *times, tuple(nodes), tuple(links), written.splittable, kind)
             )
@@ -127,7 +152,59 @@ def _node(node: WrittenNode, sites: Sites, place: str) -> VirtualNode:
         raise InputError(f"{place}: max_distance goes together with near or location")
     names = node.candidates if node.site is None else (node.site,)
     hosts = None if names is None else tuple(sites.node(name, place) for name in names)
-    return VirtualNode(node.id, node.cpu, node.location, node.max_distance, hosts)
+    resources = {_resource(kind, sites): amount for kind, amount in node.resources.items()}
+    return VirtualNode(node.id, node.cpu, node.location, node.max_distance, hosts, resources)
+
+
+def _resource(name: str, sites: Sites) -> str:
+    """A resource as the substrate spells it."""
+    usual = next((kind for kind, names in RESOURCES.items() if loose(name) in names), loose(name))
+    fitting = (kind for kind in sorted(sites.resources) if loose(kind) in (usual, loose(name)))
+    return name if name in sites.resources else next(fitting, name)
+
+
+def _amounts_in(value: Any, place: str, sizes: bool = False) -> Iterator[tuple[Any, str, str, str]]:
+    """Each amount that may have a unit: its table, key, dimension and place."""
+    if isinstance(value, list):
+        for position, item in enumerate(value):
+            yield from _amounts_in(item, f"{place}[{position}]")
+    for key, item in value.items() if isinstance(value, dict) else ():
+        here = f"{place}.{key}".lstrip(".")
+        if type(item) in (str, int, float) and (sizes or key in MEASURES):
+            yield value, key, "size" if sizes else MEASURES[key], here
+        else:
+            yield from _amounts_in(item, here, key == "resources")
+
+
+def _convert_units(document: Any, source: Source) -> Stated:
+    """Turn values such as "10G" into numbers. A bare one takes the unit that the others have."""
+    stated: dict[str, set[Unit]] = {}
+    bare = []
+    for table, key, dimension, place in _amounts_in(document, ""):
+        unit = None
+        if isinstance(text := table[key], str):
+            try:
+                number, unit = number_and_unit(text, dimension)
+                if "," in number and AMBIGUOUS.fullmatch(number):
+                    raise InputError(
+                        f"it is ambiguous; write {number.replace(',', '')} or {number.replace(',', '.')}"
+                    )
+                amount = to_float(number, decimal_mark(number, True))
+            except ValueError:
+                continue  # no number at all, which the check of types explains
+            except InputError as error:
+                raise source.error(None, f"{place}: {text[:40]!r}: {error}") from None
+            table[key] = unit.convert(amount) if unit else amount
+        if unit:
+            stated.setdefault(dimension, set()).add(unit)
+        elif dimension != "size" and 0 < table[key] <= LARGEST:
+            bare.append((table, key, dimension, place))
+    for table, key, dimension, place in bare:
+        if unit := only_unit(stated.get(dimension, ()), f"{source.name}: {place}"):
+            table[key] = unit.convert(table[key])
+            note = f"values of {key} in {source.label} without a unit are taken as {unit.name}"
+            source.notes += [note] * (note not in source.notes)
+    return stated
 
 
 def _end(name: str, nodes: list[VirtualNode], sites: Sites, place: str) -> str:

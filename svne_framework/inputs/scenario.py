@@ -33,6 +33,7 @@ class SubstrateScenario(Value, frozen=True):
     node_table: str | None = None
     groups: str | None = None
     parallel: Literal["circuits", "merge"] = "circuits"
+    columns: dict[str, str | tuple[str, ...]] = {}  # noqa: RUF012 - msgspec copies it
 
 
 class RequestScenario(Value, frozen=True):
@@ -50,6 +51,7 @@ class RequestScenario(Value, frozen=True):
     max_delay: Range | None = None
     splittable: bool | Share = True
     file: str | None = None
+    traffic: str | None = None
 
 
 class FailureScenario(Value, frozen=True):
@@ -66,6 +68,7 @@ class FailureScenario(Value, frozen=True):
     by_length: bool = False
     rates: str | None = None
     log: str | None = None
+    dates: Literal["day-first", "month-first"] | None = None
 
 
 class Scenario(Value, frozen=True):
@@ -90,12 +93,21 @@ RANGES = {
 }
 RANDOM_GRAPH = ("substrate.nodes", "substrate.link_probability", "substrate.grid")
 # The request keys that also apply to requests from a file.
-AMENDMENTS = ("requests.count", "requests.penalty", "requests.splittable", "requests.file")
+AMENDMENTS = (
+    "requests.count",
+    "requests.penalty",
+    "requests.splittable",
+    "requests.file",
+    "requests.traffic",
+)
+# The keys that hold a table, whose entries may be set one by one.
+BY_NAME = ("economics.service_classes", "economics.resource_prices", "substrate.columns")
 FILE_KEYS = (
     "substrate.topology",
     "substrate.node_table",
     "substrate.groups",
     "requests.file",
+    "requests.traffic",
     "failures.groups",
     "failures.rates",
     "failures.log",
@@ -122,9 +134,8 @@ class Settings:
         """These settings with more on top, checked."""
         given = dict(self.given)
         for key, value in values.items():
-            if key.startswith("economics.service_classes."):
-                classes = given.get("economics.service_classes", {})
-                given["economics.service_classes"] = {**classes, key.split(".", 2)[2]: value}
+            if table := next((t for t in BY_NAME if key.startswith(f"{t}.")), None):
+                given[table] = {**given.get(table, {}), key.removeprefix(f"{table}."): value}
             else:
                 given[key] = os.fspath(value) if isinstance(value, Path) else value
         _checked(_nested(given), name)

@@ -11,6 +11,14 @@ LIMITS = {
     "virtual nodes and links": 50_000_000,
     "failures": 5_000_000,
     "levels of nesting": 64,
+    "bytes in a table": 128 * 2**20,
+    "rows": 5_000_000,
+    "columns": 16_384,
+    "cells": 50_000_000,
+    "characters in a cell": 131_072,
+    "characters in a row": 2**20,
+    "bytes in a workbook": 64 * 2**20,
+    "bytes of memory for a workbook": 400 * 2**20,
     "runs": 1_000_000,
 }
 # The matrices here are small: a BLAS thread pool only burns time, and crowds other workers.

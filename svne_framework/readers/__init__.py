@@ -3,6 +3,7 @@
 from ..model.errors import suggest
 from ..model.limits import within_limit
 from .attributes import SPELLINGS, topology_of_rows
+from .link_table import has_link_header, topology_of_tables
 from .source import Dataset, Reader, Source
 from .table import Table, find_header
 from .topology import Topology
@@ -17,10 +18,12 @@ __all__ = [
     "Topology",
     "Unit",
     "find_header",
+    "has_link_header",
     "parse_unit",
     "split_amount",
     "suggest",
     "topology_of_rows",
+    "topology_of_tables",
     "unit_in_header",
     "within_limit",
 ]

@@ -2,17 +2,28 @@
 
 import os
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 from ..files.documents import parse_json, parse_toml
-from ..files.text import read_text
+from ..files.text import read_start, read_text
+from ..files.workbook import is_workbook, read_sheets
 from ..model import Demand, Request
 from ..model.errors import InputError
+from .columns import kind_by_header, kind_by_name
+from .headers import Chosen, square_header
 from .topology import Topology
 from .units import Unit
+
+
+@dataclass
+class ColumnChoices:
+    """The headers that `--column` names by role, and which of them a table had."""
+
+    chosen: Chosen = field(default_factory=dict)
+    used: set[tuple[str, str]] = field(default_factory=set)
 
 
 class Source:
@@ -25,17 +36,62 @@ class Source:
         """The file of `--substrate`: a folder's substrate, or a link table's node table."""
         self.notes: list[str] = []
         """Lines for the user, about anything guessed or left out."""
+        self.columns = ColumnChoices()
+        self.sheet: str | None = None
+        """Its name, if this is a sheet of a workbook."""
+
+    @property
+    def label(self) -> str:
+        """A short name, for notes."""
+        return self.path.name if self.sheet is None else f"sheet {self.sheet!r}"
+
+    @cached_property
+    def sheets(self) -> "list[Source]":
+        """A workbook's sheets, each with the text of a CSV; none if this is no workbook."""
+        if self.sheet is not None or not is_workbook(self.path):
+            return []
+        sheets = []
+        for name, text in read_sheets(self.path).items():
+            sheet = self.part(self.path)
+            sheet.name, sheet.sheet, sheet.text = f"{self.name}, sheet {name!r}", name, text
+            sheets.append(sheet)
+        if not sheets:
+            raise self.error(None, "the workbook is empty")
+        return sheets
+
+    def sheet_of(self, kind: str) -> "Source | None":
+        """The sheet of links, sites, requests, traffic, groups, log or rates: by name or header."""
+        names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in self.sheets]
+        found = [sheet for sheet, named in names if named == kind] or [
+            sheet for sheet, named in names if not named and _kind_by_content(sheet) == kind
+        ]
+        found = [sheet for sheet in found if (sheet.sheet or "").lower() == kind] or found
+        if found[1:]:
+            listed = " and ".join(repr(sheet.sheet) for sheet in found)
+            raise self.error(
+                None, f"the sheets {listed} may each hold the {kind}; name one {kind!r}"
+            )
+        return found[0] if found else None
 
     @cached_property
     def text(self) -> str:
         """The file's content, with `\\n` for newlines."""
+        if is_workbook(self.path):
+            raise self.error(None, "it is a workbook or an archive, and no text")
         return read_text(self.path, self.notes)
 
     @cached_property
     def head(self) -> str:
-        """The start of the text, by which to tell the format; empty if this is no file."""
+        """The start of the text, by which to tell the format; empty if this is no text file."""
         is_file = os.path.exists(self.path) and not self.path.is_dir()
-        return self.text[:20_000].lstrip() if is_file else ""
+        if not is_file or (self.sheet is None and is_workbook(self.path)):
+            return ""
+        return self.start[:20_000].lstrip()
+
+    @property
+    def start(self) -> str:
+        """All of a small text, and the first megabyte of a large one."""
+        return self.text if self.sheet is not None else read_start(self.path) or self.text
 
     def json(self) -> Any:
         """The text parsed as JSON."""
@@ -48,12 +104,17 @@ class Source:
     def part(self, path: Path) -> "Source":
         """Another file of the same input, which shares its notes."""
         part = Source(path)
-        part.notes = self.notes
+        part.notes, part.columns = self.notes, self.columns
         return part
 
     def error(self, line: int | None, cause: str) -> InputError:
         """The error to raise about a line of this file, or about all of it."""
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+
+
+def _kind_by_content(sheet: Source) -> str | None:
+    kind = kind_by_header(sheet.text, sheet.columns.chosen)
+    return kind or ("traffic" if square_header(sheet.text) else None)
 
 
 @dataclass(frozen=True)

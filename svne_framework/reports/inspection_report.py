@@ -15,11 +15,21 @@ def inspection_report(found: dict[str, Any]) -> list[RenderableType]:
         count(found[f"{noun}s"], noun)
         for noun in ("node", "link", "component", "request", "failure")
     ]
+    if found["circuits"] > found["links"]:
+        sizes[1] += f" in {count(found['circuits'], 'circuit')}"
+    if found["groups"]:
+        sizes.append(count(found["groups"], "risk group"))
+    units = {key: f" {unit}" for key, unit in found["units"].items() if unit}
     table.add_row("Size", ", ".join(sizes))
     for label in ("Degree", "CPU", "Bandwidth", "Delay"):
         if spread := found[label.lower()]:
             low, mean, high = map(amount, spread.values())
-            table.add_row(label, f"{low} to {high}, mean {mean}")
+            table.add_row(label, f"{low} to {high}{units.get(label.lower(), '')}, mean {mean}")
+    if found["demands"]:
+        traffic = amount(found["traffic"]) + units.get("bandwidth", "")
+        table.add_row("Traffic", f"{traffic} in {count(found['demands'], 'demand')}")
+    if found["resources"]:
+        table.add_row("Resources", literal(", ".join(found["resources"])))
     located = f"{found['coordinates']}, on {count(found['located_nodes'], 'node')}"
     table.add_row("Coordinates", located if found["located_nodes"] else "none")
     names = found["bridge_names"][:6] + ["…"] * (found["bridges"] > 6)

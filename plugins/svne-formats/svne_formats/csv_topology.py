@@ -1,33 +1,16 @@
-"""A CSV table of links, and optionally one of nodes."""
+"""A table of links, and optionally one of nodes: as CSV files, or in a workbook."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
 
-from svne_framework.readers import (
-    SPELLINGS,
-    Dataset,
-    Reader,
-    Source,
-    Table,
-    find_header,
-    topology_of_rows,
-)
+from svne_framework.readers import Dataset, Reader, Source, has_link_header, topology_of_tables
 
-LINK_NUMBERS = ("bandwidth", "delay", "alpha")
-NODE_NUMBERS = ("cpu", "longitude", "latitude", "x", "y")
-LINK_COLUMNS = {name: SPELLINGS[name] for name in ("source", "target", *LINK_NUMBERS)}
-NODE_COLUMNS = {"id": ("id", "node", "nodeid", "site", "siteid")} | {
-    name: SPELLINGS[name] for name in ("name", *NODE_NUMBERS)
-}
-
-
-def _is_link_header(names: set[str]) -> bool:
-    return {"source", "target"} <= names
+LINK_FILES = [
+    f"{name}.{kind}" for name in ("links", "edges") for kind in ("csv", "xlsx", "xls", "ods")
+]
 
 
 class CsvTables(Reader):
-    """A CSV of links; its nodes may be in a second one, such as nodes.csv beside links.csv."""
+    """A CSV or workbook of links; its nodes may be in a second table, such as nodes.csv."""
 
     name = "csv"
 
@@ -37,52 +20,15 @@ class CsvTables(Reader):
         if source.path.suffix.lower() == ".json":
             return False
         named_so = bool(source.head) and source.path.suffix.lower() in (".csv", ".tsv")
-        return named_so or find_header(source.head, LINK_COLUMNS, _is_link_header) is not None
+        return named_so or bool(source.sheets) or has_link_header(source)
 
     def read(self, source: Source) -> Dataset:
         file = (source.path.is_dir() and _links_in(source)) or source
-        table = Table(file, LINK_COLUMNS, _is_link_header, "the columns source and target")
-        links = []
-        for (line, row), numbers in zip(
-            table.rows, table.numbers(LINK_NUMBERS, ("alpha",)), strict=True
-        ):
-            for end in ("source", "target"):
-                if end not in row:
-                    raise file.error(line, f"the {end} is empty")
-            links.append((row["source"], row["target"], numbers, f"line {line}"))
-        nodes: list[Any] = []
-        if node_file := source.companion or _nodes_beside(file):
-            nodes = list(_nodes(node_file))
-            topology_of_rows(node_file.name, nodes, ())  # so that its faults name its own file
-        else:
-            first_seen = {end: place for *ends, _, place in reversed(links) for end in ends}
-            ends = dict.fromkeys(end for link in links for end in link[:2])
-            nodes = [(end, {}, first_seen[end]) for end in ends]
-            if twins := len(ends) - len({end.casefold() for end in ends}):
-                file.notes.append(
-                    f"names that differ in case only, kept as separate nodes: {twins:,}"
-                )
-        return Dataset(topology_of_rows(file.name, nodes, links, directed=True))
-
-
-def _nodes(source: Source) -> Iterator[tuple[str, dict[str, Any], str]]:
-    table = Table(
-        source, NODE_COLUMNS, lambda names: bool(names & {"id", "name"}), "a column id or name"
-    )
-    for (line, row), numbers in zip(
-        table.rows, table.numbers(NODE_NUMBERS, ("longitude", "latitude")), strict=True
-    ):
-        if not (node := row.get("id") or row.get("name")):
-            raise source.error(line, "the id is empty")
-        yield node, {"name": row.get("name"), **numbers}, f"line {line}"
+        return Dataset(topology_of_tables(file, source.companion or _nodes_beside(file)))
 
 
 def _links_in(folder: Source) -> Source | None:
-    paths = [
-        path
-        for path in sorted(folder.path.iterdir())
-        if path.name.lower() in ("links.csv", "edges.csv")
-    ]
+    paths = [path for path in sorted(folder.path.iterdir()) if path.name.lower() in LINK_FILES]
     return folder.part(paths[0]) if paths else None
 
 

@@ -1,16 +1,18 @@
 """Draws failures from a scenario: of links, of nodes, and of groups that share a risk."""
 
 from bisect import bisect
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
 from ...contract import Network
-from ...model import Failure, Request, Substrate
+from ...model import Failure, Request, Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
 from ...model.limits import within_limit
+from ...model.substrate import GroupDetails
+from ...model.values import LinkName
 from ..scenario import FailureScenario
-from ..sites import Pair
 from .streams import Stream
 
 
@@ -26,13 +28,19 @@ class Risks:
         substrate: Substrate,
         arrival_rate: float,
         seed: int,
-        groups: Mapping[str, Failure],
-        rates: Mapping[Pair, Mapping[str, float]],
     ) -> None:
         self.scenario, self._substrate, self._seed = scenario, substrate, seed
         links, nodes = substrate.links, substrate.nodes
-        self._pairs = [(link.source, link.target) for link in links]
-        self._groups = [*groups.values()]
+        pairs = Counter(frozenset((link.source, link.target)) for link in links)
+        # A circuit fails alone, so one that is parallel to another goes by its id.
+        self._links: list[LinkName] = [
+            s.id if s.id and pairs[frozenset((s.source, s.target))] > 1 else (s.source, s.target)
+            for s in links
+        ]
+        details = {name: GroupDetails() for name in substrate.groups} | substrate.group_details
+        self._groups = [
+            (substrate.groups.get(name, ()), own.nodes) for name, own in details.items()
+        ]
         stream, spread = Stream(seed, "failure rates"), scenario.spread
         proneness = [link.delay if scenario.by_length else 1.0 for link in links]
         if links and not any(proneness):
@@ -53,27 +61,32 @@ class Risks:
         ):
             self.weights += [(share if rate else 0.0) * size / (count or 1)] * count
         rate = rate or 1.0
-        for index, pair in enumerate(self._pairs):
-            if means := rates.get(pair):
-                self.repair_times[index] = means.get("mttr", self.repair_times[index])
-                if "mtbf" in means:
-                    self.weights[index] = size / rate / means["mtbf"]
+        self.repair_times += [scenario.repair_time] * (len(self.weights) - len(links))
+        self.has_own_rates = False
+        parts: list[SubstrateLink | SubstrateNode | GroupDetails] = [
+            *links,
+            *nodes,
+            *details.values(),
+        ]
+        for index, part in enumerate(parts):
+            if part.mttr is not None:
+                self.repair_times[index] = part.mttr
+            if part.mtbf:
+                self.weights[index] = size / rate / part.mtbf
+                self.has_own_rates = True
         self.rate = rate * (sum(self.weights) / size)
 
     def failure(self, index: int, time: float, stream: Stream) -> Failure:
         """The failure of one of them, with a drawn time to repair."""
-        if index < len(self._pairs):
-            return Failure(
-                time, stream.exponential(self.repair_times[index]), (self._pairs[index],)
-            )
-        duration, nodes = stream.exponential(self.scenario.repair_time), self._substrate.nodes
-        if (index := index - len(self._pairs)) < len(nodes):
+        duration, nodes = stream.exponential(self.repair_times[index]), self._substrate.nodes
+        if index < len(self._links):
+            return Failure(time, duration, (self._links[index],))
+        if (index := index - len(self._links)) < len(nodes):
             return Failure(time, duration, (), (nodes[index].id,))
         if self._groups:
-            group = self._groups[index - len(nodes)]
-            return Failure(time, duration, group.links, group.nodes)
+            return Failure(time, duration, *self._groups[index - len(nodes)])
         return Failure(
-            time, duration, tuple(self._pairs[s] for s in self._duct(index - len(nodes)))
+            time, duration, tuple(self._links[s] for s in self._duct(index - len(nodes)))
         )
 
     def _duct(self, first: int) -> list[int]:
@@ -81,8 +94,11 @@ class Risks:
         network, stream, group = self._network, Stream(self._seed, f"group {first}"), [first]
         touching: dict[int, None] = {}
         while len(group) < self.scenario.group_size:
-            for node in network.ends[group[-1]].tolist():
-                touching |= dict.fromkeys(network.neighbours[node].values())
+            for node in network.spans[group[-1]].tolist():
+                others = [other for other in network.neighbours[node] if other < network.sites]
+                touching |= {
+                    link: None for other in others for link in network.between(node, other)
+                }
             if not (open_links := [link for link in touching if link not in group]):
                 break
             group.append(stream.pick(open_links))

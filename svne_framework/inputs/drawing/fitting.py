@@ -23,12 +23,12 @@ SAMPLE, SOURCES = 200, 50
 
 def fit_requests(network: Network, settings: Settings) -> dict[str, Any]:
     """Values for the request keys. The arrival rate allows for the keys that the user set."""
-    nodes, links = len(network.ids), len(network.ends)
+    nodes, links = network.sites, network.circuits
     largest = min(20, round(2 * links / nodes) + 3, max(2, nodes // 2), nodes)
     routes = _routes(network)
     fitted: dict[str, Any] = {
         "requests.nodes": [min(2, largest), largest],
-        "requests.cpu": [0, _rounded(CPU_SHARE * _typical(network.cpu))],
+        "requests.cpu": [0, _rounded(CPU_SHARE * _typical(network.cpu[:nodes]))],
         "requests.bandwidth": [0, _rounded(BANDWIDTH_SHARE * routes.width)],
         "requests.max_distance": _reach(network, largest),
     }
@@ -36,7 +36,7 @@ def fit_requests(network: Network, settings: Settings) -> dict[str, Any]:
     low, high = requests.nodes
     sizes = np.arange(low, high + 1)
     virtual_links = np.maximum(sizes - 1, sizes * (sizes - 1) / 2 * requests.link_probability)
-    traffic = min(network.bandwidth.sum() / routes.hops, HEADROOM * routes.throughput)
+    traffic = min(network.bandwidth[:links].sum() / routes.hops, HEADROOM * routes.throughput)
     needs = (
         (network.cpu.sum(), sizes.mean() * np.mean(requests.cpu)),
         (traffic, virtual_links.mean() * np.mean(requests.bandwidth)),
@@ -72,7 +72,7 @@ def _rounded(value: float) -> float:
 
 def _reach(network: Network, largest: int) -> float:
     places = network.locations[~np.isnan(network.locations[:, 0])]
-    if len(places) < max(2 * largest, len(network.ids) / 2):
+    if len(places) < max(2 * largest, network.sites / 2):
         return math.inf
     share = max(HOSTS_IN_REACH, min(1.0, 1.5 * largest / len(places)))
     sample = places[:: 1 + len(places) // SAMPLE]
@@ -93,7 +93,7 @@ class Routes(NamedTuple):
 
 def _routes(network: Network) -> Routes:
     trees, crossings = [], [0] * len(network.ends)
-    for source in range(0, len(network.ids), 1 + len(network.ids) // SOURCES):
+    for source in range(0, network.sites, 1 + network.sites // SOURCES):
         steps, behind = [(source, source, -1)], {source: 1}
         for _, u, _ in steps:  # grows as it goes: a breadth-first search
             for v, link in network.neighbours[u].items():

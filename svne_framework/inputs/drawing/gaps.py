@@ -10,11 +10,10 @@ from ...model import Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
 from ...readers import Topology
 from ...readers.circuits import Link
+from ..reconcile import FIBRE_KM_PER_MS, Taken, scaled_links
 from ..scenario import Range, Settings
 from .drawn import Drawn
 from .streams import Stream
-
-FIBRE_KM_PER_MS = 200.0
 
 
 def fill_gaps(
@@ -24,13 +23,14 @@ def fill_gaps(
     notes: list[str],
     derive_delays: bool,
     drawn: list[Drawn],
+    taken: Taken,
 ) -> Substrate:
     """The substrate. Each thing drawn or derived gets a line in `notes`, and one in `drawn`."""
     if not topology.sites:
         raise InputError(f"{topology.name}: it has no nodes")
     scenario, sites = settings.scenario().substrate, topology.sites
     merge = scenario.parallel == "merge"
-    spans = topology.links(merge)
+    spans = scaled_links(topology.links(merge), taken)
 
     def filled(values: list[float | None], key: str, default: Range, owners: str) -> list[float]:
         stream, known = Stream(seed, key), [value for value in values if value is not None]
@@ -39,7 +39,12 @@ def fill_gaps(
         borrow = [] if asked else [value for value in known if value]
         if gaps:
             origin = "the file's other values" if borrow else "{:g} to {:g}".format(*default)
-            notes.append(f"{owners} without {key}, drawn from {origin}: {gaps:,}")
+            how = (
+                f"given {default[0]:g}"
+                if asked and default[0] == default[1]
+                else f"drawn from {origin}"
+            )
+            notes.append(f"{owners} without {key}, {how}: {gaps:,}")
             drawn.append(Drawn(key, gaps, asked, _advice(topology, key)))
         elif asked:
             notes.append(f"substrate.{key} is not used: the file gives every value")
@@ -73,7 +78,8 @@ def _advice(topology: Topology, key: str) -> str:
     if not (unused := topology.hints.get(key, [])[:3]):
         return f"add a column {key}" + " to a table of nodes (--nodes FILE)" * (key == "cpu")
     names = " or ".join(map(repr, unused))
-    return f"the column {names} might hold it; say so with --column {shlex.quote(f'{key}={unused[0]}')}"
+    flag = shlex.quote(f"{key}={unused[0]}")
+    return f"the column {names} might hold it; say so with --column {flag}"
 
 
 def _delays(

@@ -1,0 +1,125 @@
+"""Traffic matrices: demands with directions, and the requests that they fold into."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..model import Demand, Request, VirtualLink, VirtualNode, Workload
+from ..model.errors import InputError
+from ..model.values import LARGEST
+from ..readers import Dataset, Source, Table, parse_unit
+from ..readers.amounts import Stated
+from ..readers.columns import COLUMNS
+from ..readers.headers import header_of, square_header
+from ..readers.square import SquareTable
+from .request_file import LIFETIME
+from .sites import Pair, Sites
+
+NEEDED = {"source", "target", "bandwidth"}
+
+
+class Traffic(NamedTuple):
+    """Demands as they were read. Their names are looked up once the substrate is known."""
+
+    file: str
+    written: Sequence[Demand]
+    stated: Stated
+    lines: Sequence[int] = ()
+    by_position: bool = False
+
+    @classmethod
+    def read(cls, source: Source) -> "Traffic":
+        """Rows of source, target and amount, or a square table."""
+        source = source.sheet_of("traffic") or (
+            source.sheets[0] if len(source.sheets) == 1 else source
+        )
+        table: Table
+        in_rows = header_of(source.head, COLUMNS["traffic"], NEEDED.issubset, source.columns.chosen)
+        if not in_rows and not source.sheets and (square := square_header(source.start)):
+            table = SquareTable(source, square)
+        else:
+            wanted = "the columns source, target and bandwidth, nor a square table of sites"
+            table = Table(source, COLUMNS["traffic"], NEEDED.issubset, wanted)
+        demands, lines = [], []
+        for (line, row), amounts in zip(table.rows, table.amounts(("bandwidth",)), strict=True):
+            if empty := sorted(name for name in NEEDED if not row.get(name)):
+                raise table.source.error(line, f"the {empty[0]} is empty")
+            if not 0 <= (amount := amounts.get("bandwidth", 0.0)) <= LARGEST:
+                raise table.source.error(
+                    line, f"traffic must be from 0 to {LARGEST:g}, got {amount:g}"
+                )
+            demands.append(Demand(row["source"], row["target"], amount))
+            lines.append(line)
+        if not demands:
+            raise table.source.error(None, "it lists no demand")
+        return cls(table.source.name, demands, table.stated, lines)
+
+    @classmethod
+    def of(cls, found: Workload | Dataset, file: str) -> "Traffic | None":
+        """The demands that a network file or a workload has, if any."""
+        if not found.traffic:
+            return None
+        if isinstance(found, Workload):
+            name = found.substrate.units.bandwidth
+            return cls(
+                file, found.traffic, {"bandwidth": {parse_unit(name, "bandwidth")}} if name else {}
+            )
+        stated = {"bandwidth": {found.traffic_unit}} if found.traffic_unit else {}
+        return cls(file, found.traffic, stated, (), found.traffic_by_position)
+
+    def demands(self, sites: Sites) -> tuple[Demand, ...]:
+        """The demands between the substrate's ids."""
+        ids: dict[str, str] = {}
+        for row, demand in enumerate(self.written):
+            for name in (demand.source, demand.target):
+                if name not in ids:
+                    place = f"{self.file}, line {self.lines[row]}" if self.lines else self.file
+                    ids[name] = (
+                        _at(name, sites, place) if self.by_position else sites.node(name, place)
+                    )
+        return tuple(Demand(ids[d.source], ids[d.target], d.bandwidth) for d in self.written)
+
+
+def _at(position: str, sites: Sites, place: str) -> str:
+    if not position.isdecimal() or int(position) >= len(sites.ids):
+        cause = f"a demand names site number {position}, but the network has {len(sites.ids):,}"
+        raise InputError(f"{place}: {cause}, counted from 0")
+    return sites.ids[int(position)]
+
+
+def total_traffic(demands: Sequence[Demand]) -> float:
+    """The sum before folding, without a site's demand to itself."""
+    return sum(demand.bandwidth for demand in demands if demand.source != demand.target)
+
+
+def fold(demands: Sequence[Demand], sites: Sites, notes: list[str]) -> tuple[Request, ...]:
+    """A request for each pair of sites, of the larger of its two directions."""
+    directed: dict[Pair, float] = {}
+    real = [demand for demand in demands if demand.source != demand.target and demand.bandwidth]
+    for demand in real:
+        pair = demand.source, demand.target
+        directed[pair] = directed.get(pair, 0.0) + demand.bandwidth
+    folded: dict[Pair, float] = {}
+    for (u, v), amount in directed.items():
+        if (v, u) not in folded:
+            folded[u, v] = max(amount, directed.get((v, u), 0.0))
+    to_itself = sum(d.source == d.target and d.bandwidth > 0 for d in demands)
+    counts = {
+        "demands from a site to itself, left out": to_itself,
+        "demands of 0, left out": len(demands) - len(real) - to_itself,
+        "demands added to another of the same direction": len(real) - len(directed),
+    }
+    notes += [f"{what}: {count:,}" for what, count in counts.items() if count]
+    notes.append(
+        f"{len(directed):,} demands folded into requests, each pair of sites at the larger of its "
+        f"two directions: {len(folded):,}"
+    )
+    return tuple(
+        Request(
+            f"{sites.label(u)}–{sites.label(v)}",
+            0.0,
+            LIFETIME,
+            (VirtualNode(u, 0.0, candidates=(u,)), VirtualNode(v, 0.0, candidates=(v,))),
+            (VirtualLink(u, v, amount),),
+        )
+        for (u, v), amount in folded.items()
+    )
