@@ -47,7 +47,7 @@ def test_requests_name_their_sites(load):
 def test_requests_as_a_table(load):
     text = "Customer;From;To;Demand (Gbps);Max delay\nx;Köln;Saint;1,5;\nx;Saint;2;2;7\n;1;2;1;\n"
     first, second = load("requests.file", text).requests
-    assert [(link.bandwidth, link.max_delay) for link in first.links] == [(1.5, None), (2, 7)]
+    assert [(link.bandwidth, link.max_delay) for link in first.links] == [(1500, None), (2000, 7)]
     assert (len(first.nodes), second.id) == (3, "1–2")
 
 
@@ -100,7 +100,7 @@ def test_dates_become_hours(load):
         ("5,6,,", "name a link"),
         ("5,6,,1-3", "no link between '1' and '3'"),
         ("5,6,,Köln-Sant", "did you mean 'Saint'"),
-        ("03/04/2025,05/04/2025,,1-2", "write dates as"),
+        ("03/04/2025,05/04/2025,,1-2", "failures.dates=day-first"),
         ("2025-03-04,,5,1-2", "a duration has no unit"),
     ],
 )

@@ -28,7 +28,8 @@ def read_sheets(path: Path) -> dict[str, str]:
     # So it runs in a process of its own, whose memory is capped.
     script = Path(__file__).with_name("workbook_process.py")
     limits = (str(LIMITS[what]) for what in ("bytes of memory for a workbook", SIZE))
-    done = subprocess.run([sys.executable, "-P", script, path, *limits], capture_output=True)
+    command = [sys.executable, "-P", str(script), str(path), *limits]
+    done = subprocess.run(command, capture_output=True, check=False)
     if done.returncode:
         cause = f"its sheets span more than the limit of {LIMITS[SIZE]:,} {SIZE}"
         raise InputError(f"{path}: {cause}, or it is damaged; save the tables as CSV")

@@ -28,7 +28,7 @@ TABLE_READER = "csv"
 
 
 class Sheets(NamedTuple):
-    """The files beside the input that settings name, or a workbook's further sheets, as they were read."""
+    """The files that settings name, or a workbook's further sheets, as they were read."""
 
     requests: "RequestFile | None" = None
     log: "FailureLog | None" = None

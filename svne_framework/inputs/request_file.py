@@ -106,8 +106,6 @@ class RequestFile(NamedTuple):
             cells = {end: row[end] for end in ("source", "target")} | numbers
             link = convert(cells, VirtualLink, f"{source.name}, line {line}")
             name = row.get("request", f"{link.source}–{link.target}")
-            if "request" not in row and name in links:  # each row is a service of its own
-                name += f" (line {line})"
             links.setdefault(name, []).append(link)
             lines.setdefault(name, []).append(line)
         if not links:
@@ -186,9 +184,8 @@ def _convert_units(document: Any, source: Source) -> Stated:
             try:
                 number, unit = number_and_unit(text, dimension)
                 if "," in number and AMBIGUOUS.fullmatch(number):
-                    raise InputError(
-                        f"it is ambiguous; write {number.replace(',', '')} or {number.replace(',', '.')}"
-                    )
+                    whole, fraction = number.replace(",", ""), number.replace(",", ".")
+                    raise InputError(f"it is ambiguous; write {whole} or {fraction}")
                 amount = to_float(number, decimal_mark(number, True))
             except ValueError:
                 continue  # no number at all, which the check of types explains

@@ -20,10 +20,8 @@ class SquareTable(Table):
         self._separator, self._line, headers, left = header
         self.headers = {"bandwidth": self._caption(headers[left])}
         targets = [(at, name) for at, name in enumerate(headers) if at > left and not is_sum(name)]
-        if len(targets) < len(headers) - left - 1:
-            source.notes.append(
-                f"total columns of {source.label} left out: {len(headers) - left - 1 - len(targets)}"
-            )
+        if totals := len(headers) - left - 1 - len(targets):
+            source.notes.append(f"total columns of {source.label} left out: {totals}")
         origins: list[str] = []
         for line, cells in self._body(headers, []):
             origins.append(origin := "".join(cells[left : left + 1]))
