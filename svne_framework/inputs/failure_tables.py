@@ -218,7 +218,9 @@ def _hours(table: Table, order: str | None) -> list[dict[str, float]]:
         if "start" not in row or not ("end" in row or when):
             cause = "with dates, give start and end: a duration has no unit unless you write one"
             raise source.error(line, cause)
-    texts = {(n, key): row[key] for n, row in table.rows for key in ("start", "end") if key in row}
+    texts: dict[tuple[int, str], str] = {
+        (n, key): row[key] for n, row in table.rows for key in ("start", "end") if key in row
+    }
     dates = read_dates(texts, order, source)
     first = min(date for (_, key), date in dates.items() if key == "start")
     for (line, _), when in zip(table.rows, rows, strict=True):

@@ -6,7 +6,16 @@ from .attributes import SPELLINGS
 from .headers import Chosen, Columns, header_of
 
 ENDS = {name: SPELLINGS[name] for name in ("source", "target")}
-GROUP = ("srlg", "srlgs", "srg", "riskgroup", "riskgroups", "sharedriskgroup", "srlgid", "duct")
+GROUP: tuple[str, ...] = (
+    "srlg",
+    "srlgs",
+    "srg",
+    "riskgroup",
+    "riskgroups",
+    "sharedriskgroup",
+    "srlgid",
+    "duct",
+)
 GROUP += ("ducts", "ductid", "conduit", "group", "groups", "groupname", "groupid")
 MEANS = {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
 DEMAND = ("demand", "traffic", "amount", "volume", "load")

@@ -128,6 +128,6 @@ def square_header(text: str) -> tuple[str, int, list[str], int] | None:
             shared = len(origins & targets)
             inner = [cell for row in below[:5] for cell in row[left + 1 :] if len(cell) > 3]
             are_numbers = all(cell[0] in "0123456789.,+-#" for cell in inner)
-            if len(targets) > 1 and are_numbers and 2 * shared > min(len(origins), len(targets)):
+            if shared > 1 and are_numbers and 2 * shared > min(len(origins), len(targets)):
                 return separator, line, cells, left
     return None

@@ -15,7 +15,14 @@ from .table import Table
 from .topology import Topology
 from .units import parse_unit
 
-LINK_AMOUNTS = ("bandwidth", "reverse", "delay", "delay back", "length", "length back")
+LINK_AMOUNTS: tuple[str, ...] = (
+    "bandwidth",
+    "reverse",
+    "delay",
+    "delay back",
+    "length",
+    "length back",
+)
 LINK_AMOUNTS += ("alpha", "mtbf", "mttr")
 SITE_AMOUNTS = ("cpu", "longitude", "latitude", "x", "y", "mtbf", "mttr")
 NO_NETWORK = (
@@ -54,7 +61,7 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
         ]
         # A group must name this row, and not its parallel circuits.
         label = row.get("label") or (f"{ends[0]}-{ends[1]}/{line}" if own else None)
-        values = _both_ways(amounts) | cost
+        values = _both_ways(amounts | cost)
         topology.add_link(
             ends[0], ends[1], place, circuit=row.get("circuit"), label=label, **values
         )

@@ -20,7 +20,7 @@ from .amounts import (
     to_float,
     unit_of,
 )
-from .attributes import DIMENSIONS, SPELLINGS, plain_key
+from .attributes import SPELLINGS, plain_key
 from .headers import (
     NUMBER,
     TOTAL,
@@ -36,6 +36,7 @@ from .headers import (
 )
 from .names import loose
 from .source import Source
+from .spellings import DIMENSIONS
 from .units import Unit
 
 __all__ = ["Columns", "Table", "find_header"]
