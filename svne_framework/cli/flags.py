@@ -223,9 +223,13 @@ def print_json(value: object) -> None:
 
 
 def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any]) -> None:
-    """Refuse to write over a file that the command is given to read."""
+    """Refuse to write over a file that the command reads, also one that a scenario names."""
     if output and os.path.isfile(output):
-        for name in (source, *arguments["settings"].values(), *arguments["plugins"]):
-            if isinstance(name, str) and os.path.isfile(name) and os.path.samefile(name, output):
+        from ..inputs.ask import ask
+        from ..inputs.scenario import split_settings
+
+        question = ask(source, split_settings(arguments["settings"])[0])
+        for name in (source, *question.files(), *arguments["plugins"]):
+            if name and os.path.isfile(name) and os.path.samefile(name, output):
                 cause = "that is an input, which would be lost; name another file"
                 raise InputError(f"{output}: {cause}")

@@ -4,17 +4,21 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..model import Workload
 from ..readers import Source
-from .scenario import Settings
+from .scenario import FILE_KEYS, Settings
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Input: TypeAlias = "str | os.PathLike[str] | Workload | nx.Graph[Any] | None"
 """A file, a folder or a network's name; a workload; a graph; or None for the paper's scenario."""
+
+# No reader looks for such a file unless it is named.
+OUTPUTS = (".json", ".jsonl", ".html", ".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,19 @@ class Question:
     notes: tuple[str, ...] = ()
     own_demands: bool = False
     """Whether a network file's demands stand in for requests that would else be drawn."""
+
+    def files(self) -> list[str]:
+        """Those that may be read: the named ones, and the tables that go with them unnamed."""
+        named = [value for key, value in self.settings.given.items() if key in FILE_KEYS and value]
+        named += [self.subject.name] if isinstance(self.subject, Source) else []
+        paths = [Path(name) for name in named]
+        beside = [path.parent / re.sub("links|edges", "nodes", path.name) for path in paths]
+        inside = [file for path in paths if os.path.isdir(path) for file in path.rglob("*")]
+        return [
+            str(path)
+            for path in (*paths, *beside, *inside)
+            if path.suffix not in OUTPUTS or path in paths
+        ]
 
 
 def ask(given: Input, values: Mapping[str, Any], quick: bool = True) -> Question:

@@ -23,6 +23,9 @@ MEANS = ("mtbf", "mttr")
 # Hours by which a duration that was worked out from two dates may have been rounded.
 ROUNDING = 0.051
 
+# A spreadsheet counts days from 1900: these are the years 1995 and 2050.
+SERIAL_DAYS = 34_700, 54_800
+
 
 class Part(NamedTuple):
     """A row's link or node, as it was written."""
@@ -87,6 +90,12 @@ class FailureLog(NamedTuple):
             ):
                 raise source.error(line, "its end and its duration disagree")
             outages.setdefault((when["start"], duration), []).append(_part(source, line, row))
+        serial = all(SERIAL_DAYS[0] < start < SERIAL_DAYS[1] for start, _ in outages)
+        if outages and serial and not (dated or table.stated):
+            source.notes.append(
+                "log times that may be a spreadsheet's day numbers, read as they stand (if so, "
+                f"format them as dates, or name the columns 'start (days)'): {len(table.rows):,}"
+            )
         if merged := len(table.rows) - len(outages):
             source.notes.append(f"log rows joined to a failure of the same times: {merged:,}")
         return cls(

@@ -74,7 +74,11 @@ def read(question: Question, registry: Registry) -> Reading:
     elif isinstance(subject, Workload):
         name, base, form = "the workload", checked(subject), "Python"
     elif subject is not None:
-        name, base, form = "the graph", Dataset(topology_of_graph(subject)), "Python"
+        name, base, form = (
+            "the graph",
+            Dataset(topology_of_graph(subject, shared.columns)),
+            "Python",
+        )
     elif network:
         network.companion = table
         name, (base, form) = network.name, _read(network, wanted.format, registry)
@@ -100,7 +104,7 @@ def read(question: Question, registry: Registry) -> Reading:
     for role, names in chosen.items():
         for header in names:
             if (role, header) not in shared.columns.used:
-                cause = f"no table that takes a {role!r} has a column {header!r}"
+                cause = f"no file that takes a {role!r} has a column {header!r}"
                 raise InputError(f"--column {role}={header}: {cause}")
     return Reading(question, question.scenario_file or name, form, base, sheets, tuple(notes))
 

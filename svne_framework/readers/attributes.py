@@ -4,12 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
 from .spellings import DIMENSIONS, SPELLINGS, plain_key, roles_of
 from .topology import Topology
 from .units import Unit, parse_unit, split_amount, unit_in_header
+
+if TYPE_CHECKING:
+    from .source import ColumnChoices
 
 __all__ = ["SPELLINGS", "plain_key", "topology_of_graph", "topology_of_rows"]
 
@@ -38,6 +41,15 @@ class _Row:
         }
         self.roles = roles_of(tuple(self.values), quantities)
         self.amounts: dict[str, tuple[float, Unit | None]] = {}
+
+    def choose(self, columns: "ColumnChoices", quantities: tuple[str, ...]) -> None:
+        """Take the attributes that `--column` names, whatever they are called."""
+        for role, names in columns.chosen.items():
+            for name in names if role in quantities else ():
+                for key in self.values:
+                    if str(key).strip().casefold() == name.strip().casefold():
+                        self.roles = {r: k for r, k in self.roles.items() if k != key} | {role: key}
+                        columns.used.add((role, name))
 
     def get(self, quantity: str) -> Any:
         return self.values[self.roles[quantity]] if quantity in self.roles else None
@@ -141,16 +153,23 @@ def topology_of_rows(
     directed: bool = False,
     geographic: bool = False,
     graph: Attributes | None = None,
+    columns: "ColumnChoices | None" = None,
 ) -> Topology:
     """A topology from attributes under any usual spelling; docs/formats.md lists them.
 
     `geographic` says that `pos`, `x` and `y` are longitude and latitude. A link's own `directed`,
     if it is a bool, overrides the file's. `graph` has a graph file's own attributes, such as
     `capacity_unit`. In a graph without any unit a length may be in pixels, and is not used.
+    `columns` are those of the `Source`.
     """
     whole = _Row(graph or {}, name, _OF_LINKS)
     sites = [(node, _Row(data, f"{name}, {at}", _OF_NODES), at) for node, data, at in nodes]
     spans = [(u, v, _Row(data, f"{name}, {at}", _OF_LINKS), at) for u, v, data, at in links]
+    if columns and columns.chosen:
+        for _, row, _ in sites:
+            row.choose(columns, _OF_NODES)
+        for _, _, row, _ in spans:
+            row.choose(columns, _OF_LINKS)
     on_earth = any(row.location("longitude", "latitude") for _, row, _ in sites)
     topology = Topology(name, geographic=on_earth or geographic, directed=directed)
     rows = [row for _, row, _ in sites] + [row for _, _, row, _ in spans]
@@ -207,7 +226,7 @@ def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_k
     topology.remarks += [f"{what}: {count:,}" for what, count in counts.items()]
 
 
-def topology_of_graph(graph: Any) -> Topology:
+def topology_of_graph(graph: Any, columns: "ColumnChoices | None" = None) -> Topology:
     """A networkx graph of any class."""
     if not all(hasattr(graph, part) for part in ("nodes", "edges", "is_directed")):
         raise InputError(f"expected a file name, a Workload or a networkx graph, not {graph!r:.60}")
@@ -218,4 +237,5 @@ def topology_of_graph(graph: Any) -> Topology:
         directed=graph.is_directed(),
         geographic=graph.graph.get("coordinates") == "geographic",
         graph=graph.graph,
+        columns=columns,
     )

@@ -63,10 +63,12 @@ class Engine:
         self.provider.paths.look_at(self.view, "a question")
         return self.provider.paths
 
-    def fork(self) -> Self:
-        """A copy of the run as it stands, on which to try a failure."""
+    def fork(self, backup_quota: bool = True) -> Self:
+        """A copy of the run as it stands. Without its `backup_quota`, all that is free is room."""
         twin = copy.copy(self)
         twin.ledger, twin.provider = self.ledger.copy(), self.provider.fork(self.ledger.time)
+        if not backup_quota:
+            twin.ledger.backup_quota = twin.ledger.network.bandwidth
         return twin
 
     def steps(self, until: float = math.inf) -> Iterator[Step]:

@@ -116,6 +116,7 @@ def topology_of(source: Source, graph: Block) -> Topology:
         ),
         directed=graph.text("directed") == "1",
         graph=graph.attributes(),
+        columns=source.columns,
     )
 
 

@@ -65,5 +65,6 @@ class GraphMl(Reader):
             links,
             directed=default == "directed",
             graph=data(graphs[0]),
+            columns=source.columns,
         )
         return Dataset(topology)

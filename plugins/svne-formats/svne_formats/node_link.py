@@ -46,4 +46,5 @@ def topology_of_document(source: Source, document: Any, geographic: bool = False
         directed=document.get("directed") is True,
         geographic=geographic or about.get("coordinates") == "geographic",
         graph=about,
+        columns=source.columns,
     )

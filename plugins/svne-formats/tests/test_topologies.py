@@ -138,7 +138,7 @@ BOMB = '<!DOCTYPE graphml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><graphml>&b;<
     [
         (
             "source;target;bw\nA;B;1.250\n",
-            "line 2: bandwidth '1.250' is ambiguous; write 1250 or 1.2500",
+            "line 2: bandwidth '1.250' is ambiguous; write 1250 or 1,25",
         ),
         ('source,target,bw\nA,B,"1,250"\n', "is ambiguous"),
         ("source,target,bw\nA,B,12,5\n", "line 2: 4 columns under a header of 3"),

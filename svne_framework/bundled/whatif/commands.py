@@ -1,6 +1,5 @@
 """`svne embed` and `svne stress`. They import the rest only when they run."""
 
-import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -47,11 +46,9 @@ def _planner_options(check: str) -> Callable[[F], F]:
 
 
 def _keep_inputs(workload: str, arguments: dict[str, Any]) -> None:
-    """A table of nodes beside the links is read without being named."""
-    beside = os.path.join(os.path.dirname(workload), "nodes.csv")
-    for source in (workload, beside, arguments.get("groups")):
-        for output in (arguments["csv"], arguments["picture"]):
-            keep_inputs(output, source, arguments)
+    groups = {"substrate.groups": arguments["groups"]} if arguments.get("groups") else {}
+    for output in (arguments["csv"], arguments["picture"]):
+        keep_inputs(output, workload, arguments | {"settings": arguments["settings"] | groups})
 
 
 @click.command("embed")

@@ -43,7 +43,6 @@ def has_room(view: View, harmed: Mapping[str, set[int]]) -> bool:
 
 def without_backup_quota(engine: Engine, failure: Failure) -> View:
     """A copy of the run after this failure, had its recovery been allowed all that is free."""
-    copy = engine.fork()
-    copy.ledger.backup_quota = copy.ledger.network.bandwidth
+    copy = engine.fork(backup_quota=False)
     copy.fail(failure)
     return copy.view

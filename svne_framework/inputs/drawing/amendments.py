@@ -32,11 +32,11 @@ def amended_requests(
 
 
 def amended_economics(economics: Economics, settings: Settings) -> Economics:
-    """The keys that are set take the place of the file's; service classes are added."""
+    """The keys that are set take the place of the file's; classes and resources' prices are added."""
     keys = [dotted.partition(".")[2] for dotted in settings.under("economics")]
     prices: dict[str, Any] = {key: getattr(settings.scenario().economics, key) for key in keys}
-    if "service_classes" in prices:
-        prices["service_classes"] = economics.service_classes | prices["service_classes"]
+    for key in prices.keys() & {"service_classes", "resource_prices"}:
+        prices[key] = getattr(economics, key) | prices[key]
     return replace(economics, **prices)
 
 
