@@ -94,7 +94,7 @@ def python_names():
 
 def commands(main):
     """Each command's flags, with their choices, and its arguments by position."""
-    context, surface = click.Context(main), {}
+    context, surface = click.Context(main, **main.context_settings), {}
     named = {
         f"svne {name}": main.get_command(context, name) for name in main.list_commands(context)
     }
