@@ -32,7 +32,7 @@ def amended_requests(
 
 
 def amended_economics(economics: Economics, settings: Settings) -> Economics:
-    """The keys that are set take the place of the file's; classes and resources' prices are added."""
+    """The keys that are set replace the file's; classes and resources' prices are added."""
     keys = [dotted.partition(".")[2] for dotted in settings.under("economics")]
     prices: dict[str, Any] = {key: getattr(settings.scenario().economics, key) for key in keys}
     for key in prices.keys() & {"service_classes", "resource_prices"}:
