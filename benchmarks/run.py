@@ -37,6 +37,19 @@ class Measure(NamedTuple):
     accepted: float
 
 
+def process(*command: str | Path) -> tuple[float, float, bytes]:
+    """A command's CPU seconds, its peak megabytes, and what it printed."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        with subprocess.Popen(command, stdout=output, stderr=errors) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            raise click.ClickException(errors.read().decode())
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        return usage.ru_utime + usage.ru_stime, megabytes, output.read()
+
+
 @dataclass
 class Bench:
     folder: Path
@@ -54,14 +67,8 @@ class Bench:
     def measure(self, *command: str | Path) -> Measure:
         tries = []
         for _ in range(self.repeats):
-            with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
-                _, status, usage = os.wait4(child.pid, 0)
-                output, errors = child.communicate()
-            if status:
-                raise click.ClickException(errors.decode())
-            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-            accepted = json.loads(output)["acceptance_ratio"]
-            tries.append(Measure(usage.ru_utime + usage.ru_stime, megabytes, accepted))
+            seconds, megabytes, output = process(*command)
+            tries.append(Measure(seconds, megabytes, json.loads(output)["acceptance_ratio"]))
         return min(tries)
 
     def svne(self, workload: Path, policy: str = "greedy+hybrid", *more: str | Path) -> Measure:

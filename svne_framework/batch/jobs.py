@@ -40,14 +40,14 @@ class Job:
         """Build the workload, and log what was merged, dropped or drawn for it."""
         return self.build(failures).workload
 
-    def build(self, failures: bool = True) -> Completed:
-        """As `workload`, but gives the `notes` and what was `drawn` beside the `workload`."""
+    def build(self, failures: bool = True, quiet: bool = False) -> Completed:
+        """As `workload`, with its `notes` and what was `drawn`. If `quiet`, it logs nothing."""
         built = build(self.blueprint, self.seed, failures)
-        if not failures and self.blueprint.settings.under("failures"):
+        if not failures and {*self.blueprint.settings.under("failures")} - {"failures.rates"}:
             cause = "its own failures are left out, so the `failures` settings have no effect"
             built.notes.append(cause)
         built.notes.extend(_bridge_notes(built.workload))
-        report_notes(f"{self.blueprint.name}: {note}" for note in built.notes)
+        report_notes(f"{self.blueprint.name}: {note}" for note in built.notes if not quiet)
         return built
 
     def describe(self) -> dict[str, Any]:

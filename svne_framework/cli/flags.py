@@ -4,6 +4,7 @@ import functools
 import json
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import click
@@ -219,7 +220,13 @@ def policy_options(multiple: bool = False) -> Callable[[F], F]:
 
 def print_json(value: object) -> None:
     """Print a result for programs to read."""
-    click.echo(json.dumps(value, indent=2, default=str))
+    import msgspec
+
+    text = json.dumps(value, default=str)
+    # With `indent`, json leaves its C encoder and takes six times as long. Only it allows NaN.
+    with suppress(msgspec.DecodeError):
+        text = msgspec.json.format(text, indent=2)
+    click.echo(text)
 
 
 def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Stage 4: what the files lack is drawn. Only this stage depends on the seed."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -7,7 +8,7 @@ from msgspec.structs import replace
 from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
 from ..model.substrate import GroupDetails
-from ..readers import Dataset
+from ..readers import Dataset, Unit
 from .drawing.amendments import amended_economics, amended_requests
 from .drawing.drawn import Drawn
 from .drawing.failures import Risks, draw_failures, failure_horizon
@@ -33,6 +34,11 @@ class Completed(NamedTuple):
     def rated(self) -> Substrate:
         """The substrate with the `mtbf` and `mttr` of the table `failures.rates` too."""
         return self.blueprint.rates.on(self.workload.substrate)
+
+    @property
+    def written_in(self) -> Mapping[str, Unit]:
+        """By dimension, the one unit that the network's file was written in, if there is one."""
+        return self.blueprint.written_in
 
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:

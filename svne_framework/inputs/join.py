@@ -61,6 +61,8 @@ class Blueprint:
     """The units that the network takes from the files beside it."""
     group_rates: Rates = field(default_factory=Rates)
     """Those in the table of `own_groups`."""
+    written_in: Taken = field(default_factory=dict)
+    """The units of the network's file, which a file without units would take."""
 
     @property
     def has_requests(self) -> bool:
@@ -104,7 +106,7 @@ def join(reading: Reading) -> Blueprint:
     _refuse_idle_settings(reading, given)
     if reading.question.quick and not given and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
-    (taken, of_requests, of_traffic, *_), units = reconcile(_amounts(reading), notes)
+    (taken, of_requests, of_traffic, *_), units = reconcile(amounts := _amounts(reading), notes)
     blueprint = Blueprint(
         reading.name,
         base,
@@ -114,6 +116,7 @@ def join(reading: Reading) -> Blueprint:
         describes_requests=described,
         units=units,
         taken=taken,
+        written_in={**taken, **{k: min(v) for k, v in amounts[0].stated.items() if len(v) == 1}},
     )
     if not any(sheets):
         return blueprint

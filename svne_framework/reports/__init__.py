@@ -3,6 +3,7 @@
 from ..contract.picture import Painter, Picture
 from ..inputs.notes import printable, report_notes
 from .csv_table import csv_text
+from .grounds import Grounds
 from .numbers import COLUMNS, amount, count, with_margin
 from .painting import painter_to
 from .progress import progress_bar
@@ -10,6 +11,7 @@ from .terminal import bar, heading, literal, new_table, show
 
 __all__ = [
     "COLUMNS",
+    "Grounds",
     "Painter",
     "Picture",
     "amount",

@@ -7,9 +7,9 @@ import numpy as np
 
 from svne_framework import Embedding, Flow, Network, Request, View, Workload
 from svne_framework.batch import Engine, Policy, Progress
+from svne_framework.reports import Grounds
 from svne_framework.toolkit import Floats
 
-from .grounds import Grounds
 from .naming import link_keys, path_keys, units_of
 from .refusal import Refusal, explain
 

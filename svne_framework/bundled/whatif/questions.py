@@ -9,9 +9,8 @@ from typing import Any
 from svne_framework import InputError, Network, Workload
 from svne_framework.batch import Input, Job, Plugin, PolicyName, Progress, plan, write_whole
 from svne_framework.readers import suggest
-from svne_framework.reports import csv_text, painter_to
+from svne_framework.reports import Grounds, csv_text, painter_to
 
-from .grounds import Grounds
 from .layout import Layout, lay_out
 from .outcome import KINDS, Case, each_alone
 from .pictures import check_request, layout_picture, stress_picture

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from svne_framework import Network
+from svne_framework.reports import Grounds
 
-from .grounds import Grounds
 from .layout import Layout, flows_by_link
 from .naming import path_name
 from .service import Service

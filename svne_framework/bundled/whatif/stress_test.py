@@ -5,8 +5,8 @@ from typing import Any
 
 from svne_framework import Request, View, Workload
 from svne_framework.batch import Engine, Policy, Progress
+from svne_framework.reports import Grounds
 
-from .grounds import Grounds
 from .naming import units_of
 from .outcome import KINDS, Case, Outcome, off_terms, try_failure
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from svne_framework import InputError, Workload
-from svne_framework.reports import count
+from ..model import Workload
+from ..model.errors import InputError
+from .numbers import count
 
 
 class Assumption(NamedTuple):

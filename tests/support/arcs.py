@@ -1,0 +1,182 @@
+"""Planning once more, as plainly as possible: a variable for each demand, route and failure."""
+
+import itertools
+import random
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from svne_framework import (
+    Request,
+    Substrate,
+    SubstrateLink,
+    SubstrateNode,
+    VirtualLink,
+    VirtualNode,
+    Workload,
+)
+
+
+def small_network(seed, strict=False, sites=5):
+    """Parallel circuits, a group and rates; if `strict`, delay bounds and unsplittable demands."""
+    rng = random.Random(seed)
+    names = "ABCDEFG"[: rng.randint(3, sites)]
+    pairs = [*itertools.pairwise(names), *(rng.sample(names, 2) for _ in range(rng.randint(1, 4)))]
+    links = tuple(
+        SubstrateLink(
+            u,
+            v,
+            rng.choice([0, 10, 10, 20, 35]),
+            rng.randint(1, 3),
+            id=f"c{i}",
+            cost=rng.choice([1, 2, 3.5]),
+            mtbf=rng.choice([20, 100]),
+            mttr=2,
+        )
+        for i, (u, v) in enumerate(pairs)
+    )
+    requests = []
+    for i in range(rng.randint(1, 4)):
+        ends = rng.sample(names, 2)
+        bound = rng.choice([None, 3, 6]) if strict else None
+        link = VirtualLink(*ends, rng.choice([4, 7, 12, 18.5]), bound, rng.choice([1, 5, 9]))
+        nodes = tuple(VirtualNode(end, 0, candidates=(end,)) for end in ends)
+        requests.append(Request(f"r{i}", 0, 1, nodes, (link,), not strict or rng.random() < 0.5))
+    nodes = tuple(SubstrateNode(name, 1) for name in names)
+    groups = {"duct": tuple(link.id for link in rng.sample(links, 2))}
+    return Workload(Substrate(nodes, links, groups=groups), tuple(requests))
+
+
+def routes_of(workload, request, down=()):
+    """Each simple route in time, as a set of positions of links."""
+    links, (wanted,), graph = workload.substrate.links, request.links, nx.MultiGraph()
+    graph.add_nodes_from(node.id for node in workload.substrate.nodes)
+    graph.add_edges_from((s.source, s.target, i) for i, s in enumerate(links) if i not in down)
+    found = [
+        frozenset(key for *_, key in path)
+        for path in nx.all_simple_edge_paths(graph, wanted.source, wanted.target)
+    ]
+    return [r for r in found if sum(links[i].delay for i in r) <= (wanted.max_delay or np.inf)]
+
+
+class Model:
+    """A MILP whose variables and rows go by name."""
+
+    def __init__(self):
+        self.cost, self.whole, self.rows = {}, set(), []
+
+    def row(self, terms, low=-np.inf, high=np.inf):
+        self.rows.append((terms, low, high))
+
+    def carry(self, key, request, routes, loads):
+        """Variables for a demand's amount on each route. Returns them."""
+        names = [(key, request.id, route) for route in routes]
+        for name in names:
+            for link in name[2]:
+                loads.setdefault(link, {})[name] = 1
+            if not request.splittable:
+                self.whole.add(("uses", name))
+                self.row({name: 1, ("uses", name): -1000}, high=0)
+        self.row({("uses", name): 1 for name in names if not request.splittable}, high=1)
+        return dict.fromkeys(names, 1)
+
+    def least(self):
+        names = list(dict.fromkeys([*self.cost, *(n for terms, *_ in self.rows for n in terms), 0]))
+        matrix = [[terms.get(name, 0) for name in names] for terms, *_ in self.rows] or [
+            [0] * len(names)
+        ]
+        low, high = ([row[side] for row in self.rows] or [0] for side in (1, 2))
+        found = milp(
+            [self.cost.get(name, 0) for name in names],
+            constraints=LinearConstraint(matrix, low, high),
+            integrality=[name in self.whole for name in names],
+            bounds=Bounds(0, np.inf),
+            options={"mip_rel_gap": 1e-9},
+        )
+        return found.fun
+
+
+def least_loss(workload, down, dead=(), at_most=None):
+    """The least bandwidth lost; or, losing `at_most`, the least penalty."""
+    model, loads = Model(), {}
+    alive = [r for r in workload.requests if not {n.id for n in r.nodes} & set(dead)]
+    for r in alive:
+        carried = model.carry("", r, routes_of(workload, r, down), loads)
+        model.row(carried | {r.id: 1}, r.bandwidth, r.bandwidth)
+        model.cost[r.id] = 1 if at_most is None else r.links[0].penalty / r.bandwidth
+    for link, terms in loads.items():
+        model.row(terms, high=workload.substrate.links[link].bandwidth)
+    if at_most is not None:
+        model.row({r.id: 1 for r in alive}, high=at_most + 1e-7)
+    return model.least()
+
+
+def headroom(workload):
+    model, loads = Model(), {}
+    model.cost["factor"] = -1
+    for r in workload.requests:
+        model.row(
+            model.carry("", r, routes_of(workload, r), loads) | {"factor": -r.bandwidth}, 0, 0
+        )
+    for link, terms in loads.items():
+        model.row(terms, high=workload.substrate.links[link].bandwidth)
+    return -model.least()
+
+
+def least_cost(workload, failures, protection, module=None):
+    """Of the capacity to add, for failures that are each a set of links."""
+    model, links, states = Model(), workload.substrate.links, {}
+    for r in workload.requests:
+        routes, intact = routes_of(workload, r), states.setdefault(frozenset(), {})
+        survived = [down for down in failures if routes_of(workload, r, down)]
+        if protection == "dedicated":
+            pairs = itertools.combinations_with_replacement(routes, 2)
+            routes = {
+                p | q for p, q in pairs if not any(p & down and q & down for down in survived)
+            }
+        working = model.carry("working", r, routes, intact)
+        model.row(working, low=r.bandwidth * bool(routes))
+        for down in dict.fromkeys(failures) if protection != "dedicated" else ():
+            loads = states.setdefault(down, {})
+            spared = {n: 1 for n in working if protection == "restore" and not n[2] & down}
+            for name in spared:
+                for link in name[2]:
+                    loads.setdefault(link, {})[name] = 1
+            moved = model.carry(down, r, routes_of(workload, r, down), loads)
+            model.row(spared | moved, low=r.bandwidth * (down in survived))
+    for position, link in enumerate(links):
+        model.cost["add", position] = link.cost * (module or 1)
+        model.whole |= {("add", position)} if module else set()
+        for loads in states.values():
+            model.row(
+                loads.get(position, {}) | {("add", position): -(module or 1)}, high=link.bandwidth
+            )
+    return model.least()
+
+
+def recheck(record, verdict, capacity):
+    """Every printed route keeps to capacity, delay and the failure, and adds up."""
+    links, demands = record["links"], record["demands"]
+    for failure in [verdict["intact"] | {"changed": [], "routes": []}, *verdict["failures"]]:
+        routes = [r for r in verdict["routes"] if r["demand"] not in failure["changed"]]
+        loads, carried = np.zeros(len(links)), np.zeros(len(demands))
+        for route in (routes := routes + failure["routes"]):
+            demand, path = demands[route["demand"]], route["path"]
+            assert (path[0], path[-1]) == (demand["source"], demand["target"])
+            assert len(set(path)) == len(path)
+            for link, hop in zip(route["links"], itertools.pairwise(path), strict=True):
+                assert {links[link]["source"], links[link]["target"]} == set(hop)
+                assert link not in failure["down_links"]
+                loads[link] += route["bandwidth"]
+            assert route["delay"] == sum(links[link]["delay"] for link in route["links"])
+            assert route["delay"] <= (demand["max_delay"] or np.inf) * (1 + 1e-8)
+            assert demand["splittable"] or not carried[route["demand"]]
+            carried[route["demand"]] += route["bandwidth"]
+        assert (loads <= np.array(capacity) * (1 + 1e-7)).all()
+        printed = np.array(verdict["loads"])
+        for link, load in failure.get("loads", ()):
+            printed[link] = load
+        assert np.allclose(printed, loads, atol=1e-6 * loads.max())
+        total = sum(demand["bandwidth"] for demand in demands)
+        assert abs(total - carried.sum() - failure["lost"] - failure["stranded"]) <= 1e-6 * total
