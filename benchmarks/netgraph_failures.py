@@ -21,7 +21,7 @@ def main(path: str) -> None:
         source, target = (f"^{names[node['candidates'][0]]}$" for node in request["nodes"])
         volume, preset = request["links"][0]["bandwidth"], FlowPolicyPreset.TE_WCMP_UNLIM
         demand = {"source": source, "target": target, "volume": volume, "flow_policy": preset}
-        demands.append(demand)
+        demands.append(demand | {"mode": "pairwise"})  # "combine" adds two nodes for each
     context, expansion, ids = build_demand_placement_inputs(network, demands)
     prepared = {"context": context, "expansion": expansion, "resolved_ids": ids}
     ratios = [

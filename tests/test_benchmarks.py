@@ -34,3 +34,8 @@ def test_the_arc_form_places_as_column_generation_does():
         plugins = [ROOT / "benchmarks/arc_dvine.py"]
         layout = svne.embed(svne.Workload(line, (request,)), f"{name}+hybrid", plugins=plugins)
         assert layout.to_dict()["requests"][0]["hosts"] == {"a": "1", "b": "3"}
+
+
+def test_the_planning_benchmark(shell):
+    shell("svne convert sndlib/polska --set substrate.bandwidth=100 -o polska.json")
+    assert "exact" in shell("COLUMNS=150 python benchmarks/planning.py polska.json --shrink 100")
