@@ -91,11 +91,11 @@ def report(
         write(latex, as_latex(study).encode())
     if figures or html:
         from .canvas import UNDATED, as_bytes, house_style
-        from .study_plots import drawings
+        from .study_plots import drawings, texts_of
 
         pictures = []
-        with house_style():
-            for stem, caption, figure in drawings(study):
+        with house_style(texts_of(study)) as legible:
+            for stem, caption, figure in drawings(study, legible):
                 pictures.append((caption, as_bytes(figure, "svg") if html else b""))
                 for kind in UNDATED if figures else ():
                     write(_made(Path(figures or "")) / f"{stem}.{kind}", as_bytes(figure, kind))

@@ -1,32 +1,16 @@
 """A study as CSV, LaTeX and HTML. Users' text stays text in each."""
 
 import base64
-import re
+import html
 from collections.abc import Iterable
-from html import escape
 
-from svne_framework.reports import COLUMNS, csv_text
+from svne_framework.reports import COLUMNS, csv_text, printable, report_notes
 
+from .latex_text import code_point, latex_text
 from .study import Study, as_text, figure_of
 from .study_tables import LEGEND, TextTable, failed_table, means_table
 
 COUNTS = ("requests", "accepted", "failures", "hit_bandwidth")
-TEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "[": "{[}",  # after \\, a bare [ or * is taken as its argument
-    "]": "{]}",
-    "*": "{*}",
-    "±": r"$\pm$",
-    "–": "--",
-    "α": r"$\alpha$",
-    "γ": r"$\gamma$",
-    "\n": " ",
-}
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
@@ -53,29 +37,41 @@ def as_csv(study: Study) -> str:
 
 
 def as_latex(study: Study) -> str:
-    """One `tabular` with each metric's mean, which needs no package."""
+    """One `tabular` with each metric's mean, in ASCII, which needs no package.
+
+    What plain pdflatex cannot set is given as its code, and a comment and a note say so.
+    """
+    unset: set[str] = set()
 
     def line(cells: list[str]) -> str:
-        texts = ["".join(TEX.get(c, c) for c in cell) for cell in cells]
-        return " & ".join(re.sub(r"^-(?=\d)", "$-$", text) for text in texts) + r" \\"
+        texts, lacks = zip(*map(latex_text, cells), strict=True)
+        unset.update(*lacks)
+        return " & ".join(texts) + r" \\"
 
     tables = [means_table(study, metric) for metric in study.metrics]
     labels = tables[0].labels
     legend = f"Means over {len(study.seeds)} seeds, with 95 percent intervals."
-    lines = [f"% {text}" for text in (legend, *study.remarks())]
-    lines += [rf"\begin{{tabular}}{{{'l' * labels}{'r' * len(tables)}}}", r"\hline"]
+    comments = [legend, *study.remarks()]
+    lines = [rf"\begin{{tabular}}{{{'l' * labels}{'r' * len(tables)}}}", r"\hline"]
     lines += [line([*tables[0].headers[:labels], *(table.title for table in tables)]), r"\hline"]
     for groups in zip(*(table.groups for table in tables), strict=True):
         for rows in zip(*groups, strict=True):
             lines.append(line([*rows[0][:labels], *(row[labels + 1] for row in rows)]))
         lines.append(r"\hline")
-    return "\n".join([*lines, r"\end{tabular}", ""])
+    if unset:
+        remark = (
+            f"Characters that need a LaTeX package, given as codes like [{code_point(min(unset))}]"
+            f" in the table: {len(unset)}."
+        )
+        comments.append(remark)
+        report_notes([remark])
+    return "\n".join([*(f"% {text}" for text in comments), *lines, r"\end{tabular}", ""])
 
 
 def as_html(study: Study, pictures: Iterable[tuple[str, bytes]]) -> str:
     """One page that loads nothing else. `pictures` are captions with SVG."""
     images = [
-        f'<img alt="{escape(caption)}" '
+        f'<img alt="{_text(caption)}" '
         f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
         for caption, svg in pictures
     ]
@@ -85,9 +81,9 @@ def as_html(study: Study, pictures: Iterable[tuple[str, bytes]]) -> str:
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escape(study.title)}</title><style>{STYLE}</style></head><body>",
-            f"<h1>{escape(study.title)}</h1><p>{escape(LEGEND)}</p>",
-            *(f'<p class="remark">{escape(remark)}</p>' for remark in study.remarks()),
+            f"<title>{_text(study.title)}</title><style>{STYLE}</style></head><body>",
+            f"<h1>{_text(study.title)}</h1><p>{_text(LEGEND)}</p>",
+            *(f'<p class="remark">{_text(remark)}</p>' for remark in study.remarks()),
             f'<h2>Figures</h2><div class="figures">{"".join(images)}</div>',
             *map(_html_table, [*tables, _settings_table(study)]),
             "</body></html>\n",
@@ -95,17 +91,21 @@ def as_html(study: Study, pictures: Iterable[tuple[str, bytes]]) -> str:
     )
 
 
+def _text(text: str) -> str:
+    return html.escape(printable(text))
+
+
 def _html_table(table: TextTable) -> str:
     def row(cells: list[str], tag: str) -> str:
         kinds = [' class="number"' * (column >= table.labels) for column in range(len(cells))]
-        texts = (f"<{tag}{k}>{escape(c)}</{tag}>" for k, c in zip(kinds, cells, strict=True))
+        texts = (f"<{tag}{k}>{_text(c)}</{tag}>" for k, c in zip(kinds, cells, strict=True))
         return f"<tr>{''.join(texts)}</tr>"
 
     body = "".join(
         f"<tbody>{''.join(row(cells, 'td') for cells in group)}</tbody>" for group in table.groups
     )
     head = f"<thead>{row(table.headers, 'th')}</thead>"
-    return f'<h2>{escape(table.title)}</h2><div class="scroll"><table>{head}{body}</table></div>'
+    return f'<h2>{_text(table.title)}</h2><div class="scroll"><table>{head}{body}</table></div>'
 
 
 def _settings_table(study: Study) -> TextTable:

@@ -13,48 +13,71 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox
 
 from svne_framework import Network
-from svne_framework.reports import Picture, literal
+from svne_framework.reports import Picture, report_notes
 from svne_framework.toolkit import Floats
 
 from .canvas import COLOURS, as_bytes, house_style
+from .map_labels import names_of, place_names
 
 # Darker is worse, in greyscale too.
 SHADES = ListedColormap(matplotlib.colormaps["YlOrRd"](np.linspace(0.2, 1, 64)))
 IDLE = "#c8c8c8"
-PATH: dict[str, Any] = {"color": COLOURS[0], "linewidth": 1.8}
-DETOUR: dict[str, Any] = {"color": COLOURS[2], "linewidth": 1.8, "linestyle": (0, (2.5, 1.2))}
-HOST: dict[str, Any] = {"marker": "s", "color": COLOURS[0], "fillstyle": "none", "ms": 11, "mew": 2}
+PATH: dict[str, Any] = {
+    "color": COLOURS[0],
+    "linewidth": 1.5,
+    "zorder": 3,
+    "path_effects": [patheffects.withStroke(linewidth=2.3, foreground="white")],
+}
+DETOUR: dict[str, Any] = {
+    "color": COLOURS[2],
+    "zorder": 3.5,
+    "linewidth": 2.8,
+    "linestyle": (0, (1.3, 1.3)),
+}
+HOST: dict[str, Any] = {
+    "marker": "s",
+    "color": COLOURS[0],
+    "fillstyle": "none",
+    "ms": 11,
+    "mew": 1.5,
+}
 DOWN: dict[str, Any] = {"marker": "X", "color": "black", "mec": "white", "ms": 12}
-MOST_LABELS = 80
+# With more nodes than this, the picture is larger.
+CROWDED = 100
 # Parallel circuits are arcs this far apart, of this many points; the map is 1 wide.
 ARC_GAP, ARC_POINTS = 0.05, 17
 
 
 def draw_map(picture: Picture, kind: str) -> bytes:
     """The picture as `png`, `svg` or `pdf`."""
-    with house_style():
+    names = names_of(picture)
+    texts = [picture.title, picture.measure, picture.caption, *names.values()]
+    with house_style(texts) as legible:
         at = positions(picture.network)
         width, height = np.ptp(at, axis=0) + 0.2
-        figure = Figure((1.2 + 7.5 * max(width / 1.2, 0.7), 1 + 7.5 * height / 1.2))
+        inches = 7.5 if len(at) <= CROWDED else 11
+        figure = Figure((1.2 + inches * max(width / 1.2, 0.7), 1 + inches * height / 1.2))
         figure.set_layout_engine("constrained")
         axes, scale = figure.subplots(), ScalarMappable(Normalize(0, picture.top), SHADES)
         axes.set_axis_off()
         axes.set_aspect("equal", adjustable="datalim")
-        axes.set_title(literal(picture.title).plain, wrap=True)
+        axes.set_title(legible(picture.title), wrap=True)
         axes.margins(0.07)
         lines = courses(picture.network, at)
         _network(axes, picture, at, lines, scale)
         keys = _request(axes, picture, at, lines)
-        figure.colorbar(scale, ax=axes, label=picture.measure, shrink=0.6, aspect=30)
+        figure.colorbar(scale, ax=axes, label=legible(picture.measure), shrink=0.6, aspect=30)
         if picture.caption:
-            caption = literal(picture.caption).plain
+            caption = legible(picture.caption)
             figure.legend(
                 handles=keys, title=caption, loc="outside lower center", ncols=4, frameon=False
             )
-        _labels(figure, axes, picture, at)
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        if left_out := place_names(axes, picture, at, {n: legible(t) for n, t in names.items()}):
+            report_notes([f"names left out of the picture for lack of room: {len(left_out)}"])
         return as_bytes(figure, kind)
 
 
@@ -117,27 +140,28 @@ def _network(
 
     values = np.array([picture.link_values.get(link, 0.0) for link in range(len(lines))])
     order, thick = values.argsort(kind="stable"), min(1.0, 15 / math.sqrt(len(lines) + 1))
-    widths = thick * np.where(values > 0, 2.5 + 3.5 * values / picture.top, 1.0)
+    widths = thick * np.where(values > 0, 4 + 3.5 * values / picture.top, 1.0)
     drawn = [lines[link] for link in order]
     axes.add_collection(
         LineCollection(drawn, colors=colours(values[order], IDLE), linewidths=widths[order])
     )
     values = np.array([picture.node_values.get(node, 0.0) for node in range(len(at))])
     sizes = min(1.0, 100 / len(at)) * np.where(values > 0, 50 + 90 * values / picture.top, 22)
-    axes.scatter(at[:, 0], at[:, 1], s=sizes, c=colours(values, "white"), ec="#444444", zorder=4)
+    order = values.argsort(kind="stable")  # the worst on top
+    x, y = at[order].T
+    axes.scatter(x, y, s=sizes[order], c=colours(values[order], "white"), ec="#444444", zorder=4)
 
 
 def _request(axes: Axes, picture: Picture, at: Floats, lines: list[Floats]) -> list[Line2D]:
-    """Paths run on one side of their links and detours on the other. Returns the legend's keys."""
+    """Paths run down the middle of their links, and detours on top. Returns the legend's keys."""
     keys, ends = [], picture.network.spans
-    for label, style, paths, side in (
-        ("paths", PATH, picture.paths, 0.009),
-        ("detours, standby and new paths", DETOUR, picture.detours, -0.009),
+    for label, style, paths in (
+        ("paths", PATH, picture.paths),
+        ("detours, standby and new paths", DETOUR, picture.detours),
     ):
         if paths:
             used = sorted({link for path in paths for link in picture.network.links_of(path)})
-            beside = [lines[link] + side * _normal(lines[link]) for link in used]
-            axes.add_collection(LineCollection(beside, zorder=3, **style))
+            axes.add_collection(LineCollection([lines[link] for link in used], **style))
             keys.append(Line2D([], [], label=label, **style))
     cuts = [
         link for link in sorted(picture.down_links) if picture.down_nodes.isdisjoint(ends[link])
@@ -150,39 +174,3 @@ def _request(axes: Axes, picture: Picture, at: Floats, lines: list[Floats]) -> l
         if len(points):
             keys += axes.plot(*points.T, linestyle="", label=label, zorder=5, **style)
     return keys
-
-
-def _labels(figure: Figure, axes: Axes, picture: Picture, at: Floats) -> None:
-    """Hosts first; each name takes the side of its node on which it covers least."""
-    guests, labels = picture.guests, picture.network.labels
-    others = [node for node in range(len(at)) if node not in guests and len(at) <= MOST_LABELS]
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    taken = [Bbox.from_bounds(x - 2, y - 2, 4, 4) for x, y in axes.transData.transform(at)]
-    for node in [*guests, *others]:
-        name, guest = labels[node], guests.get(node, labels[node])
-        text = axes.annotate(
-            literal(name if guest == name else f"{name}: {guest}").plain[:40],
-            (at[node, 0], at[node, 1]),
-            (0, 0),
-            textcoords="offset points",
-            fontsize=8 if node in guests else 7,
-            fontweight="bold" if node in guests else "normal",
-            path_effects=[patheffects.withStroke(linewidth=2.5, foreground="white")],
-            zorder=6,
-        )
-        gap = 8 if node in guests else 5
-        tried = []
-        for side in (
-            {"position": (0, gap), "ha": "center", "va": "bottom"},
-            {"position": (0, -gap), "ha": "center", "va": "top"},
-            {"position": (-gap, 0), "ha": "right", "va": "center"},
-            {"position": (gap, 0), "ha": "left", "va": "center"},
-        ):
-            text.set(**side)
-            box = text.get_window_extent()
-            outside = box.x0 < 0 or box.x1 > axes.bbox.x1
-            tried.append((100 * outside + box.count_overlaps(taken), side, box))
-        _, side, box = min(tried, key=lambda entry: entry[0])
-        text.set(**side)
-        taken.append(box)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullFormatter
 
 from svne_framework.batch import Interval, interval
-from svne_framework.reports import COLUMNS
+from svne_framework.reports import COLUMNS, printable
 
 from .canvas import COLOURS, DASHES, MARKERS
 from .study import Study
@@ -34,11 +34,16 @@ class Drawing(NamedTuple):
     figure: Figure
 
 
-def drawings(study: Study) -> Iterator[Drawing]:
+def texts_of(study: Study) -> list[str]:
+    """The user's words that the figures show."""
+    return [*study.keys, *study.policies, *(value for point in study.points for value in point)]
+
+
+def drawings(study: Study, legible: Callable[[str], str] = printable) -> Iterator[Drawing]:
     """Where several keys vary, each combination of the others gets a panel."""
     for metric in study.metrics if study.chosen else USUAL_METRICS:
         if not study.keys:
-            yield Drawing(metric, COLUMNS[metric].label, _bars(study, metric))
+            yield Drawing(metric, COLUMNS[metric].label, _bars(study, metric, legible))
         for axis, key in enumerate(study.keys):
             xs = list(dict.fromkeys(point[axis] for point in study.points))
             panels: dict[str, Series] = {}
@@ -53,15 +58,15 @@ def drawings(study: Study) -> Iterator[Drawing]:
             stem, titles = f"{metric}-vs-{re.sub(r'[^A-Za-z0-9_-]', '_', key)}", list(panels)
             for page, start in enumerate(range(0, len(titles), PANELS_A_FIGURE), start=1):
                 shown = {title: panels[title] for title in titles[start : start + PANELS_A_FIGURE]}
-                figure = _lines(shown, xs, AXIS_NAMES.get(key, key), metric)
+                figure = _lines(shown, xs, AXIS_NAMES.get(key, key), metric, legible)
                 yield Drawing(
                     stem + f"-{page}" * (page > 1), f"{COLUMNS[metric].label} against {key}", figure
                 )
     if not study.chosen:
-        yield from _response_by_size(study)
+        yield from _response_by_size(study, legible)
 
 
-def _response_by_size(study: Study) -> Iterator[Drawing]:
+def _response_by_size(study: Study, legible: Callable[[str], str]) -> Iterator[Drawing]:
     times: dict[int, dict[str, list[float]]] = {}
     for row in study.rows:
         for size, time in (
@@ -71,14 +76,24 @@ def _response_by_size(study: Study) -> Iterator[Drawing]:
     if sizes := sorted(times):
         series = {p: [interval(times[size].get(p, ())) for size in sizes] for p in study.policies}
         figure = _lines(
-            {"": series}, list(map(str, sizes)), "Virtual nodes in the hit request", "response_time"
+            {"": series},
+            list(map(str, sizes)),
+            "Virtual nodes in the hit request",
+            "response_time",
+            legible,
         )
         yield Drawing(
             "response_time-vs-size", "Response time against request size, over all runs", figure
         )
 
 
-def _lines(panels: dict[str, Series], xs: Sequence[str], x_label: str, metric: str) -> Figure:
+def _lines(
+    panels: dict[str, Series],
+    xs: Sequence[str],
+    x_label: str,
+    metric: str,
+    legible: Callable[[str], str],
+) -> Figure:
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     rows = math.ceil(len(panels) / columns)
     policies = len(next(iter(panels.values())))
@@ -101,7 +116,7 @@ def _lines(panels: dict[str, Series], xs: Sequence[str], x_label: str, metric: s
                 x,
                 y,
                 margin or None,
-                label=policy,
+                label=legible(policy),
                 color=COLOURS[n % len(COLOURS)],
                 marker=MARKERS[n % len(MARKERS)],
                 linestyle=DASHES[n % len(DASHES)],
@@ -112,14 +127,14 @@ def _lines(panels: dict[str, Series], xs: Sequence[str], x_label: str, metric: s
                 capsize=2,
             )
         if not numeric:
-            axes.set_xticks(at, xs)
+            axes.set_xticks(at, list(map(legible, xs)))
         elif min(at) > 0 and max(at) >= 100 * min(at):
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axes.xaxis.set_minor_formatter(NullFormatter())
         elif all(x.is_integer() for x in at):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set(title=title, xlabel=x_label)
+        axes.set(title=legible(title), xlabel=legible(x_label))
         axes.grid(alpha=0.3)
     for axes in grid[len(panels) :]:
         axes.remove()
@@ -152,7 +167,7 @@ def _scale_y(axes: Axes, metric: str, means: list[float]) -> None:
         axes.yaxis.set_major_formatter(EngFormatter())
 
 
-def _bars(study: Study, metric: str) -> Figure:
+def _bars(study: Study, metric: str, legible: Callable[[str], str]) -> Figure:
     figure = Figure((5.3, 1 + 0.35 * len(study.policies)), layout="constrained")
     axes, scale = figure.subplots(), COLUMNS[metric].scale
     found = [
@@ -160,7 +175,7 @@ def _bars(study: Study, metric: str) -> Figure:
     ]
     means, margins = [v.mean * scale for v in found], [(v.margin or 0) * scale for v in found]
     axes.barh(range(len(found)), means, xerr=margins, color=COLOURS[6], capsize=3)
-    axes.set_yticks(range(len(found)), study.policies)
+    axes.set_yticks(range(len(found)), list(map(legible, study.policies)))
     axes.set(xlabel=_label(metric), ylim=(len(found) - 0.4, -0.6))
     if any(abs(mean) >= 1e4 for mean in means):
         axes.xaxis.set_major_formatter(EngFormatter())

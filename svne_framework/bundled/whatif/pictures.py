@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from pathlib import PurePath
 
 from svne_framework import Embedding, Failure, InputError
 from svne_framework.readers import suggest
@@ -24,7 +25,7 @@ def layout_picture(layout: Layout, request: str | None) -> Picture:
     view = layout.view
     picture = Picture(
         network=view.network,
-        title=f"{layout.workload} · {layout.policy.name}",
+        title=f"{PurePath(layout.workload).name} · {layout.policy.name}",
         measure="Load (% of capacity)",
         top=100.0,
         link_values=dict(enumerate((100 * layout.utilisation[: view.network.circuits]).tolist())),
@@ -51,7 +52,7 @@ def stress_picture(test: StressTest, request: str | None) -> Picture:
     hit = with_unit("Bandwidth hit if it fails", unit and f"({unit})")
     picture = Picture(
         network=network,
-        title=f"{test.workload} · {test.policy.name} · time {now.time:,.6g}",
+        title=f"{PurePath(test.workload).name} · {test.policy.name} · time {now.time:,.6g}",
         measure="Penalty a unit of time if it fails" if costly else hit,
         top=max([*links.values(), *nodes.values()], default=0.0) or 1.0,
         link_values=links,
