@@ -116,3 +116,17 @@ def test_stress_on_the_worked_example():
 def test_dvine_accepts_as_vine_yard_does(audited):
     figures = audited(WORKLOADS / "vineyard-150.json.gz", "dvine+hybrid", "--alpha", 1)
     assert figures["acceptance_ratio"] >= 0.65
+
+
+def test_the_verdict_on_rf1755():
+    from svne_planning import plan
+
+    network = REFERENCE / "field/repetita/rf1755_real_hard.graph"
+    settings = {"requests.traffic": str(network.with_suffix(".demands"))}
+    found = plan(network, scale=0.7 * 0.89779388, settings=settings).to_dict()
+    losses, total = (
+        [f["lost"] for f in found["failures"]],
+        sum(d["bandwidth"] for d in found["demands"]),
+    )
+    assert found["headroom"] == pytest.approx(1 / 0.7)
+    assert (sum(map(bool, losses)), round(100 * losses[0] / total, 2)) == (16, 5.86)

@@ -43,6 +43,7 @@ def _file(flag: str, help: str, *short: str) -> Callable[[F], F]:
     "--mttr", type=float, metavar="HOURS", help="The time to repair, where none is given."
 )
 @click.option("--states", type=int, metavar="N", help="Try at most this many for --availability.")
+@_file("--html", "Write a page to explore and to send on.")
 @click.option("--csv", type=click.Path(), metavar="DIR", help="Write the tables into this folder.")
 @click.option(
     "--top",

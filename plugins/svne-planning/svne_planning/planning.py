@@ -78,6 +78,7 @@ def plan(
     cuts: float | None = None,
     mttr: float | None = None,
     states: int | None = None,
+    html: File | None = None,
     csv: File | None = None,
     check: bool = False,
     seed: int = 0,
@@ -113,7 +114,7 @@ def plan(
     given = {**(settings or {})} | {k: os.fspath(v) for k, v in files.items() if v is not None}
     plugins = [*plugins]
     _keep_inputs(
-        [output, *(Path(csv, name) for name in TABLES if csv)] if csv else [output],
+        [output, html, *([Path(csv, name) for name in TABLES] if csv else ())],
         source,
         given,
         [*plugins, candidates],
@@ -156,6 +157,10 @@ def plan(
     record["assumptions"] = [*notes, *costs, *unrated]
     if csv is not None:
         write_tables(record, csv)
+    if html is not None:
+        from .page import write_page
+
+        write_page(record, html)
     return Plan(record)
 
 

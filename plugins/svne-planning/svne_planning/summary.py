@@ -83,7 +83,7 @@ def _survival(record: Record, clause: str) -> str:
         worst = proven[0]
         text += (
             f" Traffic is lost in {len(proven):,} of {tried}; the worst, {worst['name']}, "
-            f"costs {bandwidth(worst['lost'], record)}."
+            f"loses {bandwidth(worst['lost'], record)}."
         )
     return (
         text

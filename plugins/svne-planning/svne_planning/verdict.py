@@ -185,7 +185,10 @@ class Trier:
 
     def _best(self, found: list[Routes], usable: Bools, wanted: Ints) -> tuple[Routes, float]:
         """The first of those that lose least, once each is made valid; and its loss."""
-        valid = [self._valid(routes, usable, wanted) for routes in found]
+        valid = [self._valid(found[0], usable, wanted)]
+        least = min(float(self._missing(routes, wanted).sum()) for routes in found)
+        if self._missing(valid[0], wanted).sum() > least * (1 + TOLERANCE / 10):
+            valid += [self._valid(routes, usable, wanted) for routes in found[1:]]
         losses = [float(self._missing(routes, wanted).sum()) for routes in valid]
         chosen = next(
             i for i, lost in enumerate(losses) if lost <= min(losses) * (1 + TOLERANCE / 10)

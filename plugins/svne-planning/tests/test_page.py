@@ -1,0 +1,237 @@
+"""The page in a real browser. Any error in its console, or any request, fails the test."""
+
+import itertools
+import os
+import shutil
+
+import pytest
+from msgspec.structs import replace
+from support import ROOT, network, pinned
+
+from svne_framework import Workload
+from svne_framework.reports import amount
+from svne_planning import page as pages
+from svne_planning import plan
+
+PLANNER = ROOT / "examples" / "planner"
+# So that the browser itself reaches for nothing either.
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+BOXES = """() => [...document.querySelectorAll("#map text")].filter((t) => !t.style.display)
+    .map((t) => t.getBoundingClientRect()).map((b) => [b.left, b.top, b.right, b.bottom])"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("SVNE_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        assert not os.environ.get("SVNE_BROWSER"), "the browser of SVNE_BROWSER is not installed"
+        pytest.skip("the page's tests need chromium, which is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    faults, path = [], tmp_path / "plan.html"
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+
+    def open_plan(source, **arguments):
+        record = plan(source, html=path, **arguments).to_dict()
+        page.goto(path.as_uri())
+        return page, record
+
+    yield open_plan
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def example(opened):
+    return opened(
+        PLANNER / "links.csv",
+        settings={"requests.traffic": PLANNER / "traffic.csv"},
+        survive=["link", "group"],
+        upgrade=True,
+        candidates=PLANNER / "candidates.csv",
+        availability=True,
+        states=30,
+    )
+
+
+def column(page, table, position):
+    return page.locator(f"#{table} tbody td:nth-child({position})").all_inner_texts()
+
+
+def listed(page, title):
+    return page.get_by_role("list", name=title).locator("li").all_inner_texts()
+
+
+def settled(page):
+    page.evaluate(
+        "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+    )
+
+
+def test_the_top_and_the_tables_are_the_json_s(example):
+    page, record = example
+    assert [page.inner_text("h1"), *page.locator("#summary li").all_inner_texts()] == record[
+        "summary"
+    ]
+    assert page.locator(".grounds li").all_inner_texts() == record["assumptions"]
+    assert column(page, "buy", 4) == [amount(link["cost"]) for link in record["upgrade"]["links"]]
+    page.select_option("#colour", "load")
+    for verdict in (record, record["upgrade"]):
+        page.get_by_role("switch").set_checked(verdict is not record)
+        assert column(page, "failures", 1) == [f["name"] for f in verdict["failures"][:15]]
+        assert column(page, "failures", 4) == [amount(f["lost"]) for f in verdict["failures"][:15]]
+        loads = column(page, "links", 3)
+        assert loads[:14] == [amount(load) for load in verdict["loads"][:14]]
+        assert len(loads) == page.locator("[data-line]").count() == 14 + (verdict is not record)
+
+
+def test_a_failure_from_the_table_and_from_the_map(example):
+    page, record = example
+    failure = next(f for f in record["failures"] if f["name"] == "Arnhem–Zwolle")
+    page.locator("#failures").get_by_role("button", name="Arnhem–Zwolle").click()
+    from_table = page.inner_text("#details")
+    assert f"{amount(failure['lost'])} Mbit/s is lost" in from_table
+    assert listed(page, "Bottleneck") == failure["bottleneck"]
+    assert [row.split("\n")[0] for row in listed(page, "Who suffers")] == [
+        r["request"] for r in failure["requests"]
+    ]
+    assert "Amsterdam–Zwolle\n40,000 Mbit/s · 100 %" in listed(page, "Fullest links")
+    assert [page.locator(f"#map path.{kind}").count() for kind in ("down", "bottleneck")] == [1, 1]
+    page.keyboard.press("Escape")
+    assert "Before the upgrade" in page.inner_text("#details")
+    page.locator(f"[data-link='{failure['down_links'][0]}']").click()
+    assert page.inner_text("#details") == from_table
+    page.get_by_role("switch").check()
+    assert "Arnhem–Zwolle fails\nClose\n\nAll traffic is carried." in page.inner_text("#details")
+
+
+def test_a_service_before_and_after_a_failure_by_keyboard(example):
+    page, record = example
+    name = "Amsterdam–Eindhoven"
+    page.get_by_label("Filter: Services").fill("eindhoven amster")
+    for _ in range(5):  # past the four headers
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    (row,) = [row for row in record["availability"] if row["request"] == name]
+    assert f"Down {amount(row['minutes'][0])}" in page.inner_text("#service")
+    page.get_by_role("list", name="Failures that touch it").get_by_role("button").first.press(
+        "Enter"
+    )
+    (failure,) = [
+        f for f in record["failures"] if f"{f['name']} fails" == page.inner_text("#failure h2")
+    ]
+    for title, routes in (
+        ("with nothing down", record["routes"]),
+        ("Paths when", failure["routes"]),
+    ):
+        own = [route for route in routes if record["demands"][route["demand"]]["request"] == name]
+        shown = [text.replace(" (west)", "").replace(" (east)", "") for text in listed(page, title)]
+        assert shown == [
+            " → ".join(r["path"])
+            + f"\n{amount(r['bandwidth'])} Mbit/s\ndelay {amount(r['delay'])} ms"
+            for r in own
+        ]
+    assert page.locator("#map path.before").count() and page.locator("#map path.now").count()
+
+
+def test_sorting_colours_and_circuits(example):
+    page, record = example
+    page.locator("#links").get_by_role("button", name="Delay").click()
+    assert column(page, "links", 1)[0] == "Amsterdam–Zwolle"
+    page.locator("#links").get_by_role("button", name="Delay").click()
+    assert column(page, "links", 1)[0] == "Amsterdam–Haarlem"
+    west, east = (page.get_attribute(f"[data-line='{link}']", "d") for link in (4, 5))
+    assert west != east
+    for colour, link in (("loss", 13), ("add", record["upgrade"]["links"][0]["link"])):
+        page.select_option("#colour", colour)
+        assert page.get_attribute(f"[data-line='{link}']", "stroke") == "#440154"
+        assert page.get_attribute("[data-line='0']", "stroke") == "#b4bcc8"
+
+
+def test_labels_never_collide_and_zooming_shows_more(opened):
+    settings = {"substrate.nodes": 200, "substrate.link_probability": 0.01, "requests.count": 1}
+    page, _ = opened(None, settings=settings | {"requests.nodes": 3})
+
+    def labelled():
+        settled(page)
+        boxes = page.evaluate(BOXES)
+        for a, b in itertools.combinations(boxes, 2):
+            assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+        seen = "() => map.sites.filter((site) => map.inView(site.left, site.top)).length"
+        return len(boxes) / page.evaluate(seen)
+
+    whole, spot = labelled(), lambda: float(page.get_attribute("[data-site='7']", "cx"))
+    start = spot()
+    page.press("#map", "ArrowLeft")
+    settled(page)
+    assert spot() == pytest.approx(start + 60, abs=0.11)
+    box = page.locator("#map").bounding_box()
+    page.mouse.move(box["x"] + 200, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 140, box["y"] + 200)
+    page.mouse.up()
+    settled(page)
+    assert spot() == pytest.approx(start, abs=0.11)
+    for _ in range(3):
+        page.get_by_label("Zoom in").click()
+    assert labelled() > whole
+    page.fill("#query", "123")
+    page.keyboard.press("Enter")
+    settled(page)
+    assert page.inner_text("#place h2") == "123"
+    assert float(page.get_attribute("[data-site='123']", "cx")) == pytest.approx(
+        box["width"] / 2, abs=1
+    )
+
+
+def test_a_phone_and_print(example):
+    page, _ = example
+    page.set_viewport_size({"width": 360, "height": 700})
+    settled(page)
+    assert page.evaluate("() => document.documentElement.scrollWidth") <= 360
+    page.emulate_media(media="print")
+    assert page.is_hidden(".tools")
+    assert all(page.is_visible(part) for part in ("h1", ".grounds", "#map", "#buy table"))
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_names_stay_text(opened):
+    names = [
+        "</script><script>alert(1)</script>",
+        "<img src=x onerror=alert(1)>\"'$data",
+        "東京\x1b[2J\u202e",
+    ]
+    substrate = network("AB BC")
+    nodes = tuple(
+        replace(node, name=name) for node, name in zip(substrate.nodes, names, strict=True)
+    )
+    workload = Workload(replace(substrate, nodes=nodes), (pinned("<!--<b>&amp;", "AC", 1),))
+    page, _ = opened(workload, upgrade=True, survive=["link", "node"])
+    assert page.locator("script").count() == 2
+    assert page.locator("img, b").count() == 0
+    assert column(page, "links", 1) == [
+        f"{names[0]}–{names[1]}",
+        f"{names[1]}–東京\\u001b[2J\\u202e",
+    ]
+    page.locator("#services").get_by_role("button", name="<!--<b>&amp;").click()
+    assert names[0] in page.inner_text("#service")
+    assert names[0] in page.inner_text("h1")
+
+
+def test_what_is_left_out_for_size_is_said(opened, monkeypatch):
+    monkeypatch.setattr(pages, "MOST_BYTES", 1)
+    page, _ = opened("sndlib/polska", settings={"substrate.bandwidth": 2000})
+    assert "Left out for size: the services' paths." in page.inner_text(".grounds")
+    page.locator("#services tbody button").first.click()
+    page.locator("#failures tbody button").first.click()
+    assert page.inner_text("#service").count("Left out for size.") == 2
