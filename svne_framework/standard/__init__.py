@@ -21,6 +21,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "proactive": dict.fromkeys((LINK, RECOVERY), ("proactive",)),
     "blind": dict.fromkeys((LINK, RECOVERY), ("blind",)),
     "adaptive": dict.fromkeys((LINK, RECOVERY), ("adaptive", "shared")),
+    "protection": dict.fromkeys((LINK, RECOVERY), ("simple", "pooled")),
     "planning": {COMMANDS: ("plan",)},
     "formats": {READERS: ("csv",)},
     "experiments": {COMMANDS: ("sweep", "report")},
