@@ -48,6 +48,8 @@ class Claim(NamedTuple):
 
 Claimed = defaultdict[tuple[int, int], float]
 """By link and lane."""
+Crossings = dict[int, list[int]]
+"""By link, the positions of a request's flows over it."""
 
 
 class Books(NamedTuple):
@@ -159,25 +161,46 @@ class PooledRecovery(RecoveryPolicy):
     citation = CITATION
     triggers = ("failure", "repair")
 
+    def setup(self) -> None:
+        self._crossings: dict[str, Crossings] = {}
+        self._detoured: dict[str, dict[int, list[Detour]]] = {}
+
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
+        # Only detours ever change, so a request's crossings hold for its lifetime.
+        self._crossings = {
+            name: self._crossings.get(name) or _crossings(view, embedding.allocation)
+            for name, embedding in view.embeddings.items()
+        }
         # All detours are laid anew, so that overlapping failures leave nothing behind.
-        detours = _Restoration(view, _books(view, paths, DETOURS)).detours
+        running = [own for name, own in self._detoured.items() if name in view.embeddings]
+        laid = [detour for own in running for around in own.values() for detour in around]
+        detours = _Restoration(view, _books(view, paths, DETOURS), self._crossings, laid).detours
         changes: dict[str, Allocation | None] = {}
         for name, embedding in view.embeddings.items():
-            own, old = detours.get(name, {}), embedding.allocation
-            if own or any(flow.detours for flow in old.flows):
-                flows = list(old.flows)
-                for position, flow in enumerate(flows):
-                    if position in own or flow.detours:
-                        flows[position] = flow.with_detours(tuple(own.get(position, ())))
-                changes[name] = Allocation(old.hosts, tuple(flows))
+            own, before = detours.get(name, {}), self._detoured.get(name, {})
+            if own != before:
+                flows = list(embedding.allocation.flows)
+                for position in own | before:
+                    flows[position] = flows[position].with_detours(tuple(own.get(position, ())))
+                changes[name] = Allocation(embedding.allocation.hosts, tuple(flows))
+        self._detoured = detours
         return changes
+
+
+def _crossings(view: View, allocation: Allocation) -> Crossings:
+    found: Crossings = {}
+    for position, flow in enumerate(allocation.flows):
+        for step in view.network.cached_links_of(flow.path):
+            found.setdefault(step, []).append(position)
+    return found
 
 
 class _Restoration:
     """The detours around all links that are down, by request and position of the flow."""
 
-    def __init__(self, view: View, books: Books) -> None:
+    def __init__(
+        self, view: View, books: Books, crossings: dict[str, Crossings], laid: list[Detour]
+    ) -> None:
         network, down = view.network, view.down_links
         self.lanes = books.pools.lanes
         self.detours: dict[str, dict[int, list[Detour]]] = {}
@@ -185,15 +208,15 @@ class _Restoration:
         if not down:
             return
         pool = network.bandwidth - np.maximum(books.pools.shares, view.primary)
-        self.pool: list[float] = pool.tolist()
-        hit, links_of = [], network.cached_links_of
-        for name, embedding in view.embeddings.items():
-            for position, flow in enumerate(embedding.allocation.flows):
-                if not down.isdisjoint(steps := links_of(flow.path)):
-                    hit += [(name, position, flow, step) for step in steps if step in down]
-                if flow.role == "backup":  # under another link embedder
-                    for step in steps:
-                        self.pool[step] -= flow.bandwidth
+        # Another link embedder may have left standby flows in the pools.
+        standby = view.backup.copy()
+        hit, failed = [], sorted(down)
+        for name, over in crossings.items():
+            flows = view.embeddings[name].allocation.flows
+            hit += [(name, p, flows[p], step) for step in failed for p in over.get(step, ())]
+        for detour in laid:
+            standby[list(network.cached_links_of(detour.path))] -= detour.bandwidth
+        self.pool: list[float] = (pool - np.maximum(standby, 0.0)).tolist()
         for step in down:
             self.pool[step] = 0.0
         unclaimed = []
