@@ -1,9 +1,14 @@
 """The adaptive link embedder."""
 
+from functools import cached_property
+
+import numpy as np
+
 from svne_framework import Flow, LinkEmbedder, Paths, Placement, Rejection, Request, View, option
 from svne_framework.toolkit import Floats
 
-from .router import Router, total
+from .forecast import Forecast, load_now
+from .router import TINY, Router, total
 from .tolerances import DUST, NO_GAP
 
 # The waste rule's shape was found by trial, not derived; docs/policies.md says on which workloads.
@@ -11,8 +16,17 @@ from .tolerances import DUST, NO_GAP
 BANDWIDTH_POWER = 2
 # CPU's price rises later, an eighth at half load, since CPU always earns and extra hops never do.
 CPU_POWER = 3
-# The weight of the CPU term against the bandwidth term.
-CPU_WEIGHT = 0.2
+# The weight of the CPU term against the bandwidth term: at today's load, and at the forecast.
+CPU_WEIGHT, FORECAST_CPU_WEIGHT = 0.2, 0.3
+# A host with this share of its CPU left can take newcomers, which will want its links for one hop.
+OPEN_HOST = 1 / 3
+# So a link between two such hosts is dearer to cross, by this share of a full link's surcharge.
+OPEN_TOLL = 0.7
+# Under this key of the blackboard, a node embedder finds a check that spares it a vain search.
+SCREEN = "screen"
+
+Rests = list[tuple[float, int]]
+"""Bandwidth that is still to be carried, and the virtual link that it belongs to."""
 
 
 class AdaptiveEmbedder(LinkEmbedder):
@@ -24,52 +38,106 @@ class AdaptiveEmbedder(LinkEmbedder):
     thrift: float = option(3.0, "how dear waste is; 0 accepts all that fits", minimum=0)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
-        flows = self.flows_within(view.primary_room, request, hosts, view)
-        self.refuse_waste(request, flows, view)
+        view.blackboard[SCREEN] = self._screen
+        per_hop, for_cpu = self._prices(request, view)
+        router = Router(view.network, view.primary_room, self.congestion, _tolls(view))
+        flows, rests = _one_hop(router, request, hosts)
+        # What is left needs a second hop, so a refusal is often plain before any path is sought.
+        self._refuse_above(request, for_cpu + per_hop * sum([rest for rest, _ in rests]))
+        flows += _further(router, request, hosts, rests)
+        self._refuse_above(request, for_cpu + per_hop * _extra_hops(flows, view))
         return flows
+
+    def _screen(self, request: Request, view: View) -> None:
+        """Refuse a request that no placement could make worth its CPU."""
+        self._refuse_above(request, self._prices(request, view)[1])
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return Forecast()
+
+    def _prices(self, request: Request, view: View) -> tuple[float, float]:
+        """The waste in a unit of extra hops, and in the request's CPU, over its stay."""
+        if not self.thrift:
+            return 0.0, 0.0
+        load = self._forecast.during(request, view)
+        scarce = load.cpu**CPU_POWER
+        # Where CPU runs out first, later requests could not use the bandwidth that is saved.
+        per_hop = load.bandwidth**BANDWIDTH_POWER * (1 - scarce)
+        return per_hop, FORECAST_CPU_WEIGHT * request.cpu * _cpu_yield(view) * scarce
 
     def flows_within(
         self, room: Floats, request: Request, hosts: Placement, view: View
     ) -> list[Flow]:
-        """All that can go in one hop goes first, so that transit traffic cannot displace it."""
-        router, ends = Router(view.network, room, self.congestion), request.ends(hosts)
-        flows, rests = [], []
-        for index, link in enumerate(request.links):
-            rest = link.bandwidth
-            for path, amount in router.hop(ends[index], rest, link.max_delay, request.splittable):
-                flows.append(Flow(index, path, amount))
-                rest -= amount
-            if rest > DUST * link.bandwidth:
-                rests.append((rest, index))
-        for rest, index in sorted(rests, reverse=True):
-            link = request.links[index]
-            shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
-            if total(shares) < rest * (1 - NO_GAP):
-                raise Rejection(
-                    "bandwidth", f"no room for virtual link {link.source}–{link.target}"
-                )
-            flows += [Flow(index, path, amount) for path, amount in shares]
-        return flows
+        """The request's flows over this much room on each link."""
+        router = Router(view.network, room, self.congestion)
+        flows, rests = _one_hop(router, request, hosts)
+        return flows + _further(router, request, hosts, rests)
 
     def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
-        """Price what a request keeps from later ones; on an empty network that is nothing.
+        """Price what a request keeps from later ones at today's load; if empty, nothing.
 
-        Hops beyond the first earn nothing. Scarce CPU could bring as much traffic as the CPU in
-        use has brought.
+        This is the rule for a guarantee, whose spare bandwidth stays scarce however full CPU is.
         """
-        network, links_of = view.network, view.network.cached_links_of
-        extra = sum([f.bandwidth * (len(links_of(f.path)) - 1) for f in flows])
-        links, cpu = network.bandwidth[: network.circuits].sum(), network.cpu.sum()
-        traffic = view.primary.sum()
-        if not traffic or not self.thrift:
-            return
-        waste = extra * (traffic / links) ** BANDWIDTH_POWER
-        if (busy := cpu - view.cpu.sum()) > 0:
-            waste += CPU_WEIGHT * request.cpu * (1 + traffic / busy) * (busy / cpu) ** CPU_POWER
+        load = load_now(view)
+        waste = _extra_hops(flows, view) * load.bandwidth**BANDWIDTH_POWER
+        waste += CPU_WEIGHT * request.cpu * _cpu_yield(view) * load.cpu**CPU_POWER
+        self._refuse_above(request, waste)
+
+    def _refuse_above(self, request: Request, waste: float) -> None:
         earned = request.bandwidth + request.cpu + sum(request.resources.values())
         if (waste := self.thrift * waste) > earned:
             raise Rejection(
                 "wasteful",
-                f"at this load it would keep {waste:.4g} from others and earn {earned:.4g}; "
-                f"{self.name}.thrift=0 accepts it",
+                f"at this load it would keep at least {waste:.4g} from others "
+                f"and earn {earned:.4g}; {self.name}.thrift=0 accepts it",
             )
+
+
+def _one_hop(router: Router, request: Request, hosts: Placement) -> tuple[list[Flow], Rests]:
+    """All that can go in one hop goes first, so that transit traffic cannot displace it."""
+    flows, rests, ends = [], [], request.ends(hosts)
+    for index, link in enumerate(request.links):
+        rest = link.bandwidth
+        for path, amount in router.hop(ends[index], rest, link.max_delay, request.splittable):
+            flows.append(Flow(index, path, amount))
+            rest -= amount
+        if rest > DUST * link.bandwidth:
+            rests.append((rest, index))
+    return flows, rests
+
+
+def _further(router: Router, request: Request, hosts: Placement, rests: Rests) -> list[Flow]:
+    """Carry the rests over longer paths, the widest first."""
+    flows, ends = [], request.ends(hosts)
+    for rest, index in sorted(rests, reverse=True):
+        link = request.links[index]
+        shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
+        if total(shares) < rest * (1 - NO_GAP):
+            raise Rejection("bandwidth", f"no room for virtual link {link.source}–{link.target}")
+        flows += [Flow(index, path, amount) for path, amount in shares]
+    return flows
+
+
+def _extra_hops(flows: list[Flow], view: View) -> float:
+    """The bandwidth on hops beyond the first, which earns nothing."""
+    links_of = view.network.cached_links_of
+    return sum([flow.bandwidth * (len(links_of(flow.path)) - 1) for flow in flows])
+
+
+def _cpu_yield(view: View) -> float:
+    """What a unit of scarce CPU could bring: itself, and as much traffic as the CPU in use has."""
+    traffic, busy = view.primary.sum(), view.network.cpu.sum() - view.cpu.sum()
+    return float(1 + traffic / busy) if traffic and busy > 0 else 0.0
+
+
+def _tolls(view: View) -> Floats:
+    """Steers transit to the links of full hosts; all 0 while every host is open."""
+    network = view.network
+    wanted = OPEN_HOST * network.cpu
+    openness = np.minimum(view.cpu, wanted) / np.maximum(wanted, TINY)
+    tolls = np.zeros(len(network.bandwidth))
+    if network.circuits:
+        at_ends = openness[network.spans].mean(axis=1)
+        tolls[: network.circuits] = OPEN_TOLL * (at_ends - at_ends.min())
+    return tolls

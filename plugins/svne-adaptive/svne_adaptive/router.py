@@ -33,7 +33,9 @@ Shares = list[tuple[Path, float]]
 class Router:
     """A scratch copy of each link's room. A link costs about 1 + congestion × (used share)²."""
 
-    def __init__(self, network: Network, room: Floats, congestion: float) -> None:
+    def __init__(
+        self, network: Network, room: Floats, congestion: float, tolls: Floats | None = None
+    ) -> None:
         self.network = network
         self.room: list[float] = room.tolist()
         used = 1 - room / np.maximum(network.bandwidth, TINY)
@@ -41,6 +43,9 @@ class Router:
         full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), TINY)
         crowded = (full**CROWDING_POWER)[network.ends].sum(axis=1)
         strain = used * used + CROWDING_WEIGHT * crowded
+        if tolls is not None and tolls.any():
+            # Tolls choose among paths of one length; scaled, they do not favour longer ones.
+            strain = (strain + tolls) / (1 + 2 * tolls.mean())
         price, self._least = 1 + congestion * strain, 1.0
         if further := list(network.junctions):  # a circuit and its stub are one hop together
             price[further] /= 2
@@ -114,7 +119,16 @@ class Router:
                 last = last_hops[middle]
                 if room[last] >= need and price[link] + price[last] < best:
                     best, meeting = price[link] + price[last], middle
-        return (source, meeting, target) if best <= 3 else None
+        if best > 3 and (
+            meeting < 0 or best > 1 + self._exit(source, need) + self._exit(target, need)
+        ):
+            return None
+        return source, meeting, target
+
+    def _exit(self, node: int, need: float) -> float:
+        """The price of a node's cheapest link with this much room; it must have one."""
+        room, price = self.room, self._price
+        return min([price[i] for i in self.network.neighbours[node].values() if room[i] >= need])
 
     def _cheapest(self, source: int, target: int, need: float) -> Path | None:
         """Dijkstra from both ends. It stops early, as every link has a least price."""

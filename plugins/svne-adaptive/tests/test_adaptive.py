@@ -9,7 +9,16 @@ from support import DIAMOND, network, outage, pinned, random_substrate, seeds, t
 from support.replay import traced_run
 
 from svne_adaptive.router import Router
-from svne_framework import Economics, Network, Request, VirtualLink, VirtualNode, Workload
+from svne_framework import (
+    Economics,
+    Network,
+    Request,
+    VirtualLink,
+    VirtualNode,
+    Workload,
+    load,
+    run,
+)
 
 ADAPTIVE = "first-fit+adaptive"
 
@@ -106,3 +115,23 @@ def test_new_paths_in_time_go_before_a_detour_that_is_late():
     _, events = traced_run(workload, "first-fit+adaptive")
     (flow,) = events[1]["changes"]["r"]["flows"]
     assert ("".join(flow["path"]), flow.get("detours")) == ("ADEC", None)
+
+
+@pytest.mark.parametrize(("lifetime", "accepted"), [(2, 3), (1000, 4)])
+def test_a_request_is_priced_at_the_load_of_its_whole_stay(lifetime, accepted):
+    busy = [pinned(ends, ends, 75, 0, 3) for ends in ("AB", "BC", "CD")]
+    far = pinned("far", "AE", 20, 1, lifetime)
+    result, _ = traced_run(Workload(network("AB BC CD DE"), (*busy, far)), ADAPTIVE)
+    assert result.accepted == accepted
+
+
+def test_refusing_before_the_search_changes_no_result(monkeypatch):
+    compact = pytest.importorskip("svne_compact")
+    workload, searches = load(seed=10, settings={"requests.count": 120}), []
+    pose = compact.pose
+    monkeypatch.setattr(compact, "pose", lambda *args: searches.append(1) or pose(*args))
+    screened, fewer = run(workload, "compact+adaptive"), len(searches)
+    monkeypatch.setattr(compact, "SCREEN", "no such key")
+    searched = run(workload, "compact+adaptive")
+    assert (screened.profit, screened.rejections) == (searched.profit, searched.rejections)
+    assert fewer < len(searches) - fewer

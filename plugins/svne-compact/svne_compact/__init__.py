@@ -13,6 +13,10 @@ from .region import region_for
 
 __all__ = ["Compact"]
 
+# A link embedder may leave a function of (request, view) under this key of the blackboard. It
+# raises Rejection if the request would be refused wherever it is placed.
+SCREEN = "screen"
+
 
 class Compact(NodeEmbedder):
     """Keeps heavily linked nodes close, at prices that rise with congestion and scarce CPU."""
@@ -25,6 +29,8 @@ class Compact(NodeEmbedder):
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
         feasible = distinct_hosts(request, view)
+        if screen := view.blackboard.get(SCREEN):
+            screen(request, view)
         region = region_for(request, view, feasible)
         problem = pose(request, view, region, self.congestion, self.scarcity)
         starts = construct(problem, self.starts)
