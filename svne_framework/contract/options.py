@@ -19,6 +19,7 @@ class Option:
     minimum: float | None = None
     maximum: float | None = None
     type: Any = None
+    limits: tuple[msgspec.Meta, ...] = ()
 
     @property
     def type_name(self) -> str:
@@ -33,6 +34,11 @@ class Option:
             parsed = msgspec.convert(value, self.type, strict=False)
         except msgspec.ValidationError:
             raise ValueError(f"expected {self.type_name}, got {value!r}") from None
+        for limit in self.limits:
+            try:
+                msgspec.convert(parsed, Annotated[self.type, limit])
+            except msgspec.ValidationError as error:
+                raise ValueError(f"expected {limit.description or error}, got {value!r}") from None
         if isinstance(parsed, int | float):
             if not math.isfinite(parsed):
                 raise ValueError(f"expected a finite number, got {value!r}")
@@ -61,9 +67,9 @@ def options_of(strategy: type) -> dict[str, Option]:
             if isinstance(value, Option):
                 hints = inspect.get_annotations(owner, eval_str=True)
                 hint = hints.get(name, type(value.default))
-                found[name] = replace(
-                    value, type=get_args(hint)[0] if get_origin(hint) is Annotated else hint
-                )
+                kind, *marks = get_args(hint) if get_origin(hint) is Annotated else (hint,)
+                limits = tuple(mark for mark in marks if isinstance(mark, msgspec.Meta))
+                found[name] = replace(value, type=kind, limits=limits)
             elif name in found:
                 found[name] = replace(found[name], default=value)
     return found

@@ -57,7 +57,13 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         links, nodes = len(substrate.links), len(substrate.nodes)
         drawn += Drawn("bandwidth", links, True), Drawn("cpu", nodes, True)
         drawn.append(Drawn("delay", links, True))
-    substrate = blueprint.group_rates.on(_with_groups(substrate, blueprint.own_groups))
+    substrate = blueprint.group_rates.on(
+        _with_groups(substrate, blueprint.groups | blueprint.own_groups)
+    )
+    if scenario.failures.known_groups and not (substrate.groups or substrate.group_details):
+        substrate = replace(
+            substrate, groups=Risks(scenario.failures, substrate, 1.0, seed).ducts()
+        )
     substrate = replace(substrate, units=blueprint.units)
     make = _given if blueprint.has_requests else _drawn
     workload, rate = make(blueprint, substrate, seed, notes)

@@ -63,6 +63,7 @@ class FailureScenario(Value, frozen=True):
     node_share: Share = 0.0
     group_share: Share = 0.0
     group_size: Annotated[int, Meta(ge=1, le=1000)] = 5
+    known_groups: bool = False
     groups: str | None = None
     spread: Annotated[float, Meta(ge=1, le=1e6)] = 1.0
     by_length: bool = False

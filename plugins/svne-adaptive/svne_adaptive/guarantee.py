@@ -1,17 +1,32 @@
 """`shared`: whatever is admitted survives any one failure, in full. `plans` has the invariant."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from svne_framework import Allocation, Flow, Paths, Placement, Rejection, Request, View, option
+from msgspec import Meta
+
+from svne_framework import (
+    Allocation,
+    Flow,
+    Paths,
+    Placement,
+    Rejection,
+    Request,
+    View,
+    option,
+)
 
 from .embedding import AdaptiveEmbedder
 from .plans import Plans
-from .restoring import loads_of
-from .risks import Risks
+from .restorations import Exposure, loads_of
+from .risks import KINDS, Risks
 from .tolerances import CLEARLY_MORE
 
 # Routings tried for a request. Each relieves one link; the limit only bounds the time spent.
 REROUTES = 4
+_KIND = "|".join(KINDS)
+Kinds = Annotated[
+    str, Meta(pattern=f"^({_KIND})([, ]+({_KIND}))*$", description="a list of link, group and node")
+]
 
 
 class Promise:
@@ -37,25 +52,32 @@ class Promise:
 
 
 class SharedEmbedder(AdaptiveEmbedder):
-    """Admits a request only if any single link failure can afterwards be restored in full."""
+    """Admits a request only if any one failure can afterwards be restored in full."""
 
     name = "shared"
     default_recovery = "shared"
+    against: Kinds = option("link", "what may fail: any of link, group and node, with commas")
     bridges: Literal["refuse", "expose"] = option(
-        "refuse", "a link that must cross a bridge: refuse it, or leave it unprotected there"
+        "refuse", "what a bridge, or a cut node or group, would cut off: refuse it, or admit it"
     )
+    expose: bool = option(False, "admit those, and also virtual nodes that have no other host")
+
+    def setup(self) -> None:
+        self._named: set[int] = set()
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
         network, room, plans = view.network, view.primary_room.copy(), self._plans(view)
         flows = self.flows_within(room, request, hosts, view)
+        avoids_bridges = plans.risks.single and self.bridges == "refuse" and not self.expose
         for _ in range(REROUTES):
             added = loads_of(network, flows)
             # A simple path crosses a bridge only if every path does.
-            if self.bridges == "refuse" and (crossed := network.bridges.intersection(added)):
+            if avoids_bridges and (crossed := network.bridges.intersection(added)):
                 detail = f"nothing can protect {network.link_name(min(crossed))}"
                 raise Rejection("bridge", f"{detail}; shared.bridges=expose accepts that risk")
             self.refuse_waste(request, flows, view)
             if not (weakness := plans.admit(request, Allocation(hosts, tuple(flows)))):
+                self._name_exposure(request, plans)
                 return flows
             refusal = Rejection(weakness.cause, weakness.detail)
             # Move that much off the link of the cut that this request uses most.
@@ -69,10 +91,30 @@ class SharedEmbedder(AdaptiveEmbedder):
                 break
         raise refusal
 
+    def _name_exposure(self, request: Request, plans: Plans) -> None:
+        """Each risk once, with the first request that it threatens."""
+        for risk in plans.exposed_to(request.id) if self.expose or self.bridges == "expose" else ():
+            if risk not in self._named:
+                self._named.add(risk)
+                kind, name, *_ = plans.risks.all[risk]
+                _tell(f"request {request.id!r}, and maybe more, is exposed to {kind} {name}")
+
     def _plans(self, view: View) -> Plans:
         if Promise.KEY not in view.blackboard:
-            plans = Plans(Risks(view.network), self.bridges == "expose")
+            kinds = self.against.replace(",", " ").split()
+            if "group" in kinds and not view.network.groups:
+                _tell(
+                    "the network has no risk groups to guard against; name them in substrate.groups"
+                )
+            exposure = Exposure(self.expose or self.bridges == "expose", self.expose)
+            plans = Plans(Risks(view.network, kinds), exposure)
             view.blackboard[Promise.KEY] = Promise(plans, {})
         promise: Promise = view.blackboard[Promise.KEY]
         promise.to_change().catch_up(view, promise.away)
         return promise.plans
+
+
+def _tell(note: str) -> None:
+    from svne_framework.reports import report_notes
+
+    report_notes([f"shared: {note}"])

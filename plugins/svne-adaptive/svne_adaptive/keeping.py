@@ -1,13 +1,15 @@
 """The recovery of `shared`, which keeps what its embedder promised."""
 
+import numpy as np
+
 from svne_framework import Allocation, Detour, Event, Flow, Paths, RecoveryPolicy, View
 
 from .guarantee import Promise
 from .maxflow import around
 from .mending import Mender
-from .restoring import Restoration, loads_of
+from .restorations import Restoration, loads_of
 from .router import Router
-from .scratch import live_detours, router_for, shares_of
+from .scratch import hosting_room, live_detours, needs_of, router_for, shares_of
 from .tolerances import DUST, IN_FULL, NO_GAP
 
 
@@ -19,6 +21,7 @@ class SharedRecovery(RecoveryPolicy):
 
     name = "shared"
     triggers = ("failure", "repair", "departure")
+    weighs_resources = True
 
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
         promise: Promise | None = view.blackboard.get(Promise.KEY)
@@ -44,7 +47,7 @@ class Changes:
     """The allocations that one call of the recovery is changing, in step with a router."""
 
     def __init__(self, view: View, router: Router) -> None:
-        self.view, self.router = view, router
+        self.view, self.router, self.free = view, router, hosting_room(view)
         self.hosts: dict[str, tuple[int, ...]] = {}
         self.flows: dict[str, list[Flow]] = {}
 
@@ -83,15 +86,24 @@ class Changes:
     def _move(self, targets: dict[str, Allocation]) -> bool:
         """All of them, or none if they do not fit."""
         router, network = self.router, self.view.network
-        gone: list[Flow] = []
+        free, gone = self.free.copy(), list[Flow]()
         come: list[Flow] = []
         for name, target in targets.items():
             own = self.flows_of(name)
+            if target.hosts != self.hosts[name]:
+                nodes = self.view.embeddings[name].request.nodes
+                for node, old_host, host in zip(nodes, self.hosts[name], target.hosts, strict=True):
+                    if host != old_host and host in self.view.down_nodes:
+                        return False
+                    free[old_host] += needs_of(node, network)
+                    free[host] -= needs_of(node, network)
             old, new = set(own), set(target.flows)
             if len(old) < len(own) or len(new) < len(target.flows):  # twins, which sets would merge
                 old = new = set()
             gone += [flow for flow in own if flow not in new]
             come += [flow for flow in target.flows if flow not in old]
+        if (free < (IN_FULL - 1) * np.maximum(self.free - free, 1.0)).any():
+            return False
         room = router.room.copy()
         router.give_back(shares_of(gone))
         router.take(shares_of(come))
@@ -99,6 +111,7 @@ class Changes:
         if any(router.room[link] < (IN_FULL - 1) * network.bandwidth.item(link) for link in links):
             router.room[:] = room
             return False
+        self.free = free
         for name, target in targets.items():
             self.hosts[name], self.flows[name] = target.hosts, list(target.flows)
         return True

@@ -13,7 +13,8 @@ import numpy as np
 
 from svne_framework import Allocation, Request, View
 
-from .restoring import Home, Loads, Restoration, Restorer, Weakness, is_strict, loads_of
+from .restorations import Exposure, Home, Loads, Restoration, Weakness, is_strict, loads_of
+from .restoring import Restorer
 from .risks import Risks
 from .tolerances import DUST, IN_FULL
 
@@ -24,11 +25,11 @@ ROUNDING = 1e-5
 class Plans:
     """The loads while nothing is down, and each planned risk's restorations."""
 
-    def __init__(self, risks: Risks, expose: bool) -> None:
+    def __init__(self, risks: Risks, expose: Exposure) -> None:
         self.risks, self._expose = risks, expose
         self.homes: dict[str, Home] = {}
         self.planned: dict[int, dict[str, Restoration]] = {}
-        self._capacity = risks.network.bandwidth
+        self._capacity = risks.capacity
         self._noise: list[float] = (DUST * self._capacity).tolist()
         self._load = np.zeros(len(self._capacity))
         self._strict = np.zeros(risks.single, dtype=int)  # requests that detours would not serve
@@ -72,6 +73,11 @@ class Plans:
             self.drop(request.id)
         return weakness
 
+    def exposed_to(self, name: str) -> list[int]:
+        """The risks from which a request is not protected."""
+        plans = [(risk, self.planned.get(risk)) for risk in self.homes[name].risks]
+        return [risk for risk, plan in plans if plan and plan[name].exposed]
+
     def drop(self, name: str) -> None:
         """Without a request every plan still holds."""
         if home := self.homes.pop(name, None):
@@ -88,7 +94,14 @@ class Plans:
             for risk in {risk for link in route for risk in self.risks.of_link[link]}:
                 risks[risk].append(position)
         ends, loads = request.ends(allocation.hosts), loads_of(network, allocation.flows)
-        home = self.homes[request.id] = Home(request, allocation, ends, routes, loads, dict(risks))
+        allowed = network.allowed(request) if self.risks.of_node else None
+        for node, host in (
+            zip(request.nodes, allocation.hosts, strict=True) if self.risks.of_node else ()
+        ):
+            loads |= self.risks.hosting(node, host)
+            for risk in self.risks.of_node.get(host, ()):
+                risks.setdefault(risk, [])
+        home = self.homes[request.id] = Home(request, allocation, ends, allowed, loads, dict(risks))
         self._count(home, 1)
         for risk in risks:
             self._hit[risk][request.id] = home

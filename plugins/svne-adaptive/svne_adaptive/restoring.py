@@ -2,64 +2,35 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from itertools import islice
 
-from svne_framework import Allocation, Flow, Network, Placement, Request
+import numpy as np
+
+from svne_framework import Flow, Request
 from svne_framework.toolkit import fewest_hops
 
 from .maxflow import max_flow
+from .restorations import Exposure, Home, Loads, Restoration, Weakness, is_strict, loads_of
 from .risks import Risks
 from .router import Shares
 from .tolerances import DUST, UNROUTED
-
-Loads = dict[int, float]
-"""Amounts by link."""
 
 # Tries for one risk, each with the request that did not fit first. The limit only bounds the time.
 ROUNDS = 4
 # A link with a delay bound is split over at most this many paths, for the same reason.
 TIMELY_PATHS = 16
-
-
-class Home(NamedTuple):
-    """A request as it runs while nothing is down."""
-
-    request: Request
-    allocation: Allocation
-    ends: list[tuple[int, int]]
-    routes: list[tuple[int, ...]]
-    """The links of each flow."""
-    loads: Loads
-    risks: dict[int, list[int]]
-    """For each risk that hits it, the positions of the flows."""
-
-
-class Restoration(NamedTuple):
-    """What one request does at one failure: the flows at `dropped` give way to `flows`."""
-
-    hosts: Placement
-    dropped: list[int]
-    flows: list[Flow]
-    released: Loads
-    taken: Loads
-
-
-class Weakness(NamedTuple):
-    """Why a risk cannot be restored. `cut` has the links that limit it."""
-
-    cause: str
-    detail: str
-    short: float = 0.0
-    cut: frozenset[int] = frozenset()
+# And a virtual node tries this many refuges, nearest to its neighbours first.
+REFUGES = 4
+CUT_BY = {"link": "bridge", "group": "cut group", "node": "cut node"}
 
 
 class Restorer:
     """Plans one risk on `room`: what each link has left under the restorations that are kept."""
 
-    def __init__(self, risks: Risks, risk: int, room: list[float], expose: bool) -> None:
+    def __init__(self, risks: Risks, risk: int, room: list[float], expose: Exposure) -> None:
         self.network, self.risks, self.risk = risks.network, risks, risk
         self.room, self.expose = room, expose
-        self.name = risks.all[risk].name
+        self.name, self.dead = risks.all[risk].name, risks.all[risk].nodes
         for link in risks.all[risk].links:
             room[link] = -math.inf
 
@@ -92,7 +63,9 @@ class Restorer:
 
     def _rivals(self, request: Request, kept: dict[str, Restoration], why: Weakness) -> list[str]:
         """Those who might make room on the cut: a flow that crosses it once has no other way."""
-        links_of, most = self.network.cached_links_of, 0 if is_strict(request) else 1
+        if why.cause == "no refuge":
+            return [name for name, own in kept.items() if not why.cut.isdisjoint(own.taken)]
+        links_of, most = self.network.cached_links_of, 0 if self.dead or is_strict(request) else 1
         return [
             name
             for name, own in kept.items()
@@ -101,14 +74,46 @@ class Restorer:
 
     def _release(self, home: Home) -> Restoration:
         """Free what the hit flows hold. Those that the failure cuts off for good keep it."""
-        flows, dropped = home.allocation.flows, home.risks[self.risk]
-        if self.expose:
-            side, ends = self.risks.sides(self.risk), home.ends
-            dropped = [p for p in dropped if len({side[end] for end in ends[flows[p].link]}) == 1]
+        (hosts, flows), hit = (home.allocation.hosts, home.allocation.flows), home.risks[self.risk]
+        refuges = {n: self._refuges(home, n) for n, h in enumerate(hosts) if h in self.dead}
+        lost = [n for n, own in refuges.items() if not own and self._may_expose(home, n)]
+        refuges, dropped = {n: own for n, own in refuges.items() if n not in lost}, hit
+        if self.expose.cuts or lost:
+            side, moving = self.risks.sides(self.risk), {hosts[node] for node in refuges}
+
+            def stays(u: int, v: int) -> bool:
+                if u in moving or v in moving:
+                    return False
+                return u in self.dead or v in self.dead or (self.expose.cuts and side[u] != side[v])
+
+            dropped = [p for p in hit if not stays(*home.ends[flows[p].link])]
         released = loads_of(self.network, [flows[position] for position in dropped])
         for link, amount in released.items():
             self.room[link] += amount
-        return Restoration(home.allocation.hosts, dropped, [], released, {})
+        return Restoration(hosts, dropped, [], released, {}, refuges, bool(lost) or dropped != hit)
+
+    def _others(self, home: Home, node: int) -> list[int]:
+        """The hosts that a virtual node's bounds allow, and that its request does not use."""
+        assert home.allowed is not None
+        taken = self.dead.union(home.allocation.hosts)
+        return [host for host in home.allowed[node].nonzero()[0].tolist() if host not in taken]
+
+    def _may_expose(self, home: Home, node: int) -> bool:
+        return self.expose.cuts if self._others(home, node) else self.expose.hosts
+
+    def _refuges(self, home: Home, node: int) -> list[int]:
+        """Those of the other hosts that would reach its neighbours, nearest first."""
+        side, own, hosts = (
+            self.risks.sides(self.risk),
+            home.allocation.hosts[node],
+            self._others(home, node),
+        )
+        cost = np.zeros(len(self.network.ids))
+        for ends, link in zip(home.ends, home.request.links, strict=True):
+            if own in ends and link.bandwidth and (peer := sum(ends) - own) not in self.dead:
+                hosts = [host for host in hosts if side[host] == side[peer]]
+                cost += link.bandwidth * self.risks.hops_from(peer)
+        return sorted(hosts, key=cost.item)
 
     def _give_back(self, restoration: Restoration) -> Restoration:
         for link, amount in restoration.taken.items():
@@ -116,21 +121,53 @@ class Restorer:
         return restoration
 
     def _restore(self, home: Home, released: Restoration, thrifty: bool) -> Restoration | Weakness:
+        """With the first refuges from which all is carried."""
+        room, nodes, found = self.room, home.request.nodes, None
+        for skipped in range(REFUGES if released.refuges else 1):
+            hosts, taken = list(home.allocation.hosts), Loads()
+            for node, refuges in released.refuges.items():
+                seats = ((h, self.risks.hosting(nodes[node], h)) for h in refuges if h not in hosts)
+                fitting = (s for s in seats if all(room[c] >= need for c, need in s[1].items()))
+                if not (seat := next(islice(fitting, skipped, None), None)):
+                    return found or self._no_refuge(home, node, refuges)
+                hosts[node] = seat[0]
+                taken |= seat[1]
+            for column, need in taken.items():
+                room[column] -= need
+            found = self._routed(home, released._replace(hosts=tuple(hosts), taken=taken), thrifty)
+            if isinstance(found, Restoration):
+                break
+        assert found
+        return found
+
+    def _no_refuge(self, home: Home, node: int, refuges: list[int]) -> Weakness:
+        guest, advice = home.request.nodes[node], "shared.expose=true accepts that risk"
+        subject = f"virtual node {guest.id!r}, if {self.name} fails"
+        if refuges:
+            columns = frozenset(c for host in refuges for c in self.risks.hosting(guest, host))
+            return Weakness("no refuge", f"no host would have room for {subject}", cut=columns)
+        if self._others(home, node):
+            cause = CUT_BY[self.risks.all[self.risk].kind]
+            return Weakness(cause, f"no host would reach the neighbours of {subject}; {advice}")
+        return Weakness("pinned", f"no other host is within the bounds of {subject}; {advice}")
+
+    def _routed(self, home: Home, seated: Restoration, thrifty: bool) -> Restoration | Weakness:
         request, room, gaps = home.request, self.room, dict[int, float]()
-        for flow in map(home.allocation.flows.__getitem__, released.dropped):
+        for flow in map(home.allocation.flows.__getitem__, seated.dropped):
             gaps[flow.link] = gaps.get(flow.link, 0.0) + flow.bandwidth
-        flows, taken = [], Loads()
+        flows, taken = [], seated.taken
+        ends = request.ends(seated.hosts) if seated.refuges else home.ends
         for index, gap in gaps.items():
-            shares = self._carry(request, index, home.ends[index], gap, thrifty)
+            shares = self._carry(request, index, ends[index], gap, thrifty)
             if isinstance(shares, Weakness):
-                self._give_back(released._replace(taken=taken))
+                self._give_back(seated)
                 return shares
             for path, amount in shares:
                 flows.append(Flow(index, path, amount))
                 for link in self.network.cached_links_of(path):
                     room[link] -= amount
                     taken[link] = taken.get(link, 0.0) + amount
-        return Restoration(released.hosts, released.dropped, flows, released.released, taken)
+        return seated._replace(flows=flows)
 
     def _carry(
         self, request: Request, index: int, ends: tuple[int, int], gap: float, thrifty: bool
@@ -148,14 +185,16 @@ class Restorer:
         link, side = request.links[index], self.risks.sides(self.risk)
         if side[ends[0]] != side[ends[1]]:
             advice = "shared.bridges=expose accepts that risk"
-            return Weakness("bridge", f"nothing can protect {self.name}; {advice}")
+            return Weakness(
+                CUT_BY[self.risks.all[self.risk].kind], f"nothing can protect {self.name}; {advice}"
+            )
         if cut:
             short = gap - sum([amount for _, amount in shares])
             detail = f"a failure of {self.name} would be short of {short:.4g}"
             return Weakness("unprotected", detail, short, frozenset(cut))
         way = "in time" if request.splittable else "on one path" + " in time" * (bound is not None)
         detail = f"a failure of {self.name} would leave {link.source}–{link.target} no way {way}"
-        narrow = frozenset(link for link, left in enumerate(room) if left < gap)
+        narrow = frozenset(link for link, left in enumerate(room[: network.circuits]) if left < gap)
         return Weakness("unprotected", detail, gap, narrow)
 
     def _in_time(self, ends: tuple[int, int], gap: float, bound: float | None) -> Shares:
@@ -172,17 +211,3 @@ class Restorer:
             if (rest := rest - amount) <= UNROUTED * gap:
                 return shares
         return []
-
-
-def is_strict(request: Request) -> bool:
-    """Whether a restoration must mind more than bandwidth."""
-    return not request.splittable or any(link.max_delay is not None for link in request.links)
-
-
-def loads_of(network: Network, flows: Iterable[Flow]) -> Loads:
-    """What these flows put on each link."""
-    loads: Loads = {}
-    for flow in flows:
-        for link in network.cached_links_of(flow.path):
-            loads[link] = loads.get(link, 0.0) + flow.bandwidth
-    return loads

@@ -1,11 +1,16 @@
 """The failures that `shared` guards against, and the quick proof that most links need no plan."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from svne_framework import Network
-from svne_framework.toolkit import Floats, components
+from svne_framework import Failure, Network, VirtualNode
+from svne_framework.toolkit import Floats, ShortestPaths, components
+
+from .scratch import needs_of
+
+KINDS = ("link", "group", "node")
 
 
 class Risk(NamedTuple):
@@ -20,16 +25,28 @@ class Risk(NamedTuple):
 class Risks:
     """Each risk goes by its position. Nothing here changes in a run."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        real = range(network.circuits)
-        self.all = [Risk("link", network.link_name(link), frozenset([link])) for link in real]
-        self.single = network.circuits
+    def __init__(self, network: Network, kinds: Collection[str]) -> None:
+        self.network, real = network, range(network.circuits)
+        links = real if "link" in kinds else ()
+        self.all = [Risk("link", network.link_name(link), frozenset([link])) for link in links]
+        self.single = len(self.all)
         """The risks before this position are those of one link each, the link of that position."""
+        for name, failure in network.groups.items() if "group" in kinds else ():
+            self.all.append(Risk("group", name, *network.taken_down(failure)))
+        for site in range(network.sites) if "node" in kinds else ():
+            down = network.taken_down(Failure(0, 0, (), (network.ids[site],)))
+            self.all.append(Risk("node", network.labels[site], *down))
         self.of_link: list[list[int]] = [[] for _ in real]
+        self.of_node: dict[int, list[int]] = {}
         for position, risk in enumerate(self.all):
             for link in risk.links:
                 self.of_link[link].append(position)
+            for node in risk.nodes:
+                self.of_node.setdefault(node, []).append(position)
+        hosting = [network.cpu, *network.resources.values()] if self.of_node else []
+        self.capacity = np.concatenate([network.bandwidth, *hosting])
+        """By column: each link's bandwidth, then, where hosts may fail, each node's resources."""
+        self._hops: dict[int, Floats] = {}
         neighbours = network.neighbours
         triangles = [
             (link, neighbours[u][middle], neighbours[v][middle])
@@ -47,8 +64,22 @@ class Risks:
     def covering(self, links: frozenset[int], nodes: frozenset[int]) -> int | None:
         """The smallest risk that takes down all of these, if there is one."""
         found = self.of_link[min(links)] if links else range(self.single, len(self.all))
-        fitting = [r for r in found if links <= self.all[r].links and nodes <= self.all[r].nodes]
+        fitting = [r for r in found if links <= self.all[r].links and nodes == self.all[r].nodes]
         return min(fitting, key=lambda r: len(self.all[r].links), default=None)
+
+    def hosting(self, node: VirtualNode, host: int) -> dict[int, float]:
+        """What a virtual node takes on a host, by column."""
+        start, step = len(self.network.ends) + host, len(self.network.ids)
+        return {
+            start + k * step: need for k, need in enumerate(needs_of(node, self.network)) if need
+        }
+
+    def hops_from(self, site: int) -> Floats:
+        """To each node, with nothing down."""
+        if site not in self._hops:
+            search = ShortestPaths(self.network, np.ones(len(self.network.ends)), np.array([site]))
+            self._hops[site] = np.minimum(search.to_all[0], len(self.network.ids))
+        return self._hops[site]
 
     def sides(self, risk: int) -> dict[int, int]:
         """For each node, a mark of the part of the network that this risk leaves it in."""

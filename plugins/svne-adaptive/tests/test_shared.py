@@ -9,7 +9,7 @@ from support.replay import traced_run
 
 import svne_framework as svne
 from svne_adaptive.maxflow import around
-from svne_framework import Failure, Network, Workload
+from svne_framework import Failure, GroupDetails, Network, Workload
 
 SHARED = "first-fit+shared"
 
@@ -105,3 +105,60 @@ def test_a_bridge(bridges, accepted, penalty):
     workload = Workload(network("AB BC AC CD"), (pinned("r", "AD", 10),), failures)
     result, _ = traced_run(workload, SHARED, settings={"shared.bridges": bridges})
     assert (result.accepted, result.penalty) == (accepted, penalty)
+
+
+@pytest.mark.parametrize("against", ["group", "node", "link,group,node"])
+@given(seeds)
+def test_every_link_group_and_node_may_fail_at_any_moment(against, seed):
+    workload, rng = with_circuits(random_workload(seed), seed), random.Random(seed)
+    substrate, kinds = workload.substrate, against.split(",")
+    power = {"duct 0": GroupDetails(tuple(node.id for node in substrate.nodes[: seed % 3]))}
+    workload = replace(workload, substrate=replace(substrate, group_details=power), failures=())
+    risks = [((link.id,), ()) for link in substrate.links if "link" in kinds]
+    risks += [((), (node.id,)) for node in substrate.nodes if "node" in kinds]
+    risks += [
+        (g.links, g.nodes) for g in Network(workload.substrate).groups.values() if "group" in kinds
+    ]
+    slot = 60 / (2 * len(risks))
+    failures = [
+        Failure(turn * slot, slot * rng.uniform(0.1, 0.9), *risk)
+        for turn, risk in enumerate(rng.sample(risks * 2, 2 * len(risks)))
+    ]
+    settings = {"shared.against": against}
+    result, _ = traced_run(replace(workload, failures=tuple(failures)), SHARED, settings=settings)
+    assert result.penalty == 0
+    assert result.availability in (None, 1)
+    tried = svne.stress(workload, SHARED, at=rng.uniform(0, 45), each=kinds, settings=settings)
+    assert tried.to_dict()["harmless"]
+
+
+def lone(name, cpu, *hosts):
+    return svne.Request(name, 0, 100, (svne.VirtualNode("v", cpu, candidates=hosts),), ())
+
+
+def test_one_refuge_serves_hosts_that_do_not_fail_together():
+    requests = lone("r", 80, "A", "C"), lone("s", 80, "B", "C"), lone("t", 30, "C", "D")
+    failures = outage(1, 5, nodes="A"), outage(10, 5, nodes="B")
+    workload = Workload(network("AB BC CD DA"), requests, failures)
+    result, events = traced_run(workload, SHARED, settings={"shared.against": "node"})
+    assert (result.accepted, result.rejections, result.migrations) == (2, {"no refuge": 1}, 4)
+    hosts = [own["nodes"]["v"] for event in events[3:7] for own in event["changes"].values()]
+    assert hosts == ["C", "A", "C", "B"]
+
+
+def test_what_cannot_be_protected_is_refused_or_named(caplog):
+    ends = (
+        svne.VirtualNode("x", 1, candidates=("A", "B")),
+        svne.VirtualNode("y", 1, candidates=("D", "E")),
+    )
+    across = svne.Request("across", 0, 100, ends, (svne.VirtualLink("x", "y", 5),))
+    workload = Workload(network("AB BC AC CD DE CE"), (lone("fixed", 1, "A"), across))
+    settings = {"shared.against": "link, node"}
+    assert svne.run(workload, SHARED, settings=settings).rejections == {"pinned": 1, "cut node": 1}
+    assert svne.run(workload, SHARED, settings=settings | {"shared.expose": True}).accepted == 2
+    assert [m.split()[2] + m[-7:] for m in caplog.messages] == [
+        "'fixed', node A",
+        "'across', node C",
+    ]
+    with pytest.raises(svne.InputError, match="against: expected a list of link, group and node"):
+        svne.run(workload, SHARED, settings={"shared.against": "duct"})

@@ -89,6 +89,11 @@ class Risks:
             time, duration, tuple(self._links[s] for s in self._duct(index - len(nodes)))
         )
 
+    def ducts(self) -> dict[str, tuple[LinkName, ...]]:
+        """The groups that fail where the substrate has none: one for each link."""
+        grown = map(self._duct, range(len(self._links)))
+        return {f"duct {n}": tuple(self._links[s] for s in own) for n, own in enumerate(grown)}
+
     def _duct(self, first: int) -> list[int]:
         """The group that grows from a link over links that touch it; the same throughout a run."""
         network, stream, group = self._network, Stream(self._seed, f"group {first}"), [first]
