@@ -50,6 +50,8 @@ class Changes:
         self.view, self.router, self.free = view, router, hosting_room(view)
         self.hosts: dict[str, tuple[int, ...]] = {}
         self.flows: dict[str, list[Flow]] = {}
+        self.short: dict[str, set[int]] = {}
+        """By request, the virtual links that the detours leave short."""
 
     def flows_of(self, name: str) -> list[Flow]:
         """A request's flows as they stand, without stale detours."""
@@ -90,6 +92,8 @@ class Changes:
         come: list[Flow] = []
         for name, target in targets.items():
             own = self.flows_of(name)
+            if target.hosts == self.hosts[name] and target.flows == tuple(own):
+                continue
             if target.hosts != self.hosts[name]:
                 nodes = self.view.embeddings[name].request.nodes
                 for node, old_host, host in zip(nodes, self.hosts[name], target.hosts, strict=True):
@@ -119,10 +123,12 @@ class Changes:
     def detour(self) -> None:
         """One maximum flow around each failed link, handed out dearest first."""
         view, network, router, flows = self.view, self.view.network, self.router, self.flows
+        down, links_of = view.down_links, network.cached_links_of
         cuts: dict[int, list[tuple[float, str, int]]] = {}
         for name, own in flows.items():
             for position, flow in enumerate(own):
-                for link in view.down_links.intersection(network.cached_links_of(flow.path)):
+                route = links_of(flow.path)
+                for link in () if down.isdisjoint(route) else down.intersection(route):
                     worth = view.unit_penalty(view.embeddings[name].request, flow.link)
                     cuts.setdefault(link, []).append((worth, name, position))
         for link, hit in sorted(cuts.items()):
@@ -139,13 +145,14 @@ class Changes:
                         shares.append((path, width - gap))
                     gap -= width  # noqa: PLW2901
                 flows[name][position] = flow.with_detours((*flow.detours, *new))
+                if gap > NO_GAP * flow.bandwidth:
+                    self.short.setdefault(name, set()).add(flow.link)
 
     def reroute(self, promise: Promise) -> None:
         """New paths for what the detours leave short."""
         view, mender, short = self.view, Mender(self.view, self.router), []
-        for name, own in self.flows.items():
-            request = view.embeddings[name].request
-            hit = {flow.link for flow in own if mender.carried([flow]) < flow.bandwidth * IN_FULL}
+        for name in self.flows:
+            request, hit = view.embeddings[name].request, self.short.get(name, set())
             hit.update(index for index, _ in view.embeddings[name].missing if name in promise.away)
             short += [(view.unit_penalty(request, index), name, index) for index in sorted(hit)]
         for _, name, index in sorted(short, key=lambda entry: -entry[0]):

@@ -1,12 +1,12 @@
 """Finds where the flows that one risk hits would run instead."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
 
-from svne_framework import Flow, Request
+from svne_framework import Flow, Placement, Request
 from svne_framework.toolkit import fewest_hops
 
 from .maxflow import max_flow
@@ -35,28 +35,35 @@ class Restorer:
             room[link] = -math.inf
 
     def revise(
-        self, plan: Mapping[str, Restoration], homes: Mapping[str, Home], tight: Iterable[int]
+        self, plan: dict[str, Restoration], homes: dict[str, Home], tight: Iterable[int]
     ) -> dict[str, Restoration] | Weakness:
         """The restorations that `plan` lacks for `homes`, and new ones to free `tight` links."""
-        room, kept = self.room, dict(plan)
-        waiting = {name: self._release(home) for name, home in homes.items() if name not in plan}
+        # Mostly only the newest request is lacking, and a plan may have hundreds.
+        lacking = [*islice(reversed(homes), len(homes) - len(plan))]
+        lacking = [*homes] if len(lacking) > 1 or plan.keys() & lacking else lacking
+        waiting = {name: self._release(homes[name]) for name in lacking if name not in plan}
         for link in tight:
-            for name in [name for name, own in reversed(kept.items()) if link in own.taken]:
-                if room[link] < 0:
-                    waiting[name] = self._give_back(kept.pop(name))
+            for name, own in reversed(plan.items()):
+                if self.room[link] >= 0:
+                    break
+                if link in own.taken and name not in waiting:
+                    waiting[name] = self._give_back(own)
         order = sorted(waiting, key=lambda name: -sum(waiting[name].released.values()))
+        new: dict[str, Restoration] = {}
         for attempt in range(ROUNDS):
             while order:
                 found = self._restore(homes[order[0]], waiting[order[0]], attempt > 0)
                 if isinstance(found, Weakness):
                     break
-                kept[order.pop(0)] = found
+                new[order.pop(0)] = found
             else:
-                return {name: own for name, own in kept.items() if plan.get(name) is not own}
-            rivals = self._rivals(homes[order[0]].request, kept, found)
-            if not rivals:
+                return new
+            kept = {name: own for name, own in plan.items() if name not in waiting} | new
+            if not (rivals := self._rivals(homes[order[0]].request, kept, found)):
                 break
-            waiting |= {name: self._give_back(kept.pop(name)) for name in rivals}
+            for name in rivals:
+                waiting[name] = self._give_back(kept[name])
+                new.pop(name, None)
             order[1:1] = rivals
         assert isinstance(found, Weakness)
         return found
@@ -122,8 +129,10 @@ class Restorer:
 
     def _restore(self, home: Home, released: Restoration, thrifty: bool) -> Restoration | Weakness:
         """With the first refuges from which all is carried."""
+        if not released.refuges:
+            return self._routed(home, released, released.hosts, {}, thrifty)
         room, nodes, found = self.room, home.request.nodes, None
-        for skipped in range(REFUGES if released.refuges else 1):
+        for skipped in range(REFUGES):
             hosts, taken = list(home.allocation.hosts), Loads()
             for node, refuges in released.refuges.items():
                 seats = ((h, self.risks.hosting(nodes[node], h)) for h in refuges if h not in hosts)
@@ -134,7 +143,7 @@ class Restorer:
                 taken |= seat[1]
             for column, need in taken.items():
                 room[column] -= need
-            found = self._routed(home, released._replace(hosts=tuple(hosts), taken=taken), thrifty)
+            found = self._routed(home, released, tuple(hosts), taken, thrifty)
             if isinstance(found, Restoration):
                 break
         assert found
@@ -151,23 +160,24 @@ class Restorer:
             return Weakness(cause, f"no host would reach the neighbours of {subject}; {advice}")
         return Weakness("pinned", f"no other host is within the bounds of {subject}; {advice}")
 
-    def _routed(self, home: Home, seated: Restoration, thrifty: bool) -> Restoration | Weakness:
+    def _routed(
+        self, home: Home, old: Restoration, hosts: Placement, taken: Loads, thrifty: bool
+    ) -> Restoration | Weakness:
         request, room, gaps = home.request, self.room, dict[int, float]()
-        for flow in map(home.allocation.flows.__getitem__, seated.dropped):
+        for flow in map(home.allocation.flows.__getitem__, old.dropped):
             gaps[flow.link] = gaps.get(flow.link, 0.0) + flow.bandwidth
-        flows, taken = [], seated.taken
-        ends = request.ends(seated.hosts) if seated.refuges else home.ends
+        flows, ends = [], request.ends(hosts) if old.refuges else home.ends
         for index, gap in gaps.items():
             shares = self._carry(request, index, ends[index], gap, thrifty)
             if isinstance(shares, Weakness):
-                self._give_back(seated)
+                self._give_back(old._replace(taken=taken))
                 return shares
             for path, amount in shares:
                 flows.append(Flow(index, path, amount))
                 for link in self.network.cached_links_of(path):
                     room[link] -= amount
                     taken[link] = taken.get(link, 0.0) + amount
-        return seated._replace(flows=flows)
+        return Restoration(hosts, old.dropped, flows, old.released, taken, old.refuges, old.exposed)
 
     def _carry(
         self, request: Request, index: int, ends: tuple[int, int], gap: float, thrifty: bool
