@@ -1,6 +1,7 @@
 """Building blocks for plugins: path searches, the LP adapter and the path-flow LP."""
 
 from ..contract import Bools, Floats, Ints
+from .advice import Advice, advice_in
 from .connectivity import components
 from .detours import without_stale_detours
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
@@ -11,6 +12,7 @@ from .simple_paths import SimplePaths
 
 __all__ = [
     "NEARLY",
+    "Advice",
     "Bools",
     "Floats",
     "Ints",
@@ -19,6 +21,7 @@ __all__ = [
     "ShortestPaths",
     "SimplePaths",
     "Solution",
+    "advice_in",
     "components",
     "distinct_hosts",
     "fewest_hops",

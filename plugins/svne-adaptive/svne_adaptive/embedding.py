@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from svne_framework import Flow, LinkEmbedder, Paths, Placement, Rejection, Request, View, option
-from svne_framework.toolkit import Floats
+from svne_framework.toolkit import Floats, advice_in
 
-from .forecast import Forecast, load_now
+from .forecast import Forecast
 from .router import TINY, Router, total
 from .tolerances import DUST, NO_GAP
 
@@ -16,14 +16,14 @@ from .tolerances import DUST, NO_GAP
 BANDWIDTH_POWER = 2
 # CPU's price rises later, an eighth at half load, since CPU always earns and extra hops never do.
 CPU_POWER = 3
-# The weight of the CPU term against the bandwidth term: at today's load, and at the forecast.
-CPU_WEIGHT, FORECAST_CPU_WEIGHT = 0.2, 0.3
+# The weight of the CPU term against the bandwidth term: under a guarantee, and without one.
+GUARDED_CPU_WEIGHT, CPU_WEIGHT = 0.2, 0.3
+# Under a guarantee bandwidth is dearer: divided by the share left to primary flows, to this power.
+RESERVE_POWER = 2
 # A host with this share of its CPU left can take newcomers, which will want its links for one hop.
 OPEN_HOST = 1 / 3
 # So a link between two such hosts is dearer to cross, by this share of a full link's surcharge.
 OPEN_TOLL = 0.7
-# Under this key of the blackboard, a node embedder finds a check that spares it a vain search.
-SCREEN = "screen"
 
 Rests = list[tuple[float, int]]
 """Bandwidth that is still to be carried, and the virtual link that it belongs to."""
@@ -38,7 +38,7 @@ class AdaptiveEmbedder(LinkEmbedder):
     thrift: float = option(3.0, "how dear waste is; 0 accepts all that fits", minimum=0)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
-        view.blackboard[SCREEN] = self._screen
+        advice_in(view).screen = self._screen
         per_hop, for_cpu = self._prices(request, view)
         router = Router(view.network, view.primary_room, self.congestion, _tolls(view))
         flows, rests = _one_hop(router, request, hosts)
@@ -64,7 +64,7 @@ class AdaptiveEmbedder(LinkEmbedder):
         scarce = load.cpu**CPU_POWER
         # Where CPU runs out first, later requests could not use the bandwidth that is saved.
         per_hop = load.bandwidth**BANDWIDTH_POWER * (1 - scarce)
-        return per_hop, FORECAST_CPU_WEIGHT * request.cpu * _cpu_yield(view) * scarce
+        return per_hop, CPU_WEIGHT * request.cpu * _cpu_yield(view) * scarce
 
     def flows_within(
         self, room: Floats, request: Request, hosts: Placement, view: View
@@ -75,13 +75,16 @@ class AdaptiveEmbedder(LinkEmbedder):
         return flows + _further(router, request, hosts, rests)
 
     def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
-        """Price what a request keeps from later ones at today's load; if empty, nothing.
-
-        This is the rule for a guarantee, whose spare bandwidth stays scarce however full CPU is.
-        """
-        load = load_now(view)
-        waste = _extra_hops(flows, view) * load.bandwidth**BANDWIDTH_POWER
-        waste += CPU_WEIGHT * request.cpu * _cpu_yield(view) * load.cpu**CPU_POWER
+        """The rule under a guarantee, whose spare bandwidth stays scarce however full CPU is."""
+        load, real = self._forecast.during(request, view), view.network.circuits
+        reserve, capacity = advice_in(view).reserve, view.network.bandwidth[:real].sum()
+        left = (
+            1.0
+            if reserve is None or not capacity
+            else max(1 - reserve[:real].sum() / capacity, DUST)
+        )
+        waste = _extra_hops(flows, view) * load.bandwidth**BANDWIDTH_POWER / left**RESERVE_POWER
+        waste += GUARDED_CPU_WEIGHT * request.cpu * _cpu_yield(view) * load.cpu**CPU_POWER
         self._refuse_above(request, waste)
 
     def _refuse_above(self, request: Request, waste: float) -> None:

@@ -2,11 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from msgspec import Meta
 
 from svne_framework import (
     Allocation,
     Flow,
+    Network,
     Paths,
     Placement,
     Rejection,
@@ -14,6 +16,7 @@ from svne_framework import (
     View,
     option,
 )
+from svne_framework.toolkit import Floats, advice_in
 
 from .embedding import AdaptiveEmbedder
 from .plans import Plans
@@ -109,9 +112,16 @@ class SharedEmbedder(AdaptiveEmbedder):
             exposure = Exposure(self.expose or self.bridges == "expose", self.expose)
             plans = Plans(Risks(view.network, kinds), exposure)
             view.blackboard[Promise.KEY] = Promise(plans, {})
+            advice_in(view).reserve = _reserve(view.network)
         promise: Promise = view.blackboard[Promise.KEY]
         promise.to_change().catch_up(view, promise.away)
         return promise.plans
+
+
+def _reserve(network: Network) -> Floats:
+    """A site of d links must keep 1/d of each for the loss of another. One of 1 link cannot."""
+    degree = np.maximum(network.at_nodes(np.ones(len(network.ends))), 2.0)
+    return np.asarray(network.bandwidth / degree[network.ends].min(axis=1))
 
 
 def _tell(note: str) -> None:

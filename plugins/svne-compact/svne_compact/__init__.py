@@ -5,17 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from svne_framework import NodeEmbedder, Placement, Request, View, hookimpl, option
-from svne_framework.toolkit import distinct_hosts
+from svne_framework.toolkit import advice_in, distinct_hosts
 
 from .assignment import construct, improve
 from .costs import pose
 from .region import region_for
 
 __all__ = ["Compact"]
-
-# A link embedder may leave a function of (request, view) under this key of the blackboard. It
-# raises Rejection if the request would be refused wherever it is placed.
-SCREEN = "screen"
 
 
 class Compact(NodeEmbedder):
@@ -29,7 +25,7 @@ class Compact(NodeEmbedder):
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
         feasible = distinct_hosts(request, view)
-        if screen := view.blackboard.get(SCREEN):
+        if screen := advice_in(view).screen:
             screen(request, view)
         region = region_for(request, view, feasible)
         problem = pose(request, view, region, self.congestion, self.scarcity)

@@ -7,7 +7,7 @@ share)² hops, and a unit of CPU costs scarcity × its host's used share.
 import numpy as np
 
 from svne_framework import Network, Request, View
-from svne_framework.toolkit import Floats, Ints, ShortestPaths
+from svne_framework.toolkit import Floats, Ints, ShortestPaths, advice_in
 
 from .assignment import Problem
 
@@ -59,7 +59,7 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
         weight = np.dstack([weight, _by_pair(size, ends[bounded], level, lateness.shape[1], 1.0)])
 
     traffic = np.bincount(ends.ravel(), demand.repeat(2), size)[:, None]
-    outlet = network.at_nodes(view.primary_room)[region]
+    outlet = network.at_nodes(_room(view))[region]
     reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
     used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], TINY_CPU)
     alone = scarcity * cpu * (used.clip(0, 1) + STRANDING * outlet / (outlet.mean() or 1.0))
@@ -73,6 +73,12 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     return Problem(alone, weight, distance, order, seeds[: eligible[order[0]].sum()])
 
 
+def _room(view: View) -> Floats:
+    """Less what protection will need. A link that has room keeps a trace of it, and stays open."""
+    room, reserve = view.primary_room, advice_in(view).reserve
+    return room if reserve is None else np.maximum(room - reserve, TIE_BREAK * room)
+
+
 def _distances(
     view: View, region: Ints, demand: Floats, congestion: float, splittable: bool
 ) -> tuple[Floats, Ints]:
@@ -81,7 +87,7 @@ def _distances(
     What does not fit on a link needs up to one hop more. Between neighbours that is worked out for
     each level; further apart, for a typical demand.
     """
-    network, room, capacity = view.network, view.primary_room, view.network.bandwidth
+    network, room, capacity = view.network, _room(view), view.network.bandwidth
     free = room
     if network.junctions:
         free, capacity = _pooled(network, room, np.add), _pooled(network, capacity, np.add)
