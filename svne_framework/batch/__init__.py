@@ -6,7 +6,7 @@ from ..inputs.complete import Drawn
 from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName
 from ..simulation.engine import Engine, Step
-from ..simulation.simulate import Progress
+from ..simulation.simulate import Progress, Run
 from .jobs import Job, plan
 from .statistics import Interval, interval
 from .workers import Worker, run_jobs
@@ -21,6 +21,7 @@ __all__ = [
     "Policy",
     "PolicyName",
     "Progress",
+    "Run",
     "Step",
     "Worker",
     "interval",

@@ -13,7 +13,7 @@ from ..model import Embedding, Failure, Placement, Request, Workload
 from ..registry.policy import Policy
 from .booking import Booking
 from .ledger import Ledger
-from .provider import Provider
+from .provider import Choice, Provider
 
 # The order of events at equal times; file order breaks the remaining ties.
 REPAIR, DEPARTURE, FAILURE, ARRIVAL = range(4)
@@ -51,6 +51,9 @@ class Engine:
         self.workload = workload
         self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
         self.provider = Provider(policy, seed)
+        self._queue = [(r.arrival, ARRIVAL, index) for index, r in enumerate(workload.requests)]
+        self._queue += [(f.time, FAILURE, index) for index, f in enumerate(workload.failures)]
+        heapq.heapify(self._queue)
 
     @property
     def view(self) -> View:
@@ -66,6 +69,7 @@ class Engine:
     def fork(self, backup_quota: bool = True) -> Self:
         """A copy of the run as it stands. Without its `backup_quota`, all that is free is room."""
         twin = copy.copy(self)
+        twin._queue = self._queue.copy()
         twin.ledger, twin.provider = self.ledger.copy(), self.provider.fork(self.ledger.time)
         if not backup_quota:
             twin.ledger.backup_quota = twin.ledger.network.bandwidth
@@ -73,27 +77,32 @@ class Engine:
 
     def steps(self, until: float = math.inf) -> Iterator[Step]:
         """Play every event up to and including time `until`."""
-        requests, failures, ledger = self.workload.requests, self.workload.failures, self.ledger
-        queue = [(request.arrival, ARRIVAL, index) for index, request in enumerate(requests)]
-        queue += [(failure.time, FAILURE, index) for index, failure in enumerate(failures)]
-        heapq.heapify(queue)
-        while queue and queue[0][0] <= until:
-            ledger.time, kind, index = heapq.heappop(queue)
-            step = Step(ledger.time, KINDS[kind], index)
-            if kind == ARRIVAL:
-                self._arrive(step, requests[index])
-                if step.changes:
-                    heapq.heappush(queue, (step.time + requests[index].lifetime, DEPARTURE, index))
-            elif kind == DEPARTURE:
-                self._depart(step, requests[index])
-            elif kind == FAILURE:
-                self._fail(step, failures[index])
-                heapq.heappush(queue, (step.time + failures[index].duration, REPAIR, index))
-            else:
-                self._repair(step, failures[index])
-            yield step
+        while self._queue and self._queue[0][0] <= until:
+            yield self.play_next()
         if math.isfinite(until):
-            ledger.time = until
+            self.ledger.time = until
+
+    def next_event(self) -> tuple[str, int] | None:
+        """Its kind and index, if any is left."""
+        return (KINDS[self._queue[0][1]], self._queue[0][2]) if self._queue else None
+
+    def play_next(self, choice: Choice = None) -> Step:
+        """If it is an arrival, `choice` stands in for the node embedder."""
+        requests, failures, queue = self.workload.requests, self.workload.failures, self._queue
+        self.ledger.time, kind, index = heapq.heappop(queue)
+        step = Step(self.ledger.time, KINDS[kind], index)
+        if kind == ARRIVAL:
+            self._arrive(step, requests[index], choice)
+            if step.changes:
+                heapq.heappush(queue, (step.time + requests[index].lifetime, DEPARTURE, index))
+        elif kind == DEPARTURE:
+            self._depart(step, requests[index])
+        elif kind == FAILURE:
+            self._fail(step, failures[index])
+            heapq.heappush(queue, (step.time + failures[index].duration, REPAIR, index))
+        else:
+            self._repair(step, failures[index])
+        return step
 
     def admit(self, request: Request) -> Step:
         """Try a request at its arrival, apart from `steps`. If accepted, it never leaves."""
@@ -117,8 +126,8 @@ class Engine:
         step.response_time = time.process_time() - paths.precomputing - start
         step.hits = tuple(self._hit(before[name], hit) for name, hit in struck.items() if hit)
 
-    def _arrive(self, step: Step, request: Request) -> None:
-        outcome = self.provider.admit(request, self.ledger)
+    def _arrive(self, step: Step, request: Request, choice: Choice = None) -> None:
+        outcome = self.provider.admit(request, self.ledger, choice)
         if isinstance(outcome, Rejection):
             step.rejection, step.tried = outcome, self.provider.first_placement
         else:

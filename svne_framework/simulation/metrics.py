@@ -28,6 +28,8 @@ class Account:
     hosts: Placement | None
     """None once it is evicted."""
     since: float
+    revenue: float
+    """Over its whole lifetime."""
     penalty_rate: float = 0.0
     missing: float = 0.0
 
@@ -93,10 +95,17 @@ class Metrics:
         self._rejections: Counter[str] = Counter()
         self._accepted = self._evicted = self._migrations = 0
         self._revenue = self._penalty = self._contracted = self._missing = 0.0
+        self._owed = 0.0  # the revenue that the running requests will bring
         self._demanded = self._spent = self._hit = self._restored = 0.0
         self._responses, self._response_time = 0, 0.0
         self._hits_by_size: Counter[int] = Counter()
         self._time_by_size: defaultdict[int, float] = defaultdict(float)
+
+    @property
+    def profit_so_far(self) -> float:
+        """See `Run.profit`."""
+        moves = self._workload.economics.migration_cost * self._migrations
+        return self._revenue + (self._owed if self._accounts else 0.0) - self._penalty - moves
 
     def record(self, step: Step) -> None:
         """Account for a step that the ledger has just booked."""
@@ -121,7 +130,11 @@ class Metrics:
 
     def _open(self, booking: Booking) -> None:
         request, bandwidth = booking.request, booking.request.bandwidth
-        self._accounts[request.id] = Account(request, booking.allocation.hosts, request.arrival)
+        revenue = request.lifetime * self._workload.economics.revenue_rate(request)
+        self._accounts[request.id] = Account(
+            request, booking.allocation.hosts, request.arrival, revenue
+        )
+        self._owed += revenue
         self._accepted += 1
         self._contracted += request.lifetime * bandwidth
         hosted = request.cpu + sum(request.resources.values())
@@ -132,7 +145,8 @@ class Metrics:
         account = self._accounts.pop(request.id)
         self._settle(account, now)
         if account.hosts is not None:
-            self._revenue += request.lifetime * self._workload.economics.revenue_rate(request)
+            self._revenue += account.revenue
+            self._owed -= account.revenue
 
     def _settle(self, account: Account, now: float) -> None:
         """Equation (6), as an integral."""
@@ -153,6 +167,7 @@ class Metrics:
         else:
             gaps = tuple(enumerate(link.bandwidth for link in request.links))
             self._evicted += 1
+            self._owed -= account.revenue
             self._revenue += (now - request.arrival) * economics.revenue_rate(request)
             account.hosts = None
         account.missing = sum([gap for _, gap in gaps])

@@ -1,7 +1,7 @@
 """The infrastructure provider: asks its strategies for proposals and hands them to the ledger."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Self
 
@@ -23,6 +23,8 @@ from .candidates import Candidates
 from .ledger import Ledger
 
 MOST_PLACEMENTS = 1_000
+Choice = Sequence[int] | Rejection | None
+"""Hosts or a refusal from outside the run; None asks the node embedder."""
 
 
 class Provider:
@@ -71,17 +73,19 @@ class Provider:
         """What strategies see of a ledger."""
         return View(ledger, lambda: Sandbox(ledger, self), self._blackboard)
 
-    def admit(self, request: Request, ledger: Ledger) -> Booking | Rejection:
+    def admit(self, request: Request, ledger: Ledger, choice: Choice = None) -> Booking | Rejection:
         """Book the first placement that can be routed, or give the best placement's refusal."""
         view, subject = self.view(ledger), f"request {request.id!r}"
         self.first_placement = None
         if not view.eligible(request).any(axis=1).all():
             return _no_host(request, view)
+        if isinstance(choice, Rejection):
+            return choice
         self.paths.look_at(view, subject)
         refusal, joint = None, self.entries[0].provided is self.entries[1].provided
         routed_on = view if joint else None  # another strategy must not see this one's graph
         try:
-            for hosts in self.placements(request, view):
+            for hosts in self.placements(request, view, choice):
                 self.first_placement = self.first_placement or hosts
                 try:
                     routed_on = routed_on or copy.copy(view)
@@ -100,11 +104,14 @@ class Provider:
             refusal = refusal or rejection.with_traceback(None)
         return refusal or Rejection("no placement")
 
-    def placements(self, request: Request, view: View) -> Iterator[Placement]:
+    def placements(
+        self, request: Request, view: View, given: Sequence[int] | None
+    ) -> Iterator[Placement]:
         """The node embedder's proposals, checked."""
         network, eligible = view.network, view.eligible(request)
         try:
-            for proposal in islice(self.node_embedder.place(request, view) or (), MOST_PLACEMENTS):
+            proposals = self.node_embedder.place(request, view) if given is None else [given]
+            for proposal in islice(proposals or (), MOST_PLACEMENTS):
                 hosts = check_placement(network, request, proposal)
                 for row, host in enumerate(hosts):
                     if not eligible[row, host]:

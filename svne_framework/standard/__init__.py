@@ -23,6 +23,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "adaptive": dict.fromkeys((LINK, RECOVERY), ("adaptive", "shared")),
     "protection": dict.fromkeys((LINK, RECOVERY), ("simple", "pooled")),
     "planning": {COMMANDS: ("plan",)},
+    "gym": {NODE: ("random-hosts",)},
     "formats": {READERS: ("csv",)},
     "experiments": {COMMANDS: ("sweep", "report")},
 }
