@@ -8,7 +8,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from hypothesis import given
-from support import random_workload, seeds, two_on_one_link
+from support import network, pinned, random_workload, seeds, two_on_one_link
 
 import svne_framework as svne
 from svne_framework import InputError
@@ -175,3 +175,46 @@ def test_a_bad_scenario(tmp_path, text, message):
 def test_a_setting_without_effect_is_refused():
     with pytest.raises(InputError, match=r"requests\.arrival_rate has no effect"):
         svne.load(two_on_one_link(), settings={"requests.arrival_rate": 1})
+
+
+def test_further_resources_are_drawn_and_leave_the_rest_as_it_was():
+    plain = {"requests.count": 30}
+    more = {"substrate.resources.gpu": [50, 100], "requests.resources": {"gpu": 7}}
+    before, after = svne.load(settings=plain), svne.load(settings=plain | more)
+    assert all(50 <= node.resources["gpu"] <= 100 for node in after.substrate.nodes)
+    assert [r.resources for r in after.requests] == [
+        {"gpu": 7 * len(r.nodes)} for r in after.requests
+    ]
+    assert [(r.arrival, r.cpu) for r in before.requests] == [
+        (r.arrival, r.cpu) for r in after.requests
+    ]
+    assert before.failures == after.failures
+    with pytest.raises(InputError, match="no node has any"):
+        svne.load(settings={"requests.resources.ram": 1})
+
+
+def test_a_resource_s_utilisation():
+    # Both requests hold 2 × 4 of 4 × 10, each for 100 of the 101 units of time.
+    settings = {"substrate.resources.ram": 10, "requests.resources.ram": 4}
+    result = svne.run(two_on_one_link(), "greedy+hybrid", settings=settings)
+    assert result.resource_utilisation == {"ram": pytest.approx(2 * 8 * 100 / (40 * 101))}
+
+
+def test_a_window_tries_the_highest_revenue_first():
+    requests = pinned("small", "AB", 60), pinned("large", "AB", 70, 9), pinned("next", "AB", 9, 10)
+    workload, settings = svne.Workload(network("AB"), requests), {"requests.window": 10}
+    moved = svne.load(workload, settings=settings).requests
+    assert [(r.id, r.arrival, r.lifetime) for r in moved] == [
+        ("large", 10, 100),
+        ("small", 10, 100),
+        ("next", 20, 100),
+    ]
+    assert svne.run(workload, "greedy+shortest-path", settings=settings).revenue == 100 * (80 + 19)
+
+
+def test_waxman_s_links_are_short():
+    settings = {"substrate.nodes": 100, "substrate.waxman": 0.2, "requests.count": 0}
+    links = svne.load(settings=settings).substrate.links
+    # Of 4,950 pairs, half × the mean of exp(−d / 0.2√2) on the unit square, which is 0.224.
+    assert len(links) == pytest.approx(4950 * 0.5 * 0.224, rel=0.15)
+    assert sum(link.delay for link in links) / len(links) < 0.4 * 25  # any pair: 0.52

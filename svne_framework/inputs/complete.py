@@ -9,7 +9,7 @@ from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
-from .drawing.amendments import amended_economics, amended_requests
+from .drawing.amendments import amended_economics, amended_requests, in_windows, with_resources
 from .drawing.drawn import Drawn
 from .drawing.failures import Risks, draw_failures, failure_horizon
 from .drawing.fitting import at_sites, fit_requests
@@ -68,6 +68,8 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
     make = _given if blueprint.has_requests else _drawn
     workload, rate = make(blueprint, substrate, seed, notes)
     found = _failures(blueprint, workload, rate, seed, notes) if failures else ()
+    workload = with_resources(workload, settings, seed, notes, drawn)
+    workload = in_windows(workload, scenario.requests.window, notes)
     if not blueprint.has_requests:
         asked = base is None or blueprint.describes_requests
         advice = "give your own with --requests FILE or --traffic FILE"

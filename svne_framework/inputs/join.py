@@ -95,7 +95,7 @@ class Blueprint:
 def join(reading: Reading) -> Blueprint:
     """Look up every name, and refuse the settings that would silently do nothing."""
     base, settings, notes = reading.base, reading.question.settings, [*reading.notes]
-    sheets, described = reading.sheets, bool(settings.under("requests"))
+    sheets, described = reading.sheets, bool({*settings.under("requests")} - {"requests.window"})
     stand_in = (
         reading.question.own_demands
         and not described

@@ -25,9 +25,11 @@ class SubstrateScenario(Value, frozen=True):
 
     nodes: Size = 50
     link_probability: Share = 0.5
+    waxman: Positive | None = None
     grid: Positive = 25.0
     cpu: Range = (50.0, 100.0)
     bandwidth: Range = (50.0, 100.0)
+    resources: dict[str, Range] = {}  # noqa: RUF012 - msgspec copies it
     topology: str | None = None
     format: str | None = None
     node_table: str | None = None
@@ -49,7 +51,9 @@ class RequestScenario(Value, frozen=True):
     penalty: Range = (2.0, 15.0)
     max_distance: Annotated[float, Meta(ge=0)] = 10.0
     max_delay: Range | None = None
+    resources: dict[str, Range] = {}  # noqa: RUF012
     splittable: bool | Share = True
+    window: Amount = 0.0
     file: str | None = None
     traffic: str | None = None
 
@@ -92,17 +96,30 @@ RANGES = {
     "substrate": ("cpu", "bandwidth"),
     "requests": ("nodes", "cpu", "bandwidth", "penalty", "max_delay"),
 }
-RANDOM_GRAPH = ("substrate.nodes", "substrate.link_probability", "substrate.grid")
+RANDOM_GRAPH = (
+    "substrate.nodes",
+    "substrate.link_probability",
+    "substrate.waxman",
+    "substrate.grid",
+)
 # The request keys that also apply to requests from a file.
 AMENDMENTS = (
     "requests.count",
     "requests.penalty",
+    "requests.resources",
     "requests.splittable",
+    "requests.window",
     "requests.file",
     "requests.traffic",
 )
 # The keys that hold a table, whose entries may be set one by one.
-BY_NAME = ("economics.service_classes", "economics.resource_prices", "substrate.columns")
+BY_NAME = (
+    "economics.service_classes",
+    "economics.resource_prices",
+    "substrate.columns",
+    "substrate.resources",
+    "requests.resources",
+)
 FILE_KEYS = (
     "substrate.topology",
     "substrate.node_table",
@@ -179,16 +196,25 @@ def _checked(document: dict[str, Any], name: str) -> Scenario:
     # Not left to a union of number and pair: msgspec 0.23 crashes on one that has bounds.
     for table, keys in RANGES.items():
         if isinstance(values := document.get(table), dict):
-            pairs = {
+            pairs: dict[str, Any] = {
                 key: [values[key]] * 2 for key in keys if isinstance(values.get(key), int | float)
             }
+            if isinstance(named := values.get("resources"), dict):
+                pairs["resources"] = {
+                    k: [v] * 2 if isinstance(v, int | float) else v for k, v in named.items()
+                }
             document = document | {table: values | pairs}
     scenario = convert(document, Scenario, name)
     for table, keys in RANGES.items():
-        for key in keys:
-            value = getattr(getattr(scenario, table), key)
+        own = getattr(scenario, table)
+        ranges = {key: getattr(own, key) for key in keys}
+        for key, value in (
+            ranges | {f"resources.{k}": v for k, v in own.resources.items()}
+        ).items():
+            place = f"{name}: {table}.{key}".removeprefix(": ")
+            if key == "resources.cpu":
+                raise InputError(f"{place}: cpu has a key of its own, {table}.cpu")
             if value and value[0] > value[1]:
-                place = f"{name}: {table}.{key}".removeprefix(": ")
                 raise InputError(f"{place}: write the lower bound first, not {list(value)}")
     if scenario.failures.node_share + scenario.failures.group_share > 1 + 1e-9:
         cause = "failures: node_share and group_share add up to more than 1"

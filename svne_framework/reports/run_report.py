@@ -42,6 +42,10 @@ def run_report(result: Result, workload: str) -> list[RenderableType]:
             table.add_row(
                 label, value, remarks.get(metric, ""), style="bold" * (metric == "profit")
             )
+            for kind, share in (
+                result.resource_utilisation.items() if metric == "cpu_utilisation" else ()
+            ):
+                table.add_row(literal(f"{kind} utilisation"), COLUMNS[metric].write(share))
     parts: list[RenderableType] = [heading(result.policy, details), table]
     if result.rejections:
         causes, most = (

@@ -48,6 +48,7 @@ class Usage:
         self._periods = [0.0] * PERIODS
         self._period = 0
         self._past_quota = False
+        self._resource_time = dict.fromkeys(ledger.network.resources, 0.0)
 
     def advance(self, step: Step) -> None:
         """Accrue the old load up to this step, then take the new one."""
@@ -56,6 +57,8 @@ class Usage:
             return
         self._cpu_time += self._cpu * (step.time - self._now)
         self._link_time += self._links * (step.time - self._now)
+        for kind, block in ledger.network.rows.resources.items():
+            self._resource_time[kind] += float(self._load[block].sum()) * (step.time - self._now)
         length = (self._end - self._start) / PERIODS
         while self._now < step.time:
             last = self._period == PERIODS - 1
@@ -72,6 +75,13 @@ class Usage:
             beyond = np.maximum(load[rows.primary] - ledger.primary_quota, 0.0).sum()
             self._past_quota = bool(beyond > 1e-9 * self._links)
             self._backup += float(beyond) if self._past_quota else 0.0
+
+    def resource_shares(self) -> dict[str, float | None]:
+        """Of all capacity of each further resource."""
+        capacities, span = self._ledger.network.resources, self._end - self._start
+        return {
+            k: ratio(t, float(capacities[k].sum()) * span) for k, t in self._resource_time.items()
+        }
 
     def shares(self) -> tuple[float | None, float | None, float | None, list[float]]:
         """Of all capacity: CPU, links, backup, and backup in each of equal periods."""
@@ -200,6 +210,7 @@ class Metrics:
             restored_share=ratio(self._restored, self._hit),
             cpu_utilisation=cpu,
             link_utilisation=links,
+            resource_utilisation=self._usage.resource_shares(),
             backup_usage=backup,
             backup_usage_over_time=backup_over_time,
             rejections=dict(self._rejections.most_common()),

@@ -57,6 +57,7 @@ class Result:
     backup_usage: float | None
     backup_usage_over_time: list[float]
     rejections: dict[str, int]
+    resource_utilisation: dict[str, float | None] = field(default_factory=dict)
     timing: Timing = field(compare=False)
 
     def metric(self, name: str) -> float | None:
@@ -67,6 +68,8 @@ class Result:
     def to_dict(self, timing: bool = False) -> dict[str, Any]:
         """The figures, ready for JSON. Without `timing`, equal runs give equal dicts."""
         figures = asdict(self)
+        if not self.resource_utilisation:
+            del figures["resource_utilisation"]
         if not timing:
             del figures["timing"]
         return figures

@@ -1,12 +1,16 @@
 """Changes to a workload from a file. It changes only where a setting asks for it."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
-from ...model import Economics, Request
-from ..scenario import Settings
+from ...model import Economics, Request, SubstrateNode, VirtualNode, Workload
+from ...model.errors import InputError
+from ..scenario import Range, Settings
+from .drawn import Drawn
 from .streams import Stream
+
+N = TypeVar("N", SubstrateNode, VirtualNode)
 
 
 def amended_requests(
@@ -38,6 +42,51 @@ def amended_economics(economics: Economics, settings: Settings) -> Economics:
     for key in prices.keys() & {"service_classes", "resource_prices"}:
         prices[key] = getattr(economics, key) | prices[key]
     return replace(economics, **prices)
+
+
+def with_resources(
+    workload: Workload, settings: Settings, seed: int, notes: list[str], drawn: list[Drawn]
+) -> Workload:
+    """Each node that lacks a resource of the scenario draws it, from a stream of that resource."""
+    scenario, substrate, requests = settings.scenario(), workload.substrate, workload.requests
+
+    def given(nodes: tuple[N, ...], kind: str, bounds: Range, stream: Stream) -> tuple[N, ...]:
+        return tuple(
+            replace(n, resources={kind: stream.uniform(bounds)} | n.resources) for n in nodes
+        )
+
+    for kind, bounds in sorted(scenario.substrate.resources.items()):
+        if lacking := sum(kind not in node.resources for node in substrate.nodes):
+            stream = Stream(seed, f"hosts' {kind}")
+            substrate = replace(substrate, nodes=given(substrate.nodes, kind, bounds, stream))
+            notes.append(
+                f"nodes with {kind} drawn from {bounds[0]:g} to {bounds[1]:g}: {lacking:,}"
+            )
+            drawn.append(Drawn(kind, lacking, True))
+    for kind, bounds in sorted(scenario.requests.resources.items()):
+        if not any(kind in node.resources for node in substrate.nodes):
+            raise InputError(
+                f"requests.resources.{kind}: no node has any; set substrate.resources.{kind}"
+            )
+        stream = Stream(seed, f"requests' {kind}")
+        requests = tuple(replace(r, nodes=given(r.nodes, kind, bounds, stream)) for r in requests)
+        notes.append(
+            f"requests with {kind} drawn from {bounds[0]:g} to {bounds[1]:g}: {len(requests):,}"
+        )
+    return replace(workload, substrate=substrate, requests=requests)
+
+
+def in_windows(workload: Workload, window: float, notes: list[str]) -> Workload:
+    """Arrivals wait for the end of their window, and go highest revenue first (Yu et al., 2008)."""
+    if not window:
+        return workload
+    if (last := max([r.arrival for r in workload.requests], default=0.0)) + window == last:
+        raise InputError(f"requests.window: {window:g} is too short beside an arrival at {last:g}")
+    rate = workload.economics.revenue_rate
+    moved = [replace(r, arrival=(r.arrival // window + 1) * window) for r in workload.requests]
+    moved.sort(key=lambda request: (request.arrival, -request.lifetime * rate(request)))
+    notes.append(f"requests moved to the end of their window of {window:g}: {len(moved):,}")
+    return replace(workload, requests=tuple(moved))
 
 
 def _priced(request: Request, penalty: tuple[float, float], stream: Stream) -> Request:

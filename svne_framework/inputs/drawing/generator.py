@@ -30,6 +30,11 @@ def draw_substrate(scenario: SubstrateScenario, seed: int) -> Substrate:
     stream = Stream(seed, "substrate")
     places = on_square(scenario.grid)(stream, scenario.nodes)
     nodes = [SubstrateNode(str(i), stream.uniform(scenario.cpu), p) for i, p in enumerate(places)]
+
+    def waxman(u: int, v: int) -> float:
+        return math.exp(-math.dist(places[u] or (), places[v] or ()) / reach)
+
+    reach = (scenario.waxman or 1.0) * scenario.grid * math.sqrt(2)
     links = [
         SubstrateLink(
             nodes[u].id,
@@ -37,7 +42,9 @@ def draw_substrate(scenario: SubstrateScenario, seed: int) -> Substrate:
             stream.uniform(scenario.bandwidth),
             math.dist(places[u] or (), places[v] or ()),
         )
-        for u, v in stream.connected_graph(scenario.nodes, scenario.link_probability)
+        for u, v in stream.connected_graph(
+            scenario.nodes, scenario.link_probability, waxman if scenario.waxman else None
+        )
     ]
     return Substrate(tuple(nodes), tuple(links))
 

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ...toolkit.connectivity import components
@@ -33,13 +33,17 @@ class Stream:
         """One of the values."""
         return values[int(self.unit() * len(values))]
 
-    def connected_graph(self, size: int, probability: float) -> list[tuple[int, int]]:
+    def connected_graph(
+        self, size: int, probability: float, chance: Callable[[int, int], float] | None = None
+    ) -> list[tuple[int, int]]:
         """The links of G(size, probability), drawn again until it is connected.
 
-        Where that is too unlikely, the last draw's components are joined by random links.
+        Where that is too unlikely, the last draw's components are joined by random links. With
+        `chance`, each link is then kept with that probability.
         """
         for _ in range(REDRAWS if size <= 200 else 1):
             links = self._random_graph(size, probability)
+            links = [link for link in links if self.unit() < chance(*link)] if chance else links
             parts = components(size, links)
             if len(parts) == 1:
                 return links
