@@ -26,6 +26,8 @@ OTHERS = (
     "noderank+adaptive",
     "nrm+shared",
     "exact+exact+adaptive",
+    "greedy+simple",
+    "random-hosts+pooled",
 )
 
 
@@ -105,6 +107,25 @@ def test_node_and_group_failures(audited, tmp_path):
     svne.save(svne.load(settings={"requests.count": 400} | shares), tmp_path / "w.json")
     ours, theirs = (audited(tmp_path / "w.json", p) for p in ("compact+adaptive", "greedy+hybrid"))
     assert 1 - ours["availability"] <= (1 - theirs["availability"]) / 2
+
+
+def test_time_windows(tmp_path):
+    settings = {"requests.count": 200, "requests.window": 300}
+    svne.save(svne.load(settings=settings), tmp_path / "w.json")
+    result = svne.run(None, "greedy+hybrid", settings=settings, trace=tmp_path / "trace.jsonl")
+    audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), "greedy+hybrid")
+
+
+def test_an_episode_of_the_environment(tmp_path):
+    import gymnasium
+
+    source, trace = WORKLOADS / "paper-1000.json.gz", tmp_path / "trace.jsonl"
+    env = gymnasium.make("svne_gym:Embedding-v0", source=source, links="hybrid", trace=trace)
+    env.action_space.seed(0)
+    (_, info), over = env.reset(seed=0), False
+    while not over:
+        _, _, over, _, info = env.step(env.action_space.sample(info["action_mask"]))
+    audit(source, trace, info["result"], "agent+hybrid")
 
 
 def test_stress_on_the_worked_example():

@@ -32,7 +32,7 @@ class Observer:
         self._edges[:links] = network.spans
         self._hops: dict[int, NDArray[np.float32]] = {}
 
-    def space(self) -> spaces.Dict:
+    def space(self) -> spaces.Space[Any]:
         """docs/learning.md says what each array holds."""
         sites, nodes, kinds = self.network.sites, self.max_nodes, len(self._hosting)
         shares = {
