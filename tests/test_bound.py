@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from scipy.optimize import linprog
 from support import network, pinned, random_workload, seeds
 
-from svne_framework import Workload, run
+from svne_framework import Economics, Request, Substrate, SubstrateNode, VirtualNode, Workload, run
 from svne_framework.batch.bound import _has_hosts, revenue_bound
 from svne_framework.contract import Network
 
@@ -45,6 +45,20 @@ def test_it_equals_the_plain_lp_and_no_run_exceeds_it(seed):
         ).x
         assert revenue_bound(workload) == pytest.approx(shares @ revenues, rel=1e-5)
     assert run(workload, "compact+adaptive").revenue <= revenue_bound(workload) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("unit", [1, 1e9])
+def test_each_resource_limits_it(unit):
+    def needing(name, **resources):
+        return Request(name, 0, 1, (VirtualNode("v", 1, resources=resources),), ())
+
+    # 20 of RAM hold two and a half of the four. No host has 11 of it, nor any GPU.
+    hosts = tuple(SubstrateNode(name, 100, resources={"ram": 10 * unit}) for name in "AB")
+    requests = [needing(name, ram=8 * unit) for name in "abcd"]
+    requests += [needing("large", ram=11 * unit), needing("other", gpu=1)]
+    economics = Economics(resource_prices={"ram": 1 / unit})
+    workload = Workload(Substrate(hosts, ()), tuple(requests), (), economics)
+    assert revenue_bound(workload) == pytest.approx(2.5 * 9)
 
 
 def test_compare_shows_it(svne):

@@ -18,6 +18,7 @@ def revenue_bound(workload: Workload) -> float:
         subject to  Σ_{r running at t} cpu(r) · y(r) ≤ all CPU              at each arrival t
                     Σ_{r running at t} bandwidth(r) · y(r) ≤ all bandwidth  at each arrival t
 
+    Each further resource has rows like CPU's.
     Each sum is a variable, equal to the one before plus what came and minus what left, so that
     the matrix grows with the requests and not with their square.
     """
@@ -28,9 +29,14 @@ def revenue_bound(workload: Workload) -> float:
     requests = [r for r in workload.requests if r.lifetime * rate(r) and _has_hosts(r, network)]
     if not requests:
         return 0.0
-    arrival, lifetime, revenue_rate, cpu, bandwidth = np.array(
-        [(r.arrival, r.lifetime, rate(r), r.cpu, r.bandwidth) for r in requests]
+    arrival, lifetime, revenue_rate = np.array(
+        [(r.arrival, r.lifetime, rate(r)) for r in requests]
     ).T
+    kinds = network.resources
+    demands = np.array(
+        [(r.cpu, r.bandwidth, *(r.resources.get(kind, 0.0) for kind in kinds)) for r in requests]
+    ).T
+    capacities = network.cpu, network.bandwidth[: network.circuits], *kinds.values()
     times, each = np.unique(arrival), np.arange(len(requests))
     rows = np.concatenate([times.searchsorted(arrival), times.searchsorted(arrival + lifetime)])
     signs = np.repeat([1.0, -1.0], len(requests))
@@ -38,18 +44,16 @@ def revenue_bound(workload: Workload) -> float:
     change = sparse.csr_array((signs, (rows, np.tile(each, 2))), shape=shape)[:-1]
     step = sparse.eye(len(times), k=-1) - sparse.eye(len(times))
     # In units of the largest demand, as the solver drops coefficients that are tiny.
-    units = cpu.max() or 1.0, bandwidth.max() or 1.0
-    matrix: Any = sparse.bmat(
-        [[change * (cpu / units[0]), step, None], [change * (bandwidth / units[1]), None, step]]
-    )
-    all_bandwidth = network.bandwidth[: network.circuits].sum()
-    tops = [1.0, network.cpu.sum() / units[0], all_bandwidth / units[1]]
-    upper = np.repeat(tops, [len(requests), len(times), len(times)])
-    revenue = np.pad(lifetime * revenue_rate, (0, 2 * len(times)))
+    units = np.array([demand.max() or 1.0 for demand in demands])
+    changes = sparse.vstack([change * demand for demand in demands / units[:, None]])
+    matrix: Any = sparse.hstack([changes, sparse.block_diag([step] * len(units))])
+    tops = np.array([capacity.sum() for capacity in capacities]) / units
+    upper = np.concatenate([np.ones(len(requests)), tops.repeat(len(times))])
+    revenue = np.pad(lifetime * revenue_rate, (0, len(units) * len(times)))
     found: Any = linprog(
         -revenue / revenue.mean(),
         A_eq=matrix,
-        b_eq=np.zeros(2 * len(times)),
+        b_eq=np.zeros(len(units) * len(times)),
         bounds=[(0.0, top) for top in upper.tolist()],
     )
     if not found.success:
@@ -63,4 +67,7 @@ def _has_hosts(request: Request, network: Network) -> bool:
     """Whether each of its nodes would have a host on the empty network."""
     demands = np.array([[node.cpu * (1 - 1e-9)] for node in request.nodes])
     eligible = network.allowed(request) & (network.cpu >= demands)
+    for kind in request.resources:
+        demands = np.array([[node.resources.get(kind, 0.0) * (1 - 1e-9)] for node in request.nodes])
+        eligible &= network.resources.get(kind, 0.0) >= demands
     return len(request.nodes) <= network.sites and bool(eligible.any(axis=1).all())

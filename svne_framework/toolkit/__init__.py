@@ -5,7 +5,7 @@ from .advice import Advice, advice_in
 from .connectivity import components
 from .detours import without_stale_detours
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
-from .matching import distinct_hosts, match_by_rank
+from .matching import Hosting, distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
 from .search import NEARLY, ShortestPaths, fewest_hops
 from .simple_paths import SimplePaths
@@ -15,6 +15,7 @@ __all__ = [
     "Advice",
     "Bools",
     "Floats",
+    "Hosting",
     "Ints",
     "LinearProgram",
     "Rows",

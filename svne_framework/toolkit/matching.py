@@ -8,6 +8,44 @@ from ..contract import Floats, Rejection, View
 from ..model import Placement, Request
 
 
+class Hosting:
+    """What a request's nodes need and what hosts have, in a row for CPU and for each of `kinds`.
+
+    All is in CPU's unit: a share of the network's total of a resource counts as that share of its
+    CPU. So rows can be added, whatever their own units.
+    """
+
+    kinds: list[str]
+    """The further resources that the request asks for and the network has."""
+    needs: Floats
+    """Shape (resources, virtual nodes)."""
+    free: Floats
+    """Shape (resources, nodes), as is `capacity`."""
+    capacity: Floats
+
+    def __init__(self, request: Request, view: View) -> None:
+        network, nodes = view.network, request.nodes
+        asked = request.resources if network.resources else {}
+        self.kinds = [k for k, has in network.resources.items() if asked.get(k) and has.any()]
+        self.needs = np.array([[node.cpu for node in nodes]], dtype=float)
+        self.free, self.capacity = view.cpu[None], network.cpu[None]
+        if self.kinds:
+            capacity = np.array([network.resources[kind] for kind in self.kinds])
+            needs = np.array([[n.resources.get(kind, 0.0) for n in nodes] for kind in self.kinds])
+            free = np.array([view.resources[kind] for kind in self.kinds])
+            totals, cpu = capacity.sum(axis=1, keepdims=True), network.cpu.sum() or 1.0
+            self.needs = np.concatenate([self.needs, needs / totals * cpu])
+            self.free = np.concatenate([self.free, free / totals * cpu])
+            self.capacity = np.concatenate([self.capacity, capacity / totals * cpu])
+
+    def strain(self) -> Floats:
+        """Shape (virtual nodes, nodes): the mean share that one would take of what is free."""
+        needs = self.needs[:, :, None]
+        room = np.maximum(self.free[:, None], needs)
+        shares: Floats = (needs / np.where(room > 0, room, 1.0)).mean(axis=0)
+        return shares
+
+
 def match_by_rank(
     request: Request, view: View, virtual_scores: Sequence[float] | Floats, host_scores: Floats
 ) -> Placement:

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from svne_framework import Flow, LinkEmbedder, Paths, Placement, Rejection, Request, View, option
-from svne_framework.toolkit import Floats, advice_in
+from svne_framework.toolkit import Floats, Hosting, advice_in
 
-from .forecast import Forecast
+from .forecast import Forecast, Load
 from .router import TINY, Router, total
 from .tolerances import DUST, NO_GAP
 
@@ -43,14 +43,14 @@ class AdaptiveEmbedder(LinkEmbedder):
         router = Router(view.network, view.primary_room, self.congestion, _tolls(view))
         flows, rests = _one_hop(router, request, hosts)
         # What is left needs a second hop, so a refusal is often plain before any path is sought.
-        self._refuse_above(request, for_cpu + per_hop * sum([rest for rest, _ in rests]))
+        self._refuse_above(request, view, for_cpu + per_hop * sum([rest for rest, _ in rests]))
         flows += _further(router, request, hosts, rests)
-        self._refuse_above(request, for_cpu + per_hop * _extra_hops(flows, view))
+        self._refuse_above(request, view, for_cpu + per_hop * _extra_hops(flows, view))
         return flows
 
     def _screen(self, request: Request, view: View) -> None:
         """Refuse a request that no placement could make worth its CPU."""
-        self._refuse_above(request, self._prices(request, view)[1])
+        self._refuse_above(request, view, self._prices(request, view)[1])
 
     @cached_property
     def _forecast(self) -> Forecast:
@@ -61,10 +61,10 @@ class AdaptiveEmbedder(LinkEmbedder):
         if not self.thrift:
             return 0.0, 0.0
         load = self._forecast.during(request, view)
-        scarce = load.cpu**CPU_POWER
-        # Where CPU runs out first, later requests could not use the bandwidth that is saved.
+        scarce, displaced = _on_hosts(request, view, load)
+        # Where hosts run out first, later requests could not use the bandwidth that is saved.
         per_hop = load.bandwidth**BANDWIDTH_POWER * (1 - scarce)
-        return per_hop, CPU_WEIGHT * request.cpu * _cpu_yield(view) * scarce
+        return per_hop, CPU_WEIGHT * displaced
 
     def flows_within(
         self, room: Floats, request: Request, hosts: Placement, view: View
@@ -84,11 +84,12 @@ class AdaptiveEmbedder(LinkEmbedder):
             else max(1 - reserve[:real].sum() / capacity, DUST)
         )
         waste = _extra_hops(flows, view) * load.bandwidth**BANDWIDTH_POWER / left**RESERVE_POWER
-        waste += GUARDED_CPU_WEIGHT * request.cpu * _cpu_yield(view) * load.cpu**CPU_POWER
-        self._refuse_above(request, waste)
+        waste += GUARDED_CPU_WEIGHT * _on_hosts(request, view, load)[1]
+        self._refuse_above(request, view, waste)
 
-    def _refuse_above(self, request: Request, waste: float) -> None:
-        earned = request.bandwidth + request.cpu + sum(request.resources.values())
+    def _refuse_above(self, request: Request, view: View, waste: float) -> None:
+        hosted = Hosting(request, view).needs.sum() if view.network.resources else request.cpu
+        earned = request.bandwidth + hosted
         if (waste := self.thrift * waste) > earned:
             raise Rejection(
                 "wasteful",
@@ -128,10 +129,23 @@ def _extra_hops(flows: list[Flow], view: View) -> float:
     return sum([flow.bandwidth * (len(links_of(flow.path)) - 1) for flow in flows])
 
 
-def _cpu_yield(view: View) -> float:
-    """What a unit of scarce CPU could bring: itself, and as much traffic as the CPU in use has."""
-    traffic, busy = view.primary.sum(), view.network.cpu.sum() - view.cpu.sum()
-    return float(1 + traffic / busy) if traffic and busy > 0 else 0.0
+def _on_hosts(request: Request, view: View, load: Load) -> tuple[float, float]:
+    """How scarce the request's scarcest node resource is, and the most that one would displace.
+
+    A unit of a resource could bring its share of all that is in use, on hosts and as traffic.
+    """
+    loads, needs = [load.cpu], [request.cpu]
+    busy = [float(view.network.cpu.sum() - view.cpu.sum())]
+    if view.network.resources:
+        hosting = Hosting(request, view)
+        loads += [load.resources[kind] for kind in hosting.kinds]
+        needs = hosting.needs.sum(axis=1).tolist()
+        busy = (hosting.capacity - hosting.free).sum(axis=1).tolist()
+    traffic, displaced = float(view.primary.sum()), 0.0
+    for share, need, used in zip(loads, needs, busy, strict=True):
+        if traffic and used > 0:
+            displaced = max(displaced, need * (sum(busy) + traffic) / used * share**CPU_POWER)
+    return max(loads) ** CPU_POWER, displaced
 
 
 def _tolls(view: View) -> Floats:
@@ -139,6 +153,9 @@ def _tolls(view: View) -> Floats:
     network = view.network
     wanted = OPEN_HOST * network.cpu
     openness = np.minimum(view.cpu, wanted) / np.maximum(wanted, TINY)
+    for kind, capacity in network.resources.items():
+        left = view.resources[kind] / np.maximum(OPEN_HOST * capacity, TINY)
+        openness = np.where(capacity > 0, np.minimum(openness, left), openness)
     tolls = np.zeros(len(network.bandwidth))
     if network.circuits:
         at_ends = openness[network.spans].mean(axis=1)

@@ -1,6 +1,7 @@
 """The load that a request will meet during its stay, from what the run has shown so far."""
 
 import math
+from operator import mul
 from typing import NamedTuple
 
 from svne_framework import Request, View
@@ -12,67 +13,75 @@ MOST_GROWTH = 1.25
 
 
 class Load(NamedTuple):
-    """The used shares of all bandwidth and of all CPU."""
+    """The used shares of all bandwidth, of all CPU, and of all of each further resource."""
 
     bandwidth: float
     cpu: float
+    resources: dict[str, float]
 
 
-def load_now(view: View) -> Load:
-    """Today's load. What the network lacks altogether counts as unused."""
+def load_now(view: View) -> list[float]:
+    """Today's shares, in the order of `Load`. What the network lacks counts as unused."""
     network = view.network
-    links, cpu = float(network.bandwidth[: network.circuits].sum()), float(network.cpu.sum())
-    return Load(
-        float(view.primary.sum()) / links if links else 0.0,
-        max(1 - float(view.cpu.sum()) / cpu, 0.0) if cpu else 0.0,
-    )
+    links = float(network.bandwidth[: network.circuits].sum())
+    shares = [float(view.primary.sum()) / links if links else 0.0]
+    for free, capacity in zip(
+        (view.cpu, *view.resources.values()),
+        (network.cpu, *network.resources.values()),
+        strict=True,
+    ):
+        total = float(capacity.sum())
+        shares.append(max(1 - float(free.sum()) / total, 0.0) if total else 0.0)
+    return shares
 
 
 class Forecast:
     """Running requests leave at known times, and newcomers refill towards the usual load."""
 
     def __init__(self) -> None:
-        self._seen, self._lifetime, self._usual = 0, 0.0, Load(0.0, 0.0)
+        self._seen, self._lifetime, self._usual = 0, 0.0, list[float]()
         self._asked: tuple[str, float] | None = None
-        self._answer = self._usual
-        self._running: dict[str, tuple[float, float, float]] = {}
+        self._answer = Load(0.0, 0.0, {})
+        self._running: dict[str, tuple[float, ...]] = {}
 
     def during(self, request: Request, view: View) -> Load:
         """The mean load until this request leaves. It counts once, however often it is asked."""
         if self._asked != (request.id, view.time):
             self._asked, now = (request.id, view.time), load_now(view)
             self._learn(request, now)
-            self._answer = self._ahead(request.arrival + request.lifetime - view.time, now, view)
+            stay = request.arrival + request.lifetime - view.time
+            bandwidth, cpu, *further = self._ahead(stay, now, view)
+            kinds = view.network.resources
+            self._answer = Load(bandwidth, cpu, dict(zip(kinds, further, strict=True)))
         return self._answer
 
-    def _learn(self, request: Request, now: Load) -> None:
+    def _learn(self, request: Request, now: list[float]) -> None:
         self._seen += 1
         self._lifetime += (request.lifetime - self._lifetime) / self._seen
         step = 1 / min(self._seen, MEMORY)
-        self._usual = Load(*(a + step * (b - a) for a, b in zip(self._usual, now, strict=True)))
+        usual = self._usual or now
+        self._usual = [a + step * (b - a) for a, b in zip(usual, now, strict=True)]
 
-    def _ahead(self, stay: float, now: Load, view: View) -> Load:
+    def _ahead(self, stay: float, now: list[float], view: View) -> list[float]:
         if not (self._lifetime > 0 and 0 < (turnovers := stay / self._lifetime) < math.inf):
             return now
         known = self._running
-        self._running = {n: known.get(n) or _held(e.request) for n, e in view.embeddings.items()}
-        bandwidth = cpu = bandwidth_kept = cpu_kept = 0.0
-        for departure, its_bandwidth, its_cpu in self._running.values():
-            overlap = min((departure - view.time) / stay, 1.0)
-            bandwidth += its_bandwidth
-            bandwidth_kept += overlap * its_bandwidth
-            cpu += its_cpu
-            cpu_kept += overlap * its_cpu
-        kept = bandwidth_kept / (bandwidth or 1.0), cpu_kept / (cpu or 1.0)
+        self._running = {
+            name: known.get(name) or _held(e.request, view) for name, e in view.embeddings.items()
+        }
+        kept, time = [0.0] * len(now), view.time
+        if self._running:
+            departures, *held = zip(*self._running.values(), strict=True)
+            overlaps = [min((departure - time) / stay, 1.0) for departure in departures]
+            kept = [sum(map(mul, overlaps, amounts)) / (sum(amounts) or 1.0) for amounts in held]
         refilled = 1 + math.expm1(-turnovers) / turnovers
-        return Load(
-            *(
-                min(today * share + refilled * usual, MOST_GROWTH * today, 1.0)
-                for today, share, usual in zip(now, kept, self._usual, strict=True)
-            )
-        )
+        return [
+            min(today * share + refilled * usual, MOST_GROWTH * today, 1.0)
+            for today, share, usual in zip(now, kept, self._usual, strict=True)
+        ]
 
 
-def _held(request: Request) -> tuple[float, float, float]:
-    """When a request leaves, and its bandwidth and CPU, which are slow to sum anew."""
-    return request.arrival + request.lifetime, request.bandwidth, request.cpu
+def _held(request: Request, view: View) -> tuple[float, ...]:
+    """When a request leaves, and its amounts in the order of `Load`, which are slow to sum anew."""
+    further = [request.resources.get(kind, 0.0) for kind in view.network.resources]
+    return request.arrival + request.lifetime, request.bandwidth, request.cpu, *further

@@ -27,6 +27,9 @@ class Compact(NodeEmbedder):
         feasible = distinct_hosts(request, view)
         if screen := advice_in(view).screen:
             screen(request, view)
+        if view.eligible(request).sum() == len(feasible):  # one host each: nothing to choose
+            yield feasible
+            return
         region = region_for(request, view, feasible)
         problem = pose(request, view, region, self.congestion, self.scarcity)
         starts = construct(problem, self.starts)

@@ -1,13 +1,14 @@
 """Prices a request's placements: the quadratic assignment that `assignment` solves.
 
 Costs are in hops for all that the request pays for. A link costs 1 + congestion × (its used
-share)² hops, and a unit of CPU costs scarcity × its host's used share.
+share)² hops, and a unit of CPU costs scarcity × its host's used share. So does each further
+resource, in CPU's unit.
 """
 
 import numpy as np
 
 from svne_framework import Network, Request, View
-from svne_framework.toolkit import Floats, Ints, ShortestPaths, advice_in
+from svne_framework.toolkit import Floats, Hosting, Ints, ShortestPaths, advice_in
 
 from .assignment import Problem
 
@@ -44,8 +45,9 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     network, size = view.network, len(request.nodes)
     ends = np.array(request.ends(), dtype=np.intp).reshape(-1, 2)
     demand = np.array([link.bandwidth for link in request.links], dtype=float)
-    cpu = np.array([node.cpu for node in request.nodes], dtype=float)[:, None]
-    unit = float(demand.sum() + cpu.sum()) or 1.0
+    hosting = Hosting(request, view)
+    needs = hosting.needs[:, :, None]
+    unit = float(demand.sum() + needs.sum()) or 1.0
 
     distance, level = _distances(view, region, demand, congestion, request.splittable)
     weight = _by_pair(size, ends, level, LEVELS, demand / unit)
@@ -61,8 +63,10 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     traffic = np.bincount(ends.ravel(), demand.repeat(2), size)[:, None]
     outlet = network.at_nodes(_room(view))[region]
     reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
-    used = 1 - (view.cpu[region] - cpu / 2) / np.maximum(network.cpu[region], TINY_CPU)
-    alone = scarcity * cpu * (used.clip(0, 1) + STRANDING * outlet / (outlet.mean() or 1.0))
+    free, capacity = hosting.free[:, None, region], hosting.capacity[:, None, region]
+    used = 1 - (free - needs / 2) / np.maximum(capacity, TINY_CPU)
+    stranded = STRANDING * outlet / (outlet.mean() or 1.0)
+    alone = (scarcity * needs * (used.clip(0, 1) + stranded)).sum(axis=0)
     alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (
         traffic > outlet
     )

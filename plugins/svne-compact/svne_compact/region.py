@@ -3,7 +3,7 @@
 import numpy as np
 
 from svne_framework import Placement, Request, View
-from svne_framework.toolkit import Ints
+from svne_framework.toolkit import Hosting, Ints
 
 # These trade time for choice, and are round numbers rather than measured optima.
 # A substrate of up to this many nodes is searched whole; distances grow with its square.
@@ -25,7 +25,7 @@ def region_for(request: Request, view: View, feasible: Placement) -> Ints:
     if network.sites <= WHOLE:
         return np.arange(network.sites)
     eligible, room = view.eligible(request), view.primary_room
-    riches = view.cpu * network.at_nodes(room)
+    riches = Hosting(request, view).free.sum(axis=0) * network.at_nodes(room)
     centre = int(np.where(eligible[eligible.sum(axis=1).argmin()], riches, -1.0).argmax())
     wanted = np.minimum(eligible.sum(axis=1), HOSTS_EACH)
     least = max(NEAREST, NODES_EACH * len(feasible))

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from svne_framework import NodeEmbedder, Placement, Rejection, Request, SolverError, View, hookimpl
-from svne_framework.toolkit import Floats, require_solver
+from svne_framework.toolkit import Floats, Hosting, require_solver
 
 from .relaxation import relax
 
@@ -37,7 +37,8 @@ class DVine(NodeEmbedder):
                 raise Rejection("hosts taken", detail)
             weights = scores[row, choices]
             if not weights.any():  # its hosts in the LP are taken: all others score alike
-                weights = view.cpu[choices] * view.network.at_nodes(view.primary_room)[choices]
+                free = Hosting(request, view).free.sum(axis=0)
+                weights = free[choices] * view.network.at_nodes(view.primary_room)[choices]
             hosts.append(int(choices[self.choose(weights)]))
             open_hosts[:, hosts[-1]] = False
         yield tuple(hosts)

@@ -5,7 +5,7 @@ links, the flow on meta-edge (m, w) is at most x(m, w)·B(m). Those flows sum to
 so x(m, w) *is* that flow over B(m), and the LP needs only one variable for each column
 (virtual link v, host, host, path): the share y of v that goes that way.
 
-    minimise    Σ y · (b(v) · cost(path) + the CPU cost of the x that y makes)
+    minimise    Σ y · (b(v) · cost(path) + the hosting cost of the x that y makes)
     subject to  Σ y = 1                    for each virtual link
                 Σ_m x(m, w) ≤ 1            for each host
                 Σ y · b(v) · δ_s ≤ R_α(s)  for each substrate link
@@ -19,12 +19,22 @@ from typing import NamedTuple
 import numpy as np
 
 from svne_framework import Request, SolverError, View
-from svne_framework.toolkit import Floats, Ints, LinearProgram, Rows, ShortestPaths, Solution
+from svne_framework.toolkit import (
+    Floats,
+    Hosting,
+    Ints,
+    LinearProgram,
+    Rows,
+    ShortestPaths,
+    Solution,
+)
 
 # Keeps the load-balancing cost of an exhausted link or node finite.
 DELTA = 1e-6
 # A column must improve the objective by this share of its link's price.
 IMPROVEMENT = 1e-7
+# Of the widest link's hop: what it costs to take all that a host has free, so as to decide ties.
+STRAIN = 1e-3
 # New columns a virtual link and round: more mean fewer rounds, but larger ones.
 COLUMNS_PER_ROUND = 3
 
@@ -67,11 +77,13 @@ class Master:
         weight = np.where(self.demand > 0, self.demand, 1.0).repeat(2)
         totals = np.bincount(self.ends.ravel(), weight)
         self.share = weight.reshape(-1, 2) / totals[self.ends]  # of x(m, ·), for each end of v
-        cpu = np.array([node.cpu for node in request.nodes])[:, None]
+        hosting = Hosting(request, view)
+        needs, free = hosting.needs[:, :, None], hosting.free[:, None, self.hosts]
         self.link_cost = 1 / (self.room + DELTA) if balanced else np.ones(len(self.room))
-        self.host_cost = (
-            cpu / (view.cpu[self.hosts] + DELTA) if balanced else cpu.repeat(len(self.hosts), 1)
-        )
+        costs = needs / (free + DELTA) if balanced else needs.repeat(len(self.hosts), 2)
+        self.host_cost = costs.sum(axis=0)
+        if hosting.kinds and not balanced:
+            self.host_cost += STRAIN * (self.demand.max() or 1.0) * hosting.strain()[:, self.hosts]
         self.barred = np.where(eligible[:, self.hosts], 0.0, np.inf)
         least = self.demand[self.demand > 0].min(initial=np.inf)
         self.usable = self.room > min(1e-9 * self.demand.max(), 1e-3 * least)

@@ -18,7 +18,7 @@ from svne_framework import (
     hookimpl,
     option,
 )
-from svne_framework.toolkit import Bools, distinct_hosts, require_solver
+from svne_framework.toolkit import Bools, Floats, Hosting, distinct_hosts, require_solver
 
 from .milp import Optimum
 from .refinement import cheapest_embedding
@@ -41,7 +41,9 @@ class Exact(NodeEmbedder, LinkEmbedder):
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
         distinct_hosts(request, view)  # for its account of which hosts are lacking
-        optimum = self._solve(request, view, view.eligible(request))
+        hosting = Hosting(request, view)
+        strain = hosting.strain() if hosting.kinds else None
+        optimum = self._solve(request, view, view.eligible(request), strain)
         self._joint = request, view, optimum
         yield optimum.hosts
 
@@ -51,10 +53,12 @@ class Exact(NodeEmbedder, LinkEmbedder):
         pinned = np.arange(len(view.network.ids)) == np.array(hosts)[:, None]
         return self._solve(request, view, pinned).flows
 
-    def _solve(self, request: Request, view: View, eligible: Bools) -> Optimum:
+    def _solve(
+        self, request: Request, view: View, eligible: Bools, strain: Floats | None = None
+    ) -> Optimum:
         network, room = view.network, view.primary_room
         try:
-            optimum = cheapest_embedding(network, request, eligible, room, self.time_limit)
+            optimum = cheapest_embedding(network, request, eligible, room, self.time_limit, strain)
         except TimeoutError as error:
             self._time_is_up(request)
             raise Rejection("time limit", str(error)) from None

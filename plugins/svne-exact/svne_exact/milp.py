@@ -16,6 +16,8 @@ FAINT = 1e-6
 SPAN = 1024.0
 # There, a load or a room below this share of the other is left out, as it unsettles the solver.
 NEGLIGIBLE = 1e-8
+# Strain on hosts decides ties: in all it weighs at most this share of the narrowest link's hop.
+TIE_BREAK = 1e-4
 Term = tuple[int, float]
 """A variable and its coefficient."""
 
@@ -38,6 +40,8 @@ class Terms(NamedTuple):
     """The virtual links that choose among these paths, and not among arcs."""
     single: frozenset[int]
     """The virtual links that take one path."""
+    strain: Floats | None = None
+    """From 0 to 1 for each virtual node and host; of equally cheap embeddings, the least wins."""
 
 
 def solve(
@@ -72,6 +76,11 @@ def solve(
     loads: list[list[Term]] = [[] for _ in range(network.circuits)]
     f: dict[int, dict[Path, Term]] = {}
     least, span = (NEGLIGIBLE, SPAN) if terms.relative else (DUST, 1.0)
+    if terms.strain is not None:
+        narrowest = min([v.bandwidth for v in request.links if v.bandwidth], default=largest)
+        cost = (
+            TIE_BREAK * span * narrowest / unit / len(eligible) * terms.strain[eligible]
+        ).tolist()
     for v, (link, (s, t)) in enumerate(zip(request.links, request.ends(), strict=True)):
         if not link.bandwidth:
             continue

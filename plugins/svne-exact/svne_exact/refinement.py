@@ -19,7 +19,12 @@ MOST_PATHS = 20_000
 
 
 def cheapest_embedding(
-    network: Network, request: Request, eligible: Bools, room: Floats, seconds: float
+    network: Network,
+    request: Request,
+    eligible: Bools,
+    room: Floats,
+    seconds: float,
+    strain: Floats | None = None,
 ) -> Optimum | None:
     """None if the request does not fit. Raises TimeoutError if time finds no embedding at all.
 
@@ -29,7 +34,7 @@ def cheapest_embedding(
     demands = {v: link.bandwidth for v, link in enumerate(request.links) if link.bandwidth}
     least, largest = min(demands.values(), default=0.0), max(demands.values(), default=0.0)
     wide = bool(room[room >= DUST * least].min(initial=least) < FAINT * largest)
-    terms = Terms(room, wide, {}, frozenset(() if request.splittable else demands))
+    terms = Terms(room, wide, {}, frozenset(() if request.splittable else demands), strain)
     for _ in range(RETRIES + 2 * len(demands)):
         try:
             optimum = solve(network, request, eligible, terms, seconds)

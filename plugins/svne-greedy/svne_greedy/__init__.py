@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from svne_framework import NodeEmbedder, Placement, Request, View, hookimpl
-from svne_framework.toolkit import match_by_rank
+from svne_framework.toolkit import Hosting, match_by_rank
 
 __all__ = ["Greedy"]
 
@@ -15,8 +15,9 @@ class Greedy(NodeEmbedder):
     citation = "Zhu and Ammar, INFOCOM 2006; Yu, Yi, Rexford and Chiang, CCR 2008"
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
-        resources = view.cpu * view.network.at_nodes(view.primary_room)
-        yield match_by_rank(request, view, [node.cpu for node in request.nodes], resources)
+        hosting = Hosting(request, view)
+        resources = hosting.free.sum(axis=0) * view.network.at_nodes(view.primary_room)
+        yield match_by_rank(request, view, hosting.needs.sum(axis=0), resources)
 
 
 @hookimpl

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from svne_framework import NodeEmbedder, Placement, Request, View, hookimpl, option
-from svne_framework.toolkit import Floats, Ints, match_by_rank
+from svne_framework.toolkit import Floats, Hosting, Ints, match_by_rank
 
 __all__ = ["GRC", "NRM", "NodeRank"]
 
@@ -19,6 +19,7 @@ class Resources(NamedTuple):
     """A graph's CPU and bandwidth. Each link is there twice, as an arc in each direction."""
 
     cpu: Floats
+    """With the further resources that the request asks for added, in CPU's unit."""
     tails: Ints
     heads: Ints
     bandwidth: Floats
@@ -40,24 +41,25 @@ class Ranking(NodeEmbedder):
         """A score for each node."""
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
+        hosting = Hosting(request, view)
         virtual = Resources.of(
-            np.array([node.cpu for node in request.nodes], dtype=float),
+            hosting.needs.sum(axis=0),
             np.array(request.ends(), dtype=np.intp).reshape(-1, 2),
             np.array([link.bandwidth for link in request.links], dtype=float),
         )
         scores = np.zeros(len(view.cpu))
-        scores[: view.network.sites] = self.rank(_residuals(view))
+        scores[: view.network.sites] = self.rank(_residuals(view, hosting.free.sum(axis=0)))
         yield match_by_rank(request, view, self.rank(virtual), scores)
 
 
-def _residuals(view: View) -> Resources:
+def _residuals(view: View, free: Floats) -> Resources:
     """The sites, with parallel circuits as one link: a neighbour counts once."""
     network, room = view.network, view.primary_room
     if not network.junctions:
-        return Resources.of(view.cpu, network.ends, room)
+        return Resources.of(free, network.ends, room)
     pairs, pair = np.unique(np.sort(network.spans), axis=0, return_inverse=True)
     pooled = np.bincount(pair.ravel(), room[: network.circuits]).astype(float, copy=False)
-    return Resources.of(view.cpu[: network.sites], pairs, pooled)
+    return Resources.of(free[: network.sites], pairs, pooled)
 
 
 class NRM(Ranking):
