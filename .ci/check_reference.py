@@ -27,6 +27,9 @@ OTHERS = (
     "nrm+shared",
     "exact+exact+adaptive",
     "greedy+simple",
+    "genetic+first-path",
+    "swarm+hybrid",
+    "mcts+adaptive",
     "random-hosts+pooled",
 )
 

@@ -15,6 +15,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "greedy": {NODE: ("greedy",)},
     "dvine": {NODE: ("dvine", "dvine-lb", "rvine")},
     "ranking": {NODE: ("grc", "noderank", "nrm")},
+    "search": {NODE: ("genetic", "swarm", "mcts")},
     "compact": {NODE: ("compact",)},
     "exact": {NODE: ("exact",), LINK: ("exact",)},
     "hybrid": dict.fromkeys((LINK, RECOVERY), ("hybrid",)),

@@ -19,6 +19,7 @@ from svne_framework import (
     load,
     run,
 )
+from svne_framework.toolkit import Advice
 
 ADAPTIVE = "first-fit+adaptive"
 
@@ -131,7 +132,7 @@ def test_refusing_before_the_search_changes_no_result(monkeypatch):
     pose = compact.pose
     monkeypatch.setattr(compact, "pose", lambda *args: searches.append(1) or pose(*args))
     screened, fewer = run(workload, "compact+adaptive"), len(searches)
-    monkeypatch.setattr(compact, "SCREEN", "no such key")
+    monkeypatch.setattr(compact, "advice_in", lambda view: Advice())
     searched = run(workload, "compact+adaptive")
     assert (screened.profit, screened.rejections) == (searched.profit, searched.rejections)
     assert fewer < len(searches) - fewer
