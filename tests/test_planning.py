@@ -191,7 +191,7 @@ def test_adding_what_the_links_lack_is_enough(seed):
 def test_the_report_of_embed(svne, example):
     text = svne("embed", *PLANNER, "--check", status=1).stdout
     assert "office on Amsterdam" in text
-    assert "Link Zwolle–Groningen is short by 18: add 22.5 to its capacity." in text
+    assert "Link Zwolle–Groningen is short by 18,000 Mbit/s: add 22,500 Mbit/s to its" in text
     assert max(map(len, text.splitlines())) <= 80
     assert "did you mean 'bank'" in svne("embed", *PLANNER, "--request", "bnk", status=2).stderr
 

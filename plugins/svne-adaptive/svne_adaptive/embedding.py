@@ -94,7 +94,7 @@ class AdaptiveEmbedder(LinkEmbedder):
             raise Rejection(
                 "wasteful",
                 f"at this load it would keep at least {waste:.4g} from others "
-                f"and earn {earned:.4g}; {self.name}.thrift=0 accepts it",
+                f"and earn {earned:.4g}; {self.name}.thrift=0 accepts it if it fits",
             )
 
 

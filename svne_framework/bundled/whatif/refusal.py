@@ -65,7 +65,9 @@ def explain(
             *reason, [f"{lack.detail}; widen their bounds, or add {needs} to more hosts"]
         )
     named = {node.id: host for node, host in zip(request.nodes, hosts, strict=True)}
-    if rejection.cause in NOT_FOR_ROOM:
+    by_choice = rejection.cause in NOT_FOR_ROOM
+    # A policy may decline before it looks for room; a lack of it is worth knowing all the same.
+    if by_choice and not tried and view.eligible(request).sum() > len(hosts):
         return Refusal(*reason, [], named)
     advice, demands, routes, selected = [], [], [], engine.paths
     for index, (link, ends) in enumerate(zip(request.links, request.ends(hosts), strict=True)):
@@ -78,7 +80,7 @@ def explain(
     short = _short_links(lacks, view)
     advice += [_what_to_add(entry, view.network) for entry in short]
     fits = f"it would fit as shown; try another policy, such as {USES_ALL_ROOM}"
-    return Refusal(*reason, advice or [fits], named, short)
+    return Refusal(*reason, advice or [fits] * (not by_choice), named, short)
 
 
 def _why_no_host(request: Request, row: int, view: View) -> str:
