@@ -16,7 +16,7 @@ from ..inputs.scenario import KEYS, relative_to, split_settings
 from ..model import Failure, Workload
 from ..model.errors import InputError
 from ..model.limits import within_limit
-from ..registry import HOST, Plugin
+from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName, classes_in, installed, resolve
 from ..simulation.result import Result
 from ..simulation.simulate import simulate
@@ -52,10 +52,10 @@ class Job:
 
     def describe(self) -> dict[str, Any]:
         """All that the result depends on, ready for JSON: equal descriptions, equal results."""
-        from .identity import code_digest, package_digest
+        from .identity import code_digests, data_digests
 
         policy = self.policy
-        code = {entry.distribution: code_digest(entry) for entry in policy.entries}
+        data = data_digests(policy)
         return self.blueprint.description | {
             "policy": policy.name,
             "paths": policy.paths,
@@ -63,8 +63,16 @@ class Job:
             "seed": self.seed,
             "options": dict(policy.options),
             "versions": policy.versions,
-            "code": code | {HOST: package_digest("svne_framework")},
+            "code": code_digests(policy),
+            **({"data": data} if data else {}),
         }
+
+    def modules(self) -> dict[str, bytes]:
+        """By relative path, the user's modules that its plugin files and classes import."""
+        from .identity import code_of
+
+        found = [code_of(entry).uninstalled for entry in self.policy.entries]
+        return {name: code for sources in found for name, code in sources.items()}
 
     def run(self) -> Result:
         """Run it in this process."""

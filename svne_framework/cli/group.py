@@ -15,6 +15,13 @@ from ..model.limits import ONE_THREAD
 from .flags import DEBUG, debug_option
 
 COMMANDS = ("check-plugin", "compare", "convert", "generate", "inspect", "list-plugins", "run")
+# What people come for. A command that is not named here is listed last.
+SECTIONS = {
+    "Simulate": ("compare", "run", "sweep", "report"),
+    "Plan": ("plan", "stress", "embed"),
+    "Files": ("inspect", "convert", "generate", "networks"),
+    "Plugins": ("list-plugins", "new-plugin", "check-plugin"),
+}
 
 
 class Svne(click.Group):
@@ -32,6 +39,20 @@ class Svne(click.Group):
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted({*COMMANDS, *self._registry(ctx).entries["svne_commands"]})
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        found = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
+        left = {name: command for name, command in found.items() if command and not command.hidden}
+        width = max(map(len, left))
+        for title, names in [*SECTIONS.items(), ("Other commands", tuple(left))]:
+            rows = [
+                (name.ljust(width), left.pop(name).get_short_help_str(formatter.width - 6 - width))
+                for name in names
+                if name in left
+            ]
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:

@@ -4,6 +4,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from os import PathLike
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -53,6 +54,8 @@ class Strategy(ABC):
 
     name: ClassVar[str]
     citation: ClassVar[str] = ""
+    data_files: ClassVar["Sequence[str | PathLike[str]]"] = ()
+    """Files and folders that its results depend on, or the names of options that hold them."""
 
     def __init__(self, seed: int = 0, **options: Any) -> None:
         self._seed = seed

@@ -3,14 +3,18 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from svne_framework import InputError
-from svne_framework.batch import write_whole
+from svne_framework.batch import Job, write_whole
 
-from .backends import run_here, run_on_dask
+from .backends import run_here
+from .cluster import run_on_dask
 from .experiment import Experiment
 from .exports import as_csv, as_html, as_latex
+from .lock import only_sweep
 from .store import FILE, key_of, open_store
 from .study import Study
 
@@ -36,8 +40,9 @@ def sweep(
     if time_limit is not None and not 0 < time_limit < 1e9:
         raise InputError(f"the time limit must be a positive number of seconds, got {time_limit}")
     cells = read.cells(plugins)
-    keys = [key_of(cell.job.describe()) for cell in cells]
-    with open_store(out, create=True) as store:
+    described = [cell.job.describe() for cell in cells]
+    keys = list(map(key_of, described))
+    with open_store(out, create=True) as store, only_sweep(out, read.source.path.name):
         grid = [
             (key, c.job.policy.name, c.job.seed, c.point)
             for key, c in zip(keys, cells, strict=True)
@@ -45,9 +50,8 @@ def sweep(
         store.set_grid(read.source.path.name, read.document, grid)
         settled = store.settled(time_limit, retry_failed)
         # By key, as a policy that lacks a varied option is the same run at each of its values.
-        missing = list(
-            {key: c.job for key, c in zip(keys, cells, strict=True) if key not in settled}.values()
-        )
+        places = list({key: i for i, key in enumerate(keys) if key not in settled}.values())
+        missing = [cells[place].job for place in places]
         if missing:
             finished = (
                 run_on_dask(missing, scheduler, time_limit)
@@ -58,11 +62,22 @@ def sweep(
             advance(0, len(missing))
             with closing(finished):
                 for done, run in enumerate(finished, start=1):
-                    store.record(
-                        missing[run.position].describe(), run.libraries, time_limit, run.outcome
-                    )
+                    job, settings = missing[run.position], described[places[run.position]]
+                    _require_unchanged(job, settings)
+                    store.record(settings, run.libraries, time_limit, run.outcome)
                     advance(done, len(missing))
         return len(missing), Study(store)
+
+
+def _require_unchanged(job: Job, settings: dict[str, Any]) -> None:
+    """Workers read code and data from disk, so a run after an edit is not the one described."""
+    entries = tuple(replace(entry) for entry in job.policy.entries)  # new ones are read anew
+    now = replace(job, policy=replace(job.policy, entries=entries)).describe()
+    if any(now.get(part) != settings.get(part) for part in ("code", "data")):
+        raise InputError(
+            f"the code or data of {job.policy.name} changed during the sweep; "
+            "the runs before that are stored, so sweep again"
+        )
 
 
 def report(

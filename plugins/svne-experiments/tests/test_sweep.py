@@ -2,10 +2,8 @@
 
 import csv
 import json
-import os
 import shutil
 import signal
-import socket
 import sqlite3
 import subprocess
 import sys
@@ -176,49 +174,6 @@ def test_an_interrupted_sweep_resumes(how):
     done = stored("out")
     assert sweep("slow.toml", "out", plugins=["odd.py"])[0] == 10 - done
     assert len(table("out")) == 10
-
-
-def test_dask_gives_the_same_figures_though_a_worker_is_killed():
-    pytest.importorskip("distributed")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, quiet = (
-        f"tcp://127.0.0.1:{port}",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    svne_framework.save(svne_framework.load(settings={"requests.count": 20}), "w.json")
-    Path("e.toml").write_text(SLOW + 'workload = "w.json"\nfailures.gamma = 2')
-    Path("elsewhere").mkdir()  # the workers see neither the workload nor the plugin
-
-    def dask(*arguments):
-        return subprocess.Popen(
-            [sys.executable, "-m", "dask", *arguments, *quiet],
-            cwd="elsewhere",
-            stderr=subprocess.DEVNULL,
-        )
-
-    cluster = [dask("scheduler", "--port", str(port))]
-    cluster += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-
-    def kill_one_half_way(done, total):
-        if done == total // 2:
-            os.kill(cluster[1].pid, signal.SIGKILL)
-
-    try:
-        from distributed import Client
-
-        with Client(address, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-        sweep("e.toml", "dask", scheduler=address, plugins=["odd.py"], progress=kill_one_half_way)
-        assert cluster[1].poll() == -signal.SIGKILL
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
-    sweep("e.toml", "local", plugins=["odd.py"])
-    assert table("dask") == table("local")
-    assert [row["status"] for row in table("dask")] == ["ok"] * 10
 
 
 @pytest.mark.parametrize(

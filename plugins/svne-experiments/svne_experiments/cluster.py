@@ -1,0 +1,166 @@
+"""Runs on Dask workers. Each task carries its input and the user's modules: no disk is shared."""
+
+import pickle
+import sys
+import tempfile
+import uuid
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from importlib.util import find_spec
+from itertools import islice
+from pathlib import Path
+from typing import Any, cast
+
+from svne_framework import InputError, SvneError
+from svne_framework.batch import Job, Worker
+from svne_framework.reports import report_notes
+
+from .backends import Finished, finished
+
+# Seconds between looks at the cluster, for workers that have come or gone.
+POLL = 2
+
+# On a Dask worker, by sweep: the processes of its runs, or None once it has been stopped.
+_running: dict[str, list[Worker] | None] = {}
+
+
+class UnfitWorkerError(InputError):
+    """A worker would run other code or data than the client's."""
+
+
+def run_on_dask(jobs: Sequence[Job], address: str, time_limit: float | None) -> Generator[Finished]:
+    """However it ends, it leaves nothing waiting or running on the cluster."""
+    try:
+        import distributed
+    except ImportError:
+        hint = 'in a checkout of svne, run: pip install "./plugins/svne-experiments[dask]"'
+        raise InputError(f"--scheduler needs Dask; {hint}") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"--scheduler {address}: cannot reach it: {error}") from None
+    sweep, waiting, deserted = uuid.uuid4().hex, iter(enumerate(jobs)), False
+    positions: dict[Any, int] = {}
+    with client, client.as_current():
+        try:
+            while True:
+                threads = sum(client.nthreads().values())
+                if not threads and not deserted:
+                    cause = f"has no workers; waiting for one (dask worker {address}) or Ctrl-C"
+                    report_notes([f"the scheduler at {address} {cause}"])
+                deserted = not threads
+                # A few ahead of the workers, so that large inputs do not pile up at the scheduler.
+                for position, job in islice(waiting, max(2 * threads + 2 - len(positions), 0)):
+                    task = sweep, position, Parcel(job), time_limit
+                    positions[client.submit(_run_task, *task, pure=False)] = position
+                if not positions:
+                    return
+                with suppress(TimeoutError):
+                    dask.wait(list(positions), POLL, "FIRST_COMPLETED")
+                for future in [future for future in positions if future.done()]:
+                    position = positions.pop(future)
+                    try:
+                        yield future.result()
+                    except dask.KilledWorker:
+                        yield Finished(position, "every Dask worker that took this run died", {})
+        except SvneError:
+            raise
+        except Exception as error:
+            cause = f"the Dask cluster failed; finished runs are stored: {error!r}"
+            raise SvneError(cause) from error
+        finally:
+            # Dask drops a cancelled task that waits, but lets one that has started run to its end.
+            with suppress(Exception):
+                if positions and client.status == "running":
+                    client.cancel(list(positions))
+                    client.run(_stop, sweep, on_error="ignore")
+
+
+class Parcel:
+    """A job, sealed until it reaches the run's own process, which alone imports the user's code."""
+
+    def __init__(self, job: Job) -> None:
+        import cloudpickle
+
+        try:
+            self.message = cloudpickle.dumps(job)
+        except Exception as error:
+            raise InputError(f"{job.policy.name} cannot be sent to a worker: {error}") from None
+        self.name, self.seed = job.policy.name, job.seed
+        self.modules, self.digests = job.modules(), _digests(job)
+
+    def open(self, folder: str) -> Job:
+        """`message` comes from the user's own client, as all Dask tasks do."""
+        for name, code in self.modules.items():
+            if name.endswith(".py"):  # compiled modules must be installed
+                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(folder, name).write_bytes(code)
+        # First, so that no older copy wins; but a package that is installed keeps its data files.
+        installed = {top for name in self.modules if _same(top := name.partition("/")[0], self)}
+        for top in installed:
+            Path(folder, top).rename(Path(folder, f".{top}"))
+        sys.path.insert(0, folder)
+        try:
+            job: Job = pickle.loads(self.message)
+            here = _digests(job)
+        except (ImportError, InputError) as error:
+            raise UnfitWorkerError(f"a Dask worker lacks a plugin or its data: {error}") from None
+        if others := [name for name, digest in self.digests.items() if here.get(name) != digest]:
+            raise UnfitWorkerError(f"a Dask worker has another version of {', '.join(others)}")
+        return job
+
+
+def _same(package: str, parcel: Parcel) -> bool:
+    """Whether this machine has that package, with the parcel's Python files."""
+    spec = find_spec(package) if package.isidentifier() else None
+    if not (spec and spec.origin and spec.submodule_search_locations):
+        return False
+    root = Path(spec.origin).parents[1]
+    return all(
+        (root / name).is_file() and (root / name).read_bytes().replace(b"\r\n", b"\n") == code
+        for name, code in parcel.modules.items()
+        if name.startswith(f"{package}/") and name.endswith(".py")
+    )
+
+
+def _digests(job: Job) -> dict[str, str]:
+    """Of what a worker must have itself: the installed code, and the data files."""
+    described = job.describe()
+    carried = {
+        entry.distribution
+        for entry in job.policy.entries
+        if entry.version == "unpackaged" or entry.provided.__module__.startswith("svne_file_")
+    }
+    data = {f"the data of {name}": digest for name, digest in described.get("data", {}).items()}
+    return {
+        name: digest for name, digest in described["code"].items() if name not in carried
+    } | data
+
+
+class Sealed:
+    """Stands in for a job with `Worker`, and becomes that job where it is unpickled."""
+
+    def __init__(self, parcel: Parcel, folder: str) -> None:
+        self.policy, self.seed, self._folder = parcel, parcel.seed, folder
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parcel.open, (self.policy, self._folder)
+
+
+def _run_task(sweep: str, position: int, parcel: Parcel, time_limit: float | None) -> Finished:
+    with tempfile.TemporaryDirectory(prefix="svne-") as folder, Worker() as worker:
+        if (running := _running.setdefault(sweep, [])) is None:
+            return Finished(position, "cancelled", {})
+        running.append(worker)
+        outcome = worker.run(cast(Job, Sealed(parcel, folder)), time_limit)
+        running.remove(worker)
+    if isinstance(outcome, UnfitWorkerError):
+        raise outcome
+    return finished(position, outcome)
+
+
+def _stop(sweep: str) -> None:
+    running, _running[sweep] = _running.get(sweep), None
+    for worker in list(running or ()):
+        worker.close()
