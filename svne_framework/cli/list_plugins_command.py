@@ -13,7 +13,7 @@ def command(as_json: bool, plugins: tuple[str, ...]) -> None:
 
     To switch plugins off, name them in the environment: SVNE_DISABLE=svne-dvine,other.
     """
-    from ..registry.catalogue import catalogue
+    from ..reports.catalogue import catalogue
     from ..standard import open_registry
 
     listing = catalogue(open_registry(plugins))

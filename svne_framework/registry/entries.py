@@ -9,12 +9,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..files.python_file import import_file
 from ..model.errors import InputError, suggest
 from .discovery import (
     by_role,
     cause_of,
     check_provided,
-    import_file,
     installed_plugins,
     is_named_class_of,
 )

@@ -1,10 +1,13 @@
 """The load that a request will meet during its stay, from what the run has shown so far."""
 
 import math
-from operator import mul
+from copy import copy
 from typing import NamedTuple
 
+import numpy as np
+
 from svne_framework import Request, View
+from svne_framework.toolkit import Floats
 
 # The usual load is a mean over about this many of the latest requests.
 MEMORY = 100
@@ -35,6 +38,31 @@ def load_now(view: View) -> list[float]:
     return shares
 
 
+class Running:
+    """A column of `_held` for each running request. Neither names nor table is ever written to."""
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self._table: Floats = np.empty((0, 0))
+
+    def __deepcopy__(self, memo: object) -> "Running":
+        return copy(self)
+
+    def table(self, view: View) -> Floats:
+        """Only those who have come since the last call are summed."""
+        running, known, table = view.embeddings, self._names, self._table
+        names = list(running)
+        if names[: len(known)] != known:
+            stayed = [position for position, name in enumerate(known) if name in running]
+            known, table = [known[position] for position in stayed], table[:, stayed]
+            if names[: len(known)] != known:  # one was embedded anew, and so changed its place
+                known = []
+        if come := [_held(running[name].request, view) for name in names[len(known) :]]:
+            table = np.hstack([table, np.array(come).T]) if known else np.array(come).T
+        self._names, self._table = names, table
+        return table
+
+
 class Forecast:
     """Running requests leave at known times, and newcomers refill towards the usual load."""
 
@@ -42,7 +70,7 @@ class Forecast:
         self._seen, self._lifetime, self._usual = 0, 0.0, list[float]()
         self._asked: tuple[str, float] | None = None
         self._answer = Load(0.0, 0.0, {})
-        self._running: dict[str, tuple[float, ...]] = {}
+        self._running = Running()
 
     def during(self, request: Request, view: View) -> Load:
         """The mean load until this request leaves. It counts once, however often it is asked."""
@@ -65,15 +93,11 @@ class Forecast:
     def _ahead(self, stay: float, now: list[float], view: View) -> list[float]:
         if not (self._lifetime > 0 and 0 < (turnovers := stay / self._lifetime) < math.inf):
             return now
-        known = self._running
-        self._running = {
-            name: known.get(name) or _held(e.request, view) for name, e in view.embeddings.items()
-        }
-        kept, time = [0.0] * len(now), view.time
-        if self._running:
-            departures, *held = zip(*self._running.values(), strict=True)
-            overlaps = [min((departure - time) / stay, 1.0) for departure in departures]
-            kept = [sum(map(mul, overlaps, amounts)) / (sum(amounts) or 1.0) for amounts in held]
+        kept = [0.0] * len(now)
+        if view.embeddings:
+            held = self._running.table(view)
+            overlaps, totals = np.minimum((held[0] - view.time) / stay, 1.0), held[1:].sum(axis=1)
+            kept = ((held[1:] * overlaps).sum(axis=1) / np.where(totals, totals, 1.0)).tolist()
         refilled = 1 + math.expm1(-turnovers) / turnovers
         return [
             min(today * share + refilled * usual, MOST_GROWTH * today, 1.0)

@@ -1,13 +1,16 @@
 import random
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from msgspec.structs import replace
 from support import DIAMOND, network, outage, pinned, random_substrate, seeds, two_on_one_link
 from support.replay import traced_run
 
+from svne_adaptive.forecast import Running
 from svne_adaptive.router import Router
 from svne_framework import (
     Economics,
@@ -136,3 +139,12 @@ def test_refusing_before_the_search_changes_no_result(monkeypatch):
     searched = run(workload, "compact+adaptive")
     assert (screened.profit, screened.rejections) == (searched.profit, searched.rejections)
     assert fewer < len(searches) - fewer
+
+
+@given(st.lists(st.lists(st.sampled_from("abcde"), min_size=1, unique=True)))
+def test_the_table_of_running_requests_follows_any_comings_and_goings(moments):
+    held = {name: SimpleNamespace(request=pinned(name, "AB", ord(name))) for name in "abcde"}
+    running, plain = Running(), SimpleNamespace(resources={})
+    for names in moments:
+        view = SimpleNamespace(embeddings={name: held[name] for name in names}, network=plain)
+        assert running.table(view)[1].tolist() == list(map(ord, names))

@@ -4,8 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..contract.options import options_of
-from .entries import Entry, Registry
-from .hooks import STRATEGY_HOOKS
+from ..registry import STRATEGY_HOOKS, Entry, Registry
 
 
 def catalogue(registry: Registry) -> dict[str, list[dict[str, Any]]]:
