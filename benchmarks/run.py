@@ -85,7 +85,7 @@ def speed(bench: Bench) -> Iterator[Row]:
     baseline = bench.measure(sys.executable, HERE / "plain_networkx.py", plain)
     yield "networkx, GRC", baseline, baseline
     yield "grc+shortest-path, same workload", bench.svne(plain, "grc+shortest-path"), baseline
-    for policy in ("greedy+hybrid", "dvine+hybrid", "compact+adaptive"):
+    for policy in ("greedy+hybrid", "dvine+hybrid", "compact+adaptive", "compact+shared"):
         yield f"{policy}, the paper's scenario", bench.svne(paper, policy), baseline
 
 

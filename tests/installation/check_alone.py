@@ -32,8 +32,8 @@ def test_the_host_alone_and_each_plugin_on_it(tmp_path):
                 environment.run(
                     "svne", "run", "-p", policy.format(name), *QUICK, "--set", "requests.nodes=3"
                 )
-        # cvxopt goes too, so that a plugin that forgets to ask for it fails here.
-        environment.run("pip", "uninstall", "--yes", plugin.name, "cvxopt")
+        # The solvers go too, so that a plugin that forgets to ask for one fails here.
+        environment.run("pip", "uninstall", "--yes", plugin.name, "cvxopt", "highspy")
 
     environment.install(wheels["svne-greedy"], wheels["svne-hybrid"], wheels["svne-dvine"])
     environment.run("pip", "uninstall", "--yes", "svne-dvine")

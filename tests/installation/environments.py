@@ -1,12 +1,21 @@
 """New virtual environments outside the checkout. tox runs the checks beside this file."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PLUGINS = sorted((ROOT / "plugins").glob("svne-*"))
+EPISODE = """
+import gymnasium
+env = gymnasium.make("svne_gym:Embedding-v0", settings={"requests.count": 5})
+(_, info), over = env.reset(seed=0), False
+while not over:
+    _, _, over, _, info = env.step(env.action_space.sample(info["action_mask"]))
+assert "profit" in info["result"]
+"""
 
 
 def build_wheels(folder, projects=(ROOT, *PLUGINS)):
@@ -50,6 +59,13 @@ class Environment:
         assert self.distributions() == {"svne-framework", *(plugin.name for plugin in PLUGINS)}
         report = self.run("svne", "compare", "--set", "requests.count=30").stdout
         assert "dvine+proactive" in report
+        planner = shutil.copytree(ROOT / "examples/planner", self.folder / "planner")
+        files = planner / "links.csv", "--traffic", planner / "traffic.csv"
+        self.run("svne", "plan", *files, "--upgrade", "--html", "plan.html")
+        assert "<script" in (self.folder / "plan.html").read_text()
+        self.run("python", "-c", EPISODE)
+        installed = [path for path in (self.folder / "venv/lib").rglob("*") if path.is_file()]
+        assert sum(path.stat().st_size for path in installed) < 600e6
 
 
 if __name__ == "__main__":
