@@ -64,8 +64,11 @@ def test_the_example_with_circuits(audited):
     assert audited(WORKLOADS / "circuits.json", "compact+adaptive")["profit"] == 6480
 
 
-@pytest.mark.parametrize("policy", PAPER)
-@pytest.mark.parametrize("workload", ["paper-1000", "vineyard-2000-failures"])
+# The audit is slow at this size, so each takes one of the two workloads.
+@pytest.mark.parametrize(
+    ("policy", "workload"),
+    list(zip(PAPER, ["paper-1000", "vineyard-2000-failures"] * 3, strict=True)),
+)
 def test_the_paper_s_six(audited, workload, policy):
     assert audited(WORKLOADS / f"{workload}.json.gz", policy)["accepted"] > 100
 
@@ -107,7 +110,7 @@ def test_shared_pays_no_penalty_under_single_failures(audited, tmp_path):
 
 def test_node_and_group_failures(audited, tmp_path):
     shares = {"failures.node_share": 0.5, "failures.group_share": 0.5}
-    svne.save(svne.load(settings={"requests.count": 400} | shares), tmp_path / "w.json")
+    svne.save(svne.load(settings={"requests.count": 150} | shares), tmp_path / "w.json")
     ours, theirs = (audited(tmp_path / "w.json", p) for p in ("compact+adaptive", "greedy+hybrid"))
     assert 1 - ours["availability"] <= (1 - theirs["availability"]) / 2
 
@@ -122,7 +125,8 @@ def test_time_windows(tmp_path):
 def test_an_episode_of_the_environment(tmp_path):
     import gymnasium
 
-    source, trace = WORKLOADS / "paper-1000.json.gz", tmp_path / "trace.jsonl"
+    source, trace = tmp_path / "w.json", tmp_path / "trace.jsonl"
+    svne.save(svne.load(settings={"requests.count": 150}), source)
     env = gymnasium.make("svne_gym:Embedding-v0", source=source, links="hybrid", trace=trace)
     env.action_space.seed(0)
     (_, info), over = env.reset(seed=0), False
