@@ -3,9 +3,9 @@
 import itertools
 import random
 
+import highspy
 import networkx as nx
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from svne_framework import (
     Request,
@@ -82,19 +82,20 @@ class Model:
         return dict.fromkeys(names, 1)
 
     def least(self):
+        # Not SciPy's `milp`: the HiGHS inside SciPy 1.11 gets some of these models wrong.
         names = list(dict.fromkeys([*self.cost, *(n for terms, *_ in self.rows for n in terms), 0]))
-        matrix = [[terms.get(name, 0) for name in names] for terms, *_ in self.rows] or [
-            [0] * len(names)
-        ]
-        low, high = ([row[side] for row in self.rows] or [0] for side in (1, 2))
-        found = milp(
-            [self.cost.get(name, 0) for name in names],
-            constraints=LinearConstraint(matrix, low, high),
-            integrality=[name in self.whole for name in names],
-            bounds=Bounds(0, np.inf),
-            options={"mip_rel_gap": 1e-9},
-        )
-        return found.fun
+        column, model = {name: i for i, name in enumerate(names)}, highspy.Highs()
+        model.silent()
+        model.setOptionValue("mip_rel_gap", 1e-9)
+        for name in names:
+            model.addCol(self.cost.get(name, 0), 0, np.inf, 0, [], [])
+            if name in self.whole:
+                model.changeColIntegrality(column[name], highspy.HighsVarType.kInteger)
+        for terms, low, high in self.rows:
+            model.addRow(low, high, len(terms), [column[n] for n in terms], list(terms.values()))
+        model.run()
+        solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return model.getObjectiveValue() if solved else None
 
 
 def least_loss(workload, down, dead=(), at_most=None):

@@ -227,7 +227,7 @@ def test_a_damaged_file_reads_or_gives_a_clear_error(tmp_path, name, seed):
 
 
 def write_node_link(graph, path):
-    path.write_text(json.dumps(nx.node_link_data(graph, edges="links")))
+    path.write_text(json.dumps(nx.node_link_data(graph)))  # `links`, or `edges` from networkx 3.6
 
 
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, write_node_link, None])

@@ -37,8 +37,8 @@ def opened(browser, tmp_path):
     faults, path = [], tmp_path / "plan.html"
     page = browser.new_page(viewport={"width": 1280, "height": 900})
     page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("dialog", lambda dialog: faults.append(dialog.message))
     page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
 
     def open_plan(source, **arguments):

@@ -53,6 +53,12 @@ def test_amounts_of_any_size_give_the_same_answer(seed):
     )
 
 
+def test_no_route_crosses_a_link_without_capacity():
+    line = network("AB BC", bandwidth=10, BC={"bandwidth": 0})
+    found = plan(Workload(line, (pinned("r", "AC", 4),))).to_dict()
+    assert (found["headroom"], found["headroom_bound"], found["intact"]["lost"]) == (0, 0, 4)
+
+
 def test_a_demand_of_1_is_not_overlooked_beside_one_of_4e10():
     ring = network("AB BC CA CD DA", bandwidth=4e10, CD={"bandwidth": 0.5})
     found = plan(Workload(ring, (pinned("big", "AB", 3e10), pinned("small", "AD", 1)))).to_dict()
