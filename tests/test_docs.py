@@ -36,6 +36,11 @@ def text_of(page):
     return (ROOT / page).read_text(encoding="utf-8")
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)), re.M)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if re.search("```(sh|python)\n", text_of(p))], ids=name_of
 )
@@ -57,8 +62,10 @@ def test_an_example_runs(shell, script):
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_and_names_resolve(page):
-    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text_of(page)):
-        assert (page.parent / target).exists()
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target)
     for name in re.findall(r"`(svne_\w+(?:\.\w+)+)`", text_of(page)):
         assert pkgutil.resolve_name(name)
 
