@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..contract import Network
 from ..inputs.ask import Input
@@ -21,6 +21,9 @@ from ..registry.policy import Policy, PolicyName, classes_in, installed, resolve
 from ..simulation.result import Result
 from ..simulation.simulate import simulate
 from ..standard import BUILT_IN, install_hint, open_registry
+
+if TYPE_CHECKING:
+    from .identity import Identity
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,18 @@ class Job:
         report_notes(f"{self.blueprint.name}: {note}" for note in built.notes if not quiet)
         return built
 
-    def describe(self) -> dict[str, Any]:
-        """All that the result depends on, ready for JSON: equal descriptions, equal results."""
-        from .identity import code_digests, data_digests
+    def identity(self) -> "Identity":
+        """Its policy's code and data, as they are now."""
+        from .identity import identity_of
 
-        policy = self.policy
-        data = data_digests(policy)
+        return identity_of(self.policy)
+
+    def describe(self, identity: "Identity | None" = None) -> dict[str, Any]:
+        """All that the result depends on, ready for JSON: equal descriptions, equal results.
+
+        The jobs of one policy can share an `identity`, which saves looking at its files again.
+        """
+        policy, identity = self.policy, identity or self.identity()
         return self.blueprint.description | {
             "policy": policy.name,
             "paths": policy.paths,
@@ -63,16 +72,9 @@ class Job:
             "seed": self.seed,
             "options": dict(policy.options),
             "versions": policy.versions,
-            "code": code_digests(policy),
-            **({"data": data} if data else {}),
+            "code": identity.code,
+            **({"data": identity.data} if identity.data else {}),
         }
-
-    def modules(self) -> dict[str, bytes]:
-        """By relative path, the user's modules that its plugin files and classes import."""
-        from .identity import code_of
-
-        found = [code_of(entry).uninstalled for entry in self.policy.entries]
-        return {name: code for sources in found for name, code in sources.items()}
 
     def run(self) -> Result:
         """Run it in this process."""

@@ -3,12 +3,11 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from svne_framework import InputError
-from svne_framework.batch import Job, write_whole
+from svne_framework.batch import write_whole
 
 from .backends import run_here
 from .cluster import run_on_dask
@@ -40,7 +39,10 @@ def sweep(
     if time_limit is not None and not 0 < time_limit < 1e9:
         raise InputError(f"the time limit must be a positive number of seconds, got {time_limit}")
     cells = read.cells(plugins)
-    described = [cell.job.describe() for cell in cells]
+    identities = []
+    for _, (first, *others) in groupby(cells, lambda cell: cell.job.policy):
+        identities += [first.job.identity()] * (1 + len(others))
+    described = [cell.job.describe(one) for cell, one in zip(cells, identities, strict=True)]
     keys = list(map(key_of, described))
     with open_store(out, create=True) as store, only_sweep(out, read.source.path.name):
         grid = [
@@ -62,22 +64,16 @@ def sweep(
             advance(0, len(missing))
             with closing(finished):
                 for done, run in enumerate(finished, start=1):
-                    job, settings = missing[run.position], described[places[run.position]]
-                    _require_unchanged(job, settings)
-                    store.record(settings, run.libraries, time_limit, run.outcome)
+                    job, place = missing[run.position], places[run.position]
+                    # Workers read from disk, so a run after an edit is not the one described.
+                    if job.identity() != identities[place]:
+                        raise InputError(
+                            f"the code or data of {job.policy.name} changed during the sweep; "
+                            "the runs before that are stored, so sweep again"
+                        )
+                    store.record(described[place], run.libraries, time_limit, run.outcome)
                     advance(done, len(missing))
         return len(missing), Study(store)
-
-
-def _require_unchanged(job: Job, settings: dict[str, Any]) -> None:
-    """Workers read code and data from disk, so a run after an edit is not the one described."""
-    entries = tuple(replace(entry) for entry in job.policy.entries)  # new ones are read anew
-    now = replace(job, policy=replace(job.policy, entries=entries)).describe()
-    if any(now.get(part) != settings.get(part) for part in ("code", "data")):
-        raise InputError(
-            f"the code or data of {job.policy.name} changed during the sweep; "
-            "the runs before that are stored, so sweep again"
-        )
 
 
 def report(

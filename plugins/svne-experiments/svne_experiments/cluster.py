@@ -6,7 +6,6 @@ import tempfile
 import uuid
 from collections.abc import Generator, Sequence
 from contextlib import suppress
-from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 from typing import Any, cast
@@ -88,54 +87,22 @@ class Parcel:
         except Exception as error:
             raise InputError(f"{job.policy.name} cannot be sent to a worker: {error}") from None
         self.name, self.seed = job.policy.name, job.seed
-        self.modules, self.digests = job.modules(), _digests(job)
+        self.identity = job.identity()
+
+    def lacking(self) -> dict[str, bytes]:
+        """Asked in the Dask worker's own process, which remembers the digests of large files."""
+        try:
+            return self.identity.lacking()
+        except InputError as error:
+            raise UnfitWorkerError(f"a Dask worker lacks code or data: {error}") from None
 
     def open(self, folder: str) -> Job:
         """`message` comes from the user's own client, as all Dask tasks do."""
-        for name, code in self.modules.items():
-            if name.endswith(".py"):  # compiled modules must be installed
-                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-                Path(folder, name).write_bytes(code)
-        # First, so that no older copy wins; but a package that is installed keeps its data files.
-        installed = {top for name in self.modules if _same(top := name.partition("/")[0], self)}
-        for top in installed:
-            Path(folder, top).rename(Path(folder, f".{top}"))
-        sys.path.insert(0, folder)
+        sys.path.insert(0, folder)  # first, so that no older copy wins
         try:
-            job: Job = pickle.loads(self.message)
-            here = _digests(job)
-        except (ImportError, InputError) as error:
-            raise UnfitWorkerError(f"a Dask worker lacks a plugin or its data: {error}") from None
-        if others := [name for name, digest in self.digests.items() if here.get(name) != digest]:
-            raise UnfitWorkerError(f"a Dask worker has another version of {', '.join(others)}")
-        return job
-
-
-def _same(package: str, parcel: Parcel) -> bool:
-    """Whether this machine has that package, with the parcel's Python files."""
-    spec = find_spec(package) if package.isidentifier() else None
-    if not (spec and spec.origin and spec.submodule_search_locations):
-        return False
-    root = Path(spec.origin).parents[1]
-    return all(
-        (root / name).is_file() and (root / name).read_bytes().replace(b"\r\n", b"\n") == code
-        for name, code in parcel.modules.items()
-        if name.startswith(f"{package}/") and name.endswith(".py")
-    )
-
-
-def _digests(job: Job) -> dict[str, str]:
-    """Of what a worker must have itself: the installed code, and the data files."""
-    described = job.describe()
-    carried = {
-        entry.distribution
-        for entry in job.policy.entries
-        if entry.version == "unpackaged" or entry.provided.__module__.startswith("svne_file_")
-    }
-    data = {f"the data of {name}": digest for name, digest in described.get("data", {}).items()}
-    return {
-        name: digest for name, digest in described["code"].items() if name not in carried
-    } | data
+            return cast(Job, pickle.loads(self.message))
+        except ImportError as error:
+            raise UnfitWorkerError(f"a Dask worker lacks a library: {error}") from None
 
 
 class Sealed:
@@ -153,10 +120,15 @@ def _run_task(sweep: str, position: int, parcel: Parcel, time_limit: float | Non
         if (running := _running.setdefault(sweep, [])) is None:
             return Finished(position, "cancelled", {})
         running.append(worker)
+        for name, code in (added := parcel.lacking()).items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(code)
         outcome = worker.run(cast(Job, Sealed(parcel, folder)), time_limit)
         running.remove(worker)
     if isinstance(outcome, UnfitWorkerError):
         raise outcome
+    if parcel.lacking() != added:
+        raise UnfitWorkerError(f"a Dask worker's code of {parcel.name} changed during a run")
     return finished(position, outcome)
 
 

@@ -1,6 +1,10 @@
 """A stored run is never taken for another."""
 
+import hashlib
+import importlib
+import os
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -8,6 +12,7 @@ from support import svne_process
 
 from svne_experiments.api import report, sweep
 from svne_framework import InputError
+from svne_framework.batch import contents, plan
 
 EXPERIMENT = 'policies = ["mine+shortest-path"]\nseeds = 2\nrequests.count = 6\n'
 # Takes as many requests as `LIMIT` says.
@@ -34,11 +39,32 @@ def strategy(limit, top="", local="", body=""):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.setattr(contents, "COARSEST_TICK", 2e7)  # so that fresh files are remembered too
     Path("e.toml").write_text(EXPERIMENT)
     Path("own/deep").mkdir(parents=True)
     yield
     for name in [name for name in sys.modules if name.partition(".")[0] in ("own", "beside")]:
         del sys.modules[name]
+
+
+def edit(file, old, new):
+    """As sly as can be: size and time of the last write stay."""
+    status, text = os.stat(file), Path(file).read_text()
+    assert old in text and len(old) == len(new)
+    Path(file).write_text(text.replace(old, new))
+    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def cell(code):
+    """A notebook's names after this code."""
+    exec(code, names := {"__name__": "__main__"})
+    return names
+
+
+def code_of(plugin):
+    return plan(None, ["mine+shortest-path"], 1, plugins=[plugin])[0].describe()["code"]
 
 
 def swept(plugin="mine.py", **arguments):
@@ -57,13 +83,85 @@ def swept(plugin="mine.py", **arguments):
 )
 def test_a_module_two_imports_away_counts(plugin):
     Path("mine.py").write_text(plugin)
-    Path("beside.py").write_text("from own.deep.limit import N")
+    Path("beside.py").write_text("from own.deep import N")  # `own` is a namespace
+    Path("own/deep/__init__.py").write_text("from .limit import N")
     Path("own/deep/limit.py").write_text("N = 1")
     assert swept() == (2, 1)
     Path("unrelated.py").write_text("N = 1")
     assert swept() == (0, 1)
-    Path("own/deep/limit.py").write_text("N = 2")
+    edit("own/deep/limit.py", "1", "2")
     assert swept() == (2, 2)
+
+
+@pytest.mark.parametrize("in_file", [True, False])
+@pytest.mark.parametrize(
+    ("top", "local"),
+    [
+        ("", "from own.deep.limit import N"),
+        ("from own.deep import limit as module", "N = module.N"),
+        ("import importlib", "N = importlib.import_module('own.deep.limit').N"),
+        ("from importlib import import_module as load", "N = load(name='own.deep.limit').N"),
+        ("import importlib; NAME = 'own.deep.limit'", "N = importlib.import_module(NAME).N"),
+        ("import importlib", "N = importlib.import_module('.limit', 'own.deep').N"),
+        ("from own.deep.limit import cached", "N = cached()"),
+    ],
+)
+def test_each_way_to_import_counts(top, local, in_file):
+    sys.path.append(os.getcwd())
+    Path("own/deep").rename("linked")
+    Path("own/deep").symlink_to("../linked")
+    Path("linked/limit.py").write_text(
+        "import functools\nN = 1\n@functools.cache\ndef cached(): return N"
+    )
+    Path("beside.py").write_text(f"{top}\ndef limit():\n    {local}\n    return N")
+    Path("mine.py").write_text(strategy("limit()", top="from beside import limit"))
+    code = strategy("limit()", top=Path("beside.py").read_text())
+    plugin = "mine.py" if in_file else cell(code)["Mine"]
+    before = code_of(plugin)
+    assert code_of(plugin) == before
+    edit("linked/limit.py", "1", "2")
+    assert code_of(plugin) != before
+
+
+def test_a_new_process_does_not_trust_old_bytecode():
+    Path("mine.py").write_text(strategy("N", top="from beside import N"))
+    Path("beside.py").write_text("N = 1")
+    assert swept() == (2, 1)
+    edit("beside.py", "1", "2")
+    svne_process("sweep", "e.toml", "--out", "out", "--plugin", "mine.py", "-j", "1")
+    assert report("out").rows[0].result["accepted"] == 2
+
+
+def test_plugin_files_with_helpers_of_one_name_each_get_their_own():
+    for limit in "12":
+        Path(limit).mkdir()
+        Path(limit, "mine.py").write_text(strategy("beside.N", top="import beside"))
+        Path(limit, "beside.py").write_text(f"N = {limit}")
+    assert [swept(f"{limit}/mine.py") for limit in "121"] == [(2, 1), (2, 2), (0, 1)]
+    Path("2/other.py").write_text(strategy("1", top="import beside").replace("mine", "other"))
+    with pytest.raises(InputError, match=r"mine\.py: the module beside .* has a namesake"):
+        sweep("e.toml", "out", plugins=["1/mine.py", "2/other.py"])
+
+
+def test_an_editable_install_counts(shell):
+    project = """[build-system]\nrequires = ["hatchling"]\nbuild-backend = "hatchling.build"
+        [project]\nname = "own"\nversion = "1"\nentry-points.svne.own = "own"
+        """
+    hook = "\n@svne.hookimpl\ndef svne_node_embedders(): return [Mine]"
+    (source := shell.folder / "project/src/own").mkdir(parents=True)
+    (shell.folder / "project/pyproject.toml").write_text(project)
+    (source / "__init__.py").write_text(strategy("N", top="from .limit import N") + hook)
+    (source / "limit.py").write_text("N = 1")
+    shell("pip install -q --no-deps --no-build-isolation --no-index -e ./project")
+    command = f"svne sweep {Path('e.toml').absolute()} --out out -j 1"
+
+    def swept_there():
+        ran = shell(command).split()[2]
+        return int(ran), report(shell.folder / "out").rows[0].result["accepted"]
+
+    assert [swept_there(), swept_there()] == [(2, 1), (0, 1)]
+    edit(source / "limit.py", "1", "2")
+    assert swept_there() == (2, 2)
 
 
 def test_a_data_file_counts():
@@ -76,15 +174,58 @@ def test_a_data_file_counts():
         assert swept() == expected
 
 
-def test_a_class_without_a_file_counts_with_what_it_uses():
-    def cell(limit, step=0):
-        names = {"__name__": "__main__"}
-        top = f"LIMITS = {{'a': {limit}}}\ndef limit(): return LIMITS['a'] + {step}"
-        exec(strategy("limit()", top=top), names)
-        return names["Mine"]
+def test_unchanged_data_is_hashed_once_and_no_edit_is_missed(monkeypatch):
+    hashed, digest = [], hashlib.file_digest
+    monkeypatch.setattr(hashlib, "file_digest", lambda *a: hashed.append(a) or digest(*a))
+    Path("own/deep/n").write_text("1")
+    body = 'data_files = ["own"]'
+    Path("mine.py").write_text(strategy("int(open('own/deep/n').read())", body=body))
+    time.sleep(0.05)
+    assert (swept(), len(hashed)) == ((2, 1), 1)
+    edit("own/deep/n", "1", "2")
+    assert swept() == (2, 2)
 
-    found = [swept(cell(*numbers)) for numbers in ((1,), (1,), (2,), (1, 1))]
+
+def test_a_class_without_a_file_counts_with_what_it_uses():
+    def mine(limit, step=0):
+        top = f"LIMITS = {{'a': {limit}}}\ndef limit(): return LIMITS['a'] + {step}"
+        return cell(strategy("limit()", top=top))["Mine"]
+
+    found = [swept(mine(*numbers)) for numbers in ((1,), (1,), (2,), (1, 1))]
     assert found == [(2, 1), (0, 1), (2, 2), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "class Base:\n    def n(self): return %d\nclass used(Base): pass",
+        "import re; used = re.compile('%d')",
+        "import collections; used = collections.defaultdict(lambda: %d)",
+        "import functools; used = functools.cache(lambda: %d)",
+        "import functools; used = functools.partial(max, %d)",
+        "import functools, json; used = functools.wraps(json.loads)(lambda: %d)",
+        "import numpy; used = numpy.full(5000, 0); used[2500] = %d",
+        "import numpy; used = [numpy.add, numpy.minimum, numpy.maximum][%d]",
+        "import types; used = types.ModuleType('made'); used.n = %d",
+        "import enum; used = enum.Enum('used', {'n': %d})",
+        "import dataclasses; used = dataclasses.make_dataclass('used', [('n', int, %d)])",
+        "used = {%d: 0}.keys()",
+        "class Table(dict):\n    def __missing__(self, key): return %d\nused = Table()",
+    ],
+)
+def test_each_kind_of_value_at_the_prompt_counts(top):
+    one, same, other = (code_of(cell(strategy("used", top % n))["Mine"]) for n in (1, 1, 2))
+    assert one == same != other
+
+
+def test_a_function_from_before_a_reload_is_not_taken_for_the_new_one():
+    sys.path.append(os.getcwd())
+    Path("beside.py").write_text("def limit(): return 1")
+    code = strategy("limit()", top="from beside import limit")
+    old = cell(code)["Mine"]
+    Path("beside.py").write_text("def limit(): return 1 + 1")
+    importlib.reload(sys.modules["beside"])
+    assert [swept(old), swept(cell(code)["Mine"])] == [(2, 1), (2, 2)]
 
 
 def test_the_identity_is_the_same_under_any_hash_seed(monkeypatch):
@@ -96,11 +237,13 @@ def test_the_identity_is_the_same_under_any_hash_seed(monkeypatch):
         assert expected in done.stdout
 
 
-def test_an_edit_during_a_sweep_stops_it():
+@pytest.mark.parametrize("text", ["N = 2", "N = 1"], ids=["kept", "undone"])
+def test_an_edit_during_a_sweep_stops_it(text):
     Path("mine.py").write_text(strategy("beside.N", local="import beside"))
     Path("beside.py").write_text("N = 1")
+    os.utime("beside.py", (0, 0))
     with pytest.raises(InputError, match="changed during the sweep"):
-        swept(progress=lambda done, total: Path("beside.py").write_text("N = 2"))
+        swept(progress=lambda done, total: Path("beside.py").write_text(text))
     assert [row.result for row in report("out").rows] == [None, None]
 
 
