@@ -1,11 +1,14 @@
 """Runs on Dask workers. Each task carries its input and the user's modules: no disk is shared."""
 
+import logging
 import pickle
 import sys
 import tempfile
 import uuid
 from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 from typing import Any, cast
@@ -39,12 +42,17 @@ def run_on_dask(jobs: Sequence[Job], address: str, time_limit: float | None) -> 
         client = dask.Client(address, timeout=15, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"--scheduler {address}: cannot reach it: {error}") from None
+    logging.getLogger("distributed.client").addFilter(_is_news)
     sweep, waiting, deserted = uuid.uuid4().hex, iter(enumerate(jobs)), False
     positions: dict[Any, int] = {}
+    workers: dict[str, int] = {}
     with client, client.as_current():
         try:
             while True:
-                threads = sum(client.nthreads().values())
+                known, workers = workers, client.nthreads()
+                if new := [worker for worker in workers if worker not in known]:
+                    _require_svne(client, new)
+                threads = sum(workers.values())
                 if not threads and not deserted:
                     cause = f"has no workers; waiting for one (dask worker {address}) or Ctrl-C"
                     report_notes([f"the scheduler at {address} {cause}"])
@@ -66,7 +74,7 @@ def run_on_dask(jobs: Sequence[Job], address: str, time_limit: float | None) -> 
         except SvneError:
             raise
         except Exception as error:
-            cause = f"the Dask cluster failed; finished runs are stored: {error!r}"
+            cause = f"the Dask cluster failed; finished runs are stored: {_in_words(error)}"
             raise SvneError(cause) from error
         finally:
             # Dask drops a cancelled task that waits, but lets one that has started run to its end.
@@ -74,6 +82,24 @@ def run_on_dask(jobs: Sequence[Job], address: str, time_limit: float | None) -> 
                 if positions and client.status == "running":
                     client.cancel(list(positions))
                     client.run(_stop, sweep, on_error="ignore")
+
+
+def _require_svne(client: Any, workers: list[str]) -> None:
+    """A worker that cannot unpickle a task dies of it, and says why in its own log alone."""
+    found = client.run(find_spec, __package__, workers=workers, on_error="ignore")
+    if bare := sorted(address for address, spec in found.items() if spec is None):
+        raise UnfitWorkerError(f"install svne-experiments on the Dask workers at {', '.join(bare)}")
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, CancelledError):
+        return "the scheduler went away, or cancelled the runs"
+    return " ".join(str(error).split()) or type(error).__name__
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Closing a client that has lost its scheduler logs an empty error, with a traceback."""
+    return not (record.exc_info and type(record.exc_info[1]).__name__ == "CancelledError")
 
 
 class Parcel:

@@ -56,14 +56,15 @@ class Cluster:
 
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
-    for name in ("client/tools", "elsewhere"):
+    for name in ("client/tools", "elsewhere/tools"):
         (tmp_path / name).mkdir(parents=True)
     monkeypatch.chdir(tmp_path / "client")
     monkeypatch.setattr(sys, "path", [*sys.path])
     Path("e.toml").write_text(EXPERIMENT)
     Path("mine.py").write_text(PLUGIN)
     Path("limits.py").write_text("LIMIT = 3")
-    Path("tools/__init__.py").touch()
+    for old in ("limits.py", "tools/__init__.py"):
+        (tmp_path / "elsewhere" / old).write_text("raise ValueError('an old copy')")
     Path("tools/pause.py").write_text("def pause(seed): pass")
     made = Cluster(tmp_path / "elsewhere")
     yield made
@@ -106,6 +107,9 @@ def test_a_plugin_file_and_a_script_give_the_same_figures_though_a_worker_is_kil
 
     Path("mine.py").write_text(PLUGIN + '    data_files = ["w.json"]')
     with pytest.raises(svne_framework.InputError, match=r"worker lacks .*w\.json"):
+        sweep("e.toml", "file", scheduler=cluster.address, plugins=["mine.py"])
+    (cluster.folder / "w.json").write_text("{}")
+    with pytest.raises(svne_framework.InputError, match="the data of mine: missing, or another"):
         sweep("e.toml", "file", scheduler=cluster.address, plugins=["mine.py"])
 
 
