@@ -1,6 +1,7 @@
 """Cheapest routes under prices on the links, for many demands at once."""
 
 import math
+import sys
 from collections.abc import Iterator
 from functools import cached_property
 from heapq import heappop, heappush
@@ -13,6 +14,8 @@ from svne_framework.toolkit import Bools, Floats, Ints
 
 from .problem import DUST, Problem
 from .routes import NONE, Routes, joined
+
+LARGEST = sys.float_info.max
 
 
 class Searcher:
@@ -155,7 +158,9 @@ class Searcher:
     def _walk(self, price: Floats, demands: Ints) -> Routes:
         roots, row, site = self._rooted(demands)
         link, size = self._weigh(price), self.problem.sites
-        before = dijkstra(self._graph, indices=roots, return_predecessors=True)[1].astype(np.intp)
+        # Without a finite limit, SciPy 1.11 gives predecessors over links of infinite price.
+        trees = dijkstra(self._graph, indices=roots, return_predecessors=True, limit=LARGEST)
+        before = trees[1].astype(np.intp)
         # Each tree's link into each site. At its root, and where it does not reach, walks stay.
         stays = before < 0
         before = np.where(stays, np.arange(size), before)
