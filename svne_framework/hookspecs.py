@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import click
 
     from .contract import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
-    from .contract.picture import Painter
+    from .painters import Painter
     from .readers import Reader
 
 hookspec = pluggy.HookspecMarker("svne")

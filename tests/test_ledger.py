@@ -2,13 +2,15 @@
 
 import random
 
+import numpy as np
 import pytest
-from support import DIAMOND, outage, pinned, two_on_one_link
+from hypothesis import given
+from support import DIAMOND, outage, pinned, seeds, two_on_one_link
 
 import svne_framework as svne
 from svne_framework import Allocation, Detour, Flow, StrategyError, Workload
 from svne_framework.batch import plan
-from svne_framework.simulation.booking import make_booking
+from svne_framework.simulation.booking import make_booking, rebook
 from svne_framework.simulation.engine import Engine
 from svne_framework.simulation.ledger import Ledger
 
@@ -21,7 +23,7 @@ def test_every_residual_is_back_at_its_capacity_after_100_000_bookings():
     for _ in range(100_000):
         request = pinned(str(rng.randrange(12)), "AB", rng.random() * 10 ** rng.uniform(-6, 0.9))
         path, amount = rng.choice([(A, B), (A, C, B), (A, D, B)]), request.links[0].bandwidth
-        booking = make_booking(network, request, (A, B), [Flow(0, path, amount)], True)
+        booking = make_booking(network, request, (A, B), [Flow(0, path, amount)])
         ledger.apply({request.id: booking})
         held[request.id] = amount * (path == (A, B))
     assert ledger.load[4] == pytest.approx(sum(held.values()), abs=1e-11)
@@ -174,3 +176,38 @@ def test_further_placements_are_tried_in_turn():
     request = svne.Request("r", 1, 1, nodes, (svne.VirtualLink("a", "b", 5),))
     workload = Workload(DIAMOND, (request,), (outage(0, 9, "AB CB DB"),))
     assert svne.run(workload, (Patient, "shortest-path")).accepted == 1
+
+
+@given(seeds)
+def test_a_booking_that_is_amended_equals_one_made_anew(seed):
+    rng, network, request = random.Random(seed), svne.Network(DIAMOND), pinned("r", "AB", 9)
+    ways = [(A, B), (A, C, B), (B, D, A)]
+    booking = make_booking(network, request, (A, B), [Flow(0, (A, B), 9.0)])
+    for _ in range(6):
+        flows = [flow for flow in booking.allocation.flows if rng.random() < 0.7]
+        for _ in range(rng.randrange(3)):
+            new = Flow(0, rng.choice(ways), rng.randrange(5), rng.choice(["primary", "backup"]))
+            flows.insert(rng.randint(0, len(flows)), rng.choice([new, *flows[:1]]))
+        allocation = Allocation(booking.allocation.hosts, tuple(flows))
+        booking, anew = (rebook(network, request, old, allocation) for old in (booking, None))
+        for own in (booking, anew):
+            load = np.bincount(
+                own.plain.loads.rows, own.plain.loads.amounts, len(network.rows.capacity)
+            )
+            for role, rows in (("primary", network.rows.primary), ("backup", network.rows.backup)):
+                carried = [(network.links_of(f.path), f.bandwidth) for f in flows if f.role == role]
+                by_hand = [
+                    sum(b for links, b in carried if s in links) for s in range(len(network.ends))
+                ]
+                assert load[rows].tolist() == by_hand
+        assert booking.plain[:3] == anew.plain[:3]
+        assert booking.plain[4:] == anew.plain[4:]
+
+
+def test_a_copy_s_failure_hits_those_admitted_since_the_last_copy():
+    (job,) = plan(two_on_one_link(), ["first-fit+shortest-path"], [0])
+    engine, cut = Engine(job.workload(), job.policy, 0), outage(0, 1, "AB")
+    for count in (1, 2):
+        engine.admit(pinned(str(count), "AB", 1))
+        assert len(engine.fork().fail(cut).affected) == count
+    assert engine.fail(cut).affected == ("1", "2")

@@ -1,13 +1,16 @@
 """Plugins as their authors meet them: unpackaged, scaffolded, and broken in every way."""
 
 import json
+import subprocess
 import sys
 
 import pytest
-from support import svne_process, two_on_one_link
+from support import ROOT, svne_process, two_on_one_link
 
 import svne_framework
 from svne_framework.bundled.baselines.strategies import FirstFit, ShortestPath
+from svne_framework.registry import COMMANDS, NODE
+from svne_framework.standard import open_registry
 
 SMALL = ("--set", "requests.count=15")
 GOOD = """
@@ -242,3 +245,21 @@ def test_one_setting_cannot_have_two_defaults():
     assert svne_framework.run(
         two_on_one_link(), (Placer, Router), settings={"twin.weight": 3}
     ).accepted
+
+
+def test_a_run_loads_only_the_plugins_that_it_uses():
+    script = (
+        "import sys, svne_framework as svne; from support import two_on_one_link;"
+        "svne.run(two_on_one_link(), 'greedy+shortest-path');"
+        "print(*sorted({m.split('.')[0] for m in sys.modules if m.startswith('svne_')}))"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests", text=True)
+    assert loaded.split() == ["svne_framework", "svne_greedy"]
+
+
+def test_the_order_of_asking_does_not_change_the_catalogue():
+    asked = open_registry()
+    for hook, name in ((NODE, "nrm"), (COMMANDS, "stress"), (NODE, "compact")):
+        assert asked.find(hook, name).name == name
+    names = [[*own] for own in open_registry().entries.values()]
+    assert [[*own] for own in asked.entries.values()] == names

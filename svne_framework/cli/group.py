@@ -31,7 +31,7 @@ class Svne(click.Group):
         if "numpy" not in sys.modules:
             os.environ.update(ONE_THREAD | os.environ)
             # Start-up and the workload make many objects and no cycles: collect seldom.
-            gc.set_threshold(50_000)
+            gc.set_threshold(200_000)
             atexit.register(gc.freeze)  # nor walk them all once more on the way out
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
             reconfigure(errors="replace")
@@ -57,8 +57,8 @@ class Svne(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
             found = import_module(f"{__package__}.{cmd_name.replace('-', '_')}_command").command
-        elif cmd_name in self.list_commands(ctx):
-            found = self._registry(ctx).find("svne_commands", cmd_name).provided
+        elif entry := self._registry(ctx).get("svne_commands", cmd_name):
+            found = entry.provided
         else:
             return None
         command = cast(click.Command, found)

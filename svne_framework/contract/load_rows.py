@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..model import Placement, Request
+from ..model.values import SLACK
 
 if TYPE_CHECKING:
     from .network import Floats, Network
@@ -26,6 +27,10 @@ class LoadRows:
         self.capacity: Floats = np.concatenate(
             [network.cpu, *network.resources.values(), network.bandwidth, network.bandwidth]
         )
+        # Adding and subtracting this power of two rounds an amount to a grid on which every
+        # sum up to the capacity is exact. So loads never drift, and return to exactly zero.
+        self.rounder: Floats = np.ldexp(1.0, np.frexp(np.maximum(self.capacity, SLACK))[1] + 1)
+        self._starts = np.array([0, nodes, hosted, hosted + links])
 
     def hosted(self, request: Request, hosts: Placement) -> tuple[list[int], list[float]]:
         """The rows that a placement loads, and by how much."""
@@ -45,8 +50,8 @@ class LoadRows:
         """All CPU, all primary load and all backup load."""
         if self.primary.start == self.backup.start:
             return float(load[self.cpu].sum()), 0.0, 0.0
-        sums = np.add.reduceat(load, (0, self.cpu.stop, self.primary.start, self.backup.start))
-        return sums.item(0), sums.item(2), sums.item(3)
+        cpu, _, primary, backup = np.add.reduceat(load, self._starts).tolist()
+        return cpu, primary, backup
 
     def name(self, row: int) -> str:
         """What a row of `pooled` stands for."""

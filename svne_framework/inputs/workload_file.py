@@ -54,18 +54,18 @@ class WorkloadFile(Value, frozen=True):
 
 def read_workload(source: Source) -> Workload:
     """Read and check a workload file."""
-    stored = None
-    if len(source.text) > HAND_WRITTEN_CHARACTERS:
-        try:
-            stored = msgspec.json.decode(source.text, type=WorkloadFile)
-        except (msgspec.MsgspecError, RecursionError):
-            stored = None  # the careful route below accepts more, and explains the rest
+    try:
+        stored = msgspec.json.decode(source.text, type=WorkloadFile)
+    except (ValueError, msgspec.MsgspecError, RecursionError):
+        stored = None  # the careful route below accepts more, and explains the rest
     if stored is None or stored.version not in VERSIONS:
         document = source.json()
         version = document.get("version", 1) if isinstance(document, dict) else 1
         if version not in VERSIONS:
             raise source.error(None, f"this release reads versions 1 and 2, not {version!r}")
         stored = convert(ids_as_text(document), WorkloadFile, source.name)
+    elif len(source.text) <= HAND_WRITTEN_CHARACTERS:
+        source.json()
     workload = Workload(
         stored.substrate, stored.requests, stored.failures, stored.economics, stored.traffic
     )

@@ -17,6 +17,8 @@ LinkName = tuple[str, str] | str
 
 # A gap smaller than this share of an amount is solver noise, not a shortfall.
 TOLERANCE = 1e-6
+# The ledger allows half of it, so that what it books passes any other check of a trace.
+SLACK = TOLERANCE / 2
 
 
 class Value(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):

@@ -5,19 +5,27 @@ from importlib import import_module, metadata
 from inspect import isabstract, signature
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..contract.options import options_of
 from ..model.errors import InputError
 from .hooks import COMMANDS, HOST, ROLES
 
 
-def installed_plugins(ours: Collection[str]) -> list[tuple[str, str, str, Callable[[], object]]]:
+class Installed(NamedTuple):
+    name: str
+    distribution: str
+    version: str
+    load: Callable[[], object]
+
+
+def installed_plugins(ours: Collection[str]) -> list[Installed]:
     """Walks the entry points, as pluggy's own loader stops at the first that fails."""
     found = []
     for point in metadata.entry_points(group="svne"):
         about: Any = point.dist.metadata if point.dist else {"Name": point.name, "Version": ""}
-        found.append((point.name, about["Name"] or point.name, about["Version"] or "", point.load))
+        distribution, version = about["Name"] or point.name, about["Version"] or ""
+        found.append(Installed(point.name, distribution, version, point.load))
     # Ours go first, so that a stranger's clash of names never displaces a baseline.
     return sorted(found, key=lambda row: (row[1] != HOST, row[1] not in ours, row[1], row[0]))
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,13 +13,14 @@ from typing import Any, NamedTuple
 from ..files.python_file import import_file
 from ..model.errors import InputError, suggest
 from .discovery import (
+    Installed,
     by_role,
     cause_of,
     check_provided,
     installed_plugins,
     is_named_class_of,
 )
-from .hooks import COMMANDS, NODE, ROLES, STRATEGY_HOOKS
+from .hooks import COMMANDS, HOST, NODE, ROLES, STRATEGY_HOOKS
 from .offers import Answer, Offer, Provided, ask, call_together, new_manager
 
 Plugin = str | os.PathLike[str] | type
@@ -66,35 +68,48 @@ class Directory(NamedTuple):
 
 
 class Registry:
-    """Every installed plugin, and `plugins` given directly."""
+    """Every installed plugin, and `plugins` given directly.
+
+    Those of the directory load only when they are asked for, unless others are there: a stranger
+    may clash with them or wrap them. `broken` and `disabled` are whole once `entries` is read.
+    """
 
     def __init__(self, directory: Directory, plugins: Iterable[Plugin] = ()) -> None:
         self.directory = directory
-        self.entries: dict[str, dict[str, Entry]] = {}
         self.broken: list[Fault] = []
         self.disabled: list[Fault] = []
         self._offers: list[Offer] = []
         self._own: Table = {}  # as listed, before any wrapper
         self._manager = new_manager()
-        off = set(os.environ.get("SVNE_DISABLE", "").replace(",", " ").split())
         ours = {home for homes in directory.homes.values() for home in homes.values()}
+        self._installed = installed_plugins(ours)
+        self._unloaded, self._direct = self._installed.copy(), list(plugins)
+        if self._direct or any(p.distribution not in (HOST, *ours) for p in self._installed):
+            self.entries  # noqa: B018 - loads them all
+
+    @cached_property
+    def entries(self) -> dict[str, dict[str, Entry]]:
+        """By hook and name."""
+        for installed in self._unloaded.copy():
+            self._load(installed)
+        rank = {(p.name, p.distribution): position for position, p in enumerate(self._installed)}
+        self._offers.sort(key=lambda offer: rank[offer.plugin, offer.distribution])
         with redirect_stdout(sys.stderr):
-            for name, distribution, version, load in installed_plugins(ours):
-                if off & {name, distribution}:
-                    self.disabled.append(Fault(name, distribution, "switched off by SVNE_DISABLE"))
-                    continue
-                try:
-                    if (answers := ask(load(), self._manager)) is None:
-                        raise InputError(f"it implements no hook, such as {NODE}")
-                    self._accept(Offer(name, distribution, version, answers))
-                except (Exception, SystemExit) as error:
-                    self.broken.append(Fault(name, distribution, cause_of(error)))
-            direct = [self._accept_direct(plugin) for plugin in plugins]
-            self._call_hooks(direct)
+            table = self._call_hooks([self._accept_direct(plugin) for plugin in self._direct])
+        return {hook: {n: e for (h, n), e in table.items() if h == hook} for hook in ROLES}
+
+    def get(self, hook: str, name: str) -> Entry | None:
+        """The entry of that name, if there is one."""
+        home = self.directory.homes.get(hook, {}).get(name, HOST)
+        for installed in [p for p in self._unloaded if p.distribution == home]:
+            if (hook, name) not in self._own:
+                self._load(installed)
+        own = self._own.get((hook, name)) if self._unloaded else None
+        return own or self.entries[hook].get(name)
 
     def find(self, hook: str, name: str) -> Entry:
         """The entry of that name, or an InputError that says what to do."""
-        if entry := self.entries[hook].get(name):
+        if entry := self.get(hook, name):
             return entry
         role, plugin = ROLES[hook][0], self.directory.homes.get(hook, {}).get(name)
         for fault in self.broken + self.disabled:
@@ -107,6 +122,20 @@ class Registry:
         tail = f"; that is a {others[0]}" if others else suggest(name, self.entries[hook])
         broken = " (`svne list-plugins` shows broken plugins)" if self.broken else ""
         raise InputError(f"unknown {role} {name!r}{tail}{broken}")
+
+    def _load(self, installed: Installed) -> None:
+        self._unloaded.remove(installed)
+        name, distribution, version, load = installed
+        if {name, distribution} & {*os.environ.get("SVNE_DISABLE", "").replace(",", " ").split()}:
+            self.disabled.append(Fault(name, distribution, "switched off by SVNE_DISABLE"))
+            return
+        try:
+            with redirect_stdout(sys.stderr):
+                if (answers := ask(load(), self._manager)) is None:
+                    raise InputError(f"it implements no hook, such as {NODE}")
+            self._accept(Offer(name, distribution, version, answers))
+        except (Exception, SystemExit) as error:
+            self.broken.append(Fault(name, distribution, cause_of(error)))
 
     def _accept(self, offer: Offer) -> None:
         self._own |= _entries(offer.provided, offer, self._own)
@@ -144,7 +173,7 @@ class Registry:
         entry = self._own.get((hook, getattr(item, "name", "")))
         return entry is not None and entry.provided is item
 
-    def _call_hooks(self, direct: list[Offer]) -> None:
+    def _call_hooks(self, direct: list[Offer]) -> Table:
         """Wrappers join one at a time, so that one that fails is known, and left out."""
         waiting = [offer for offer in self._offers if offer.wraps]
         table = self._table(waiting, None, {})
@@ -158,7 +187,7 @@ class Registry:
                     raise InputError(f"plugin {offer.plugin}: {cause}") from error
                 self._offers.remove(offer)
                 self.broken.append(Fault(offer.plugin, offer.distribution, cause))
-        self.entries = {hook: {n: e for (h, n), e in table.items() if h == hook} for hook in ROLES}
+        return table
 
     def _table(self, without: list[Offer], newest: Offer | None, before: Table) -> Table:
         """What the hooks give. What nobody listed is the work of the `newest` wrapper."""

@@ -1,7 +1,7 @@
 """What each hook provides."""
 
 from ..contract import LinkEmbedder, NodeEmbedder, PathSelector, RecoveryPolicy
-from ..contract.picture import Painter
+from ..painters import Painter
 from ..readers import Reader
 
 HOST = "svne-framework"

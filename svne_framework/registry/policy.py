@@ -81,8 +81,7 @@ def resolve(
 
 def installed(names: Iterable[str], registry: Registry) -> list[str]:
     """Those of these `NODE+LINK` policies whose strategies are there."""
-    nodes, links = registry.entries[NODE], registry.entries[LINK]
-    return [name for name in names if name.split("+")[0] in nodes and name.split("+")[1] in links]
+    return [name for name in names if all(map(registry.get, (NODE, LINK), name.split("+")))]
 
 
 def _resolve(

@@ -1,7 +1,7 @@
 """For plugins that show things: the terminal's tables, notes and progress bar, and pictures."""
 
-from ..contract.picture import Painter, Picture
 from ..inputs.notes import printable, report_notes
+from ..painters import Painter, Picture
 from .csv_table import csv_text
 from .grounds import Grounds
 from .numbers import COLUMNS, amount, count, with_margin

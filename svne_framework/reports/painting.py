@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ..contract.picture import Picture
 from ..files.output import write_whole
 from ..model.errors import InputError
+from ..painters import Picture
 from ..registry import PAINTERS, Plugin
 from ..standard import install_hint, open_registry
 

@@ -3,17 +3,14 @@
 import math
 import operator
 from collections.abc import Iterable
-from itertools import chain, compress
+from itertools import chain, compress, count
 from typing import NamedTuple
 
 import numpy as np
 
 from ..contract import Floats, Ints, Network
 from ..model import Allocation, Detour, Flow, Placement, Request
-from ..model.values import TOLERANCE
-
-# Half the model's tolerance, so that what is booked here passes any other check of a trace.
-SLACK = TOLERANCE / 2
+from ..model.values import SLACK
 
 
 class ViolationError(Exception):
@@ -28,12 +25,14 @@ class Loads(NamedTuple):
     """Amounts by row of the ledger; see `LoadRows`."""
 
     rows: Ints
+    rounded: Floats
     amounts: Floats
 
 
 class Reservation(NamedTuple):
     """An allocation without its detours, which is the part that a failure seldom changes."""
 
+    ends: list[tuple[int, int]]
     routes: list[tuple[int, ...]]
     """The links of each flow."""
     links: frozenset[int]
@@ -84,7 +83,7 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
     for row, host in enumerate(hosts):
         if not 0 <= host < len(network.ids):
             raise ViolationError(f"there is no node at position {host}")
-        if not allowed[row, host]:
+        if not allowed.item(row, host):
             raise ViolationError(
                 f"host {network.ids[host]!r} is outside the location bound or the candidates "
                 f"of virtual node {request.nodes[row].id!r}; choose from view.eligible(request)"
@@ -93,90 +92,99 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
 
 
 def make_booking(
-    network: Network, request: Request, hosts: Placement, flows: Iterable[Flow], admission: bool
+    network: Network, request: Request, hosts: Placement, flows: Iterable[Flow]
 ) -> Booking:
-    """Check flows between checked hosts. An admission must meet each virtual link exactly."""
-    ends, virtual_links, links_of = request.ends(hosts), request.links, network.cached_links_of
-    given, parts, standby = [0.0] * len(ends), [0] * len(ends), dict[int, float]()
-    routes, kept, widths, pools = [], [], [], []
-    first_primary, first_backup = network.rows.primary.start, network.rows.backup.start
-    try:
-        for flow in flows:
-            if type(flow) is not Flow:
-                raise ViolationError(f"expected a Flow, not {flow!r:.60}")
-            if (
-                type(flow.path) is not tuple
-                or type(flow.bandwidth) is not float
-                or flow.detours != ()
-            ):
-                flow = _copied(flow)  # noqa: PLW2901
-            index, path, bandwidth = flow.link, flow.path, flow.bandwidth
-            if not 0 <= index < len(ends):
-                raise ViolationError(f"the request has no virtual link {index}")
-            if not 0 <= bandwidth < math.inf:
-                raise ViolationError(f"a flow of virtual link {index} has bandwidth {bandwidth}")
-            routes.append(links_of(path))
-            if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
-                raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
-            bound = virtual_links[index].max_delay
-            if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
-                raise ViolationError(f"path {path} exceeds the max_delay of virtual link {index}")
-            if flow.role == "primary":
-                given[index] += bandwidth
-                parts[index] += 1
-                pools.append(first_primary)
-            elif flow.role == "backup":
-                standby[index] = standby.get(index, 0.0) + bandwidth
-                pools.append(first_backup)
-            else:
-                raise ViolationError(f"a flow's role is 'primary' or 'backup', not {flow.role!r}")
-            widths.append(bandwidth)
-            kept.append(flow)
-    except (ValueError, TypeError, AttributeError) as error:
-        raise ViolationError(f"malformed flow: {error}") from None
-    if not request.splittable and max(parts, default=0) > 1:
-        raise ViolationError("it splits a link of a request whose `splittable` is false")
-    unmet = [
-        index
-        for index, link in enumerate(virtual_links)
-        if (gap := abs(given[index] - link.bandwidth)) > SLACK and gap > SLACK * link.bandwidth
-    ]
-    if admission and unmet:
-        link = virtual_links[unmet[0]]
+    """Check an admission's flows between checked hosts. They must meet each link exactly."""
+    booking = _booked(network, request, hosts, list(flows), None)
+    for index in booking.plain.unmet:
+        link = request.links[index]
         raise ViolationError(
-            f"virtual link {unmet[0]} ({link.source}–{link.target}) gets {given[unmet[0]]:g} "
-            f"of its bandwidth {link.bandwidth:g}"
+            f"virtual link {index} ({link.source}–{link.target}) gets "
+            f"{booking.plain.primary[index]:g} of its bandwidth {link.bandwidth:g}"
         )
-    # The hosts are entries of one row each, in the pool that starts at 0.
-    links, (seats, demands) = [*chain.from_iterable(routes)], network.rows.hosted(request, hosts)
-    lengths = np.array([1] * len(seats) + [*map(len, routes)])
-    rows = np.array(seats + links) + np.array([0] * len(seats) + pools).repeat(lengths)
-    amounts = np.array(demands + widths, dtype=float).repeat(lengths)
-    plain = Reservation(routes, frozenset(links), Loads(rows, amounts), given, standby, unmet, {})
-    return _with_detours(network, request, Allocation(hosts, tuple(kept)), plain)
+    return booking
 
 
 def rebook(
     network: Network, request: Request, old: Booking | None, allocation: Allocation
 ) -> Booking:
-    """Check a recovery's allocation. If only detours differ, only those are checked anew."""
+    """Check a recovery's allocation. On the same hosts, only what differs is checked anew."""
     if not isinstance(allocation, Allocation):
         raise ViolationError(f"expected an Allocation or None, not {allocation!r:.60}")
-    if not old or allocation.hosts is not old.allocation.hosts:
-        hosts = check_placement(network, request, allocation.hosts)
-        return make_booking(network, request, hosts, allocation.flows, False)
-    flows, before = list(allocation.flows), old.allocation.flows
-    if len(flows) == len(before):
-        for position in compress(range(len(flows)), map(operator.is_not, flows, before)):
+    hosts, flows = allocation.hosts, list(allocation.flows)
+    if not old or hosts is not old.allocation.hosts:
+        return _booked(network, request, check_placement(network, request, hosts), flows, None)
+    if len(flows) == len(before := old.allocation.flows):
+        for position in _differing(flows, before):
             flow, was = flows[position], before[position]
             if type(flow) is not Flow or flow.with_detours(was.detours) != was:
                 break
             flows[position] = _copied(was.with_detours(flow.detours))
         else:
-            return _with_detours(
-                network, request, Allocation(allocation.hosts, tuple(flows)), old.plain
-            )
-    return make_booking(network, request, allocation.hosts, flows, False)
+            return _with_detours(network, request, Allocation(hosts, tuple(flows)), old.plain)
+    return _booked(network, request, hosts, flows, old)
+
+
+def _differing(flows: list[Flow], before: tuple[Flow, ...]) -> list[int]:
+    changed = compress(count(), map(operator.is_not, flows, before))
+    return [*changed, *range(len(before), len(flows))]
+
+
+def _booked(
+    network: Network, request: Request, hosts: Placement, flows: list[Flow], old: Booking | None
+) -> Booking:
+    ends, virtual_links = old.plain.ends if old else request.ends(hosts), request.links
+    routes, links_of = old.plain.routes[: len(flows)] if old else [], network.cached_links_of
+    routes += [()] * (len(flows) - len(routes))
+    try:
+        for position in _differing(flows, old.allocation.flows) if old else range(len(flows)):
+            if type(flow := flows[position]) is not Flow:
+                raise ViolationError(f"expected a Flow, not {flow!r:.60}")
+            index, path, bandwidth = flow.link, flow.path, flow.bandwidth
+            if type(path) is not tuple or type(bandwidth) is not float or flow.detours != ():
+                flow = flows[position] = _copied(flow)
+                path, bandwidth = flow.path, flow.bandwidth
+            if not 0 <= index < len(ends):
+                raise ViolationError(f"the request has no virtual link {index}")
+            if not 0 <= bandwidth < math.inf:
+                raise ViolationError(f"a flow of virtual link {index} has bandwidth {bandwidth}")
+            routes[position], bound = links_of(path), virtual_links[index].max_delay
+            if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
+                raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
+            if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
+                raise ViolationError(f"path {path} exceeds the max_delay of virtual link {index}")
+    except (ValueError, TypeError, AttributeError) as error:
+        raise ViolationError(f"malformed flow: {error}") from None
+    given = [0.0] * len(ends)
+    standby: dict[int, float] = {}
+    for flow in flows:
+        if flow.role == "primary":
+            given[flow.link] += flow.bandwidth
+        elif flow.role == "backup":
+            standby[flow.link] = standby.get(flow.link, 0.0) + flow.bandwidth
+        else:
+            raise ViolationError(f"a flow's role is 'primary' or 'backup', not {flow.role!r}")
+    served = () if request.splittable else [f.link for f in flows if f.role == "primary"]
+    if len(set(served)) < len(served):
+        raise ViolationError("it splits a link of a request whose `splittable` is false")
+    wanted = [link.bandwidth for link in virtual_links]
+    unmet = [
+        index
+        for index in compress(count(), map(operator.ne, given, wanted))
+        if abs(given[index] - wanted[index]) > SLACK * max(1.0, wanted[index])
+    ]
+    # The hosts come first, as entries of one row each.
+    layout, links = network.rows, [*chain.from_iterable(routes)]
+    seats, demands = layout.hosted(request, hosts)
+    rows, lengths = np.array(seats + links, np.intp), [1] * len(seats) + [*map(len, routes)]
+    rows[len(seats) :] += layout.primary.start
+    if standby:
+        stands_by = np.repeat([False] * len(seats) + [f.role == "backup" for f in flows], lengths)
+        rows[stands_by] += layout.backup.start - layout.primary.start
+    amounts = np.array(demands + [flow.bandwidth for flow in flows], float).repeat(lengths)
+    loads = _loads(network, rows, amounts)
+    plain = Reservation(ends, routes, frozenset(links), loads, given, standby, unmet, {})
+    return _with_detours(network, request, Allocation(hosts, tuple(flows)), plain)
 
 
 def _with_detours(
@@ -185,15 +193,20 @@ def _with_detours(
     links: list[int] = []
     widths: list[float] = []
     flows = allocation.flows
-    for position in compress(range(len(flows)), map(operator.attrgetter("detours"), flows)):
+    for position in compress(count(), map(operator.attrgetter("detours"), flows)):
         for detour in flows[position].detours:
             links += (own := _check_detour(network, detour, plain.routes[position]))
             widths += [detour.bandwidth] * len(own)
     if not links:
         return Booking(request, allocation, plain, plain.links, None)
     first_backup = network.rows.backup.start
-    detours = Loads(np.array([first_backup + link for link in links]), np.array(widths))
+    detours = _loads(network, np.array([first_backup + link for link in links]), np.array(widths))
     return Booking(request, allocation, plain, plain.links.union(links), detours)
+
+
+def _loads(network: Network, rows: Ints, amounts: Floats) -> Loads:
+    rounder = network.rows.rounder[rows]
+    return Loads(rows, (amounts + rounder) - rounder, amounts)
 
 
 def _copied(flow: Flow) -> Flow:

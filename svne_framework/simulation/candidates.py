@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from itertools import islice
 
 from ..contract import PathSelector, View
 from ..model import Path
+from ..model.values import SLACK
 from ..registry import Entry
 from .blame import blame
-from .booking import SLACK, ViolationError
+from .booking import ViolationError
 
 MOST_PATHS = 10_000
 CACHED_PAIRS = 20_000
@@ -45,7 +45,7 @@ class Candidates:
 
     def look_at(self, view: View, subject: str) -> None:
         """Move on to a new state of the network."""
-        self.view, self.subject = copy(view), subject
+        self.view, self.subject = view.__copy__(), subject
         if not self._selector.static:
             self._around.clear()
         if not self._selector.static or len(self._between) + len(self._first) > CACHED_PAIRS:

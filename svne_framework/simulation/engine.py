@@ -117,10 +117,10 @@ class Engine:
 
     def _fail(self, step: Step, failure: Failure) -> None:
         ledger, paths = self.ledger, self.provider.paths
-        was_down, before = ledger.down_links, dict(ledger.embeddings)
-        links, nodes, affected = ledger.switch(failure, down=True)
-        step.affected = tuple(affected)
-        struck = {name: self._struck(before[name], was_down) for name in affected}
+        was_down = ledger.down_links
+        links, nodes, before = ledger.switch(failure, down=True)
+        step.affected = tuple(before)
+        struck = {name: self._struck(embedding, was_down) for name, embedding in before.items()}
         start = time.process_time() - paths.precomputing
         step.changes = self.provider.recover(Event("failure", links, nodes, step.affected), ledger)
         step.response_time = time.process_time() - paths.precomputing - start

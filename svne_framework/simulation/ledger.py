@@ -1,7 +1,6 @@
 """The books: who holds what, and what is down. A change is booked whole or not at all."""
 
 import copy
-from collections import Counter
 from collections.abc import Mapping
 from typing import Self
 
@@ -9,8 +8,8 @@ import numpy as np
 
 from ..contract import Bools, Floats, Network, frozen
 from ..model import Economics, Embedding, Failure
-from ..model.values import TOLERANCE
-from .booking import SLACK, Booking, Loads, ResourceError, ViolationError
+from ..model.values import SLACK, TOLERANCE
+from .booking import Booking, Loads, ResourceError, ViolationError
 
 
 class Ledger:
@@ -31,16 +30,16 @@ class Ledger:
         self.embeddings: dict[str, Embedding] = {}
         self.down_links: frozenset[int] = frozenset()
         self.down_nodes: frozenset[int] = frozenset()
-        self._link_failures: Counter[int] = Counter()
-        self._node_failures: Counter[int] = Counter()
-        # Adding and subtracting this power of two rounds an amount to a grid on which every
-        # sum up to the capacity is exact. So loads never drift, and return to exactly zero.
-        self._rounder = np.ldexp(1.0, np.frexp(np.maximum(capacity, SLACK))[1] + 1)
+        self._failures: list[tuple[frozenset[int], frozenset[int]]] = []
+        # By link, who crosses it. Copies share it until they change, and a failure fills it.
+        self._crossers: dict[int, list[str]] | None = None
         self._limit = capacity + SLACK * np.maximum(capacity, 1.0)
         self._quota_limit = self.primary_quota + SLACK * np.maximum(self.primary_quota, 1.0)
 
     def copy(self) -> Self:
         """An independent ledger in the same state."""
+        if self._crossers is None:
+            self._crossers = {}
         twin = copy.copy(self)
         twin.bookings, twin.embeddings = dict(self.bookings), dict(self.embeddings)
         return twin
@@ -78,13 +77,13 @@ class Ledger:
                 if own and own.detours:
                     loads.append(own.detours)
         load = self.load.copy()
-        for operation, loads in ((np.subtract, gone), (np.add, come)):
-            for rows, amounts in loads:
-                rounder = self._rounder[rows]
-                operation.at(load, rows, (amounts + rounder) - rounder)
+        for rows, amounts, _ in gone:
+            np.subtract.at(load, rows, amounts)
+        for rows, amounts, _ in come:
+            np.add.at(load, rows, amounts)
         if come:
             self._check_capacity(load, admission)
-        self.load = frozen(load)
+        self.load, self._crossers = frozen(load), None
         for name, booking in changes.items():
             if booking:
                 self.bookings[name] = booking
@@ -94,28 +93,33 @@ class Ledger:
 
     def switch(
         self, failure: Failure, down: bool
-    ) -> tuple[frozenset[int], frozenset[int], list[str]]:
-        """Begin or end a failure: the links and nodes that change, and the requests on them."""
-        links, nodes = self.network.taken_down(failure)
-        # Counted, as failures may overlap on one link; and rebuilt, as copies share them.
-        if down:
-            self._link_failures = self._link_failures + Counter(links)
-            self._node_failures = self._node_failures + Counter(nodes)
-        else:
-            self._link_failures = self._link_failures - Counter(links)
-            self._node_failures = self._node_failures - Counter(nodes)
-        down_links, down_nodes = frozenset(self._link_failures), frozenset(self._node_failures)
-        changed_links, changed_nodes = down_links ^ self.down_links, down_nodes ^ self.down_nodes
+    ) -> tuple[frozenset[int], frozenset[int], dict[str, Embedding]]:
+        """Begin or end a failure: the links and nodes that change, and who ran on them, as then."""
+        # A list, as failures may overlap on one link; and a new one, as copies share it.
+        going_on = self._failures = self._failures.copy()
+        (going_on.append if down else going_on.remove)(self.network.taken_down(failure))
+        down_links = frozenset([link for links, _ in going_on for link in links])
+        down_nodes = frozenset([node for _, nodes in going_on for node in nodes])
+        links, nodes = down_links ^ self.down_links, down_nodes ^ self.down_nodes
         self.down_links, self.down_nodes = down_links, down_nodes
-        affected = [
-            name
-            for name, booking in self.bookings.items()
-            if not changed_links.isdisjoint(booking.links)
-            or (changed_nodes and not changed_nodes.isdisjoint(booking.allocation.hosts))
-        ]
+        affected = {name: self.embeddings[name] for name in self._running_on(links, nodes)}
         for name in affected:
             self._appraise(name)
-        return changed_links, changed_nodes, affected
+        return links, nodes, affected
+
+    def _running_on(self, links: frozenset[int], nodes: frozenset[int]) -> list[str]:
+        if self._crossers is None or len(links) != 1 or nodes:
+            return [
+                name
+                for name, booking in self.bookings.items()
+                if not booking.links.isdisjoint(links)
+                or (nodes and not nodes.isdisjoint(booking.allocation.hosts))
+            ]
+        if not self._crossers:
+            for name, booking in self.bookings.items():
+                for link in booking.links:
+                    self._crossers.setdefault(link, []).append(name)
+        return self._crossers.get(min(links), [])
 
     def losses(self, booking: Booking, down: frozenset[int], standby: bool) -> dict[int, float]:
         """By virtual link, what its flows fail to carry while these links are down."""
@@ -155,14 +159,14 @@ class Ledger:
         network, rows = self.network, self.network.rows
         total = rows.pooled(load)
         over: Bools = total > self._limit[: len(total)]
-        if over.any():
+        if np.count_nonzero(over):
             row = int(over.argmax())
             where, limit = rows.name(row), self._limit[row]
             kind = ResourceError if rows.cpu.stop <= row < rows.primary.start else ViolationError
             raise kind(f"it overbooks {where}: {total[row]:g} of {limit:.5g}")
-        if admission:
-            primary = load[rows.primary]
-            over = (primary > self._quota_limit) & (primary > self.load[rows.primary])
+        primary = load[rows.primary]
+        if admission and np.count_nonzero(over := primary > self._quota_limit):
+            over &= primary > self.load[rows.primary]
             if over.any():
                 link = int(over.argmax())
                 raise ViolationError(

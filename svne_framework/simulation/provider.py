@@ -88,11 +88,11 @@ class Provider:
             for hosts in self.placements(request, view, choice):
                 self.first_placement = self.first_placement or hosts
                 try:
-                    routed_on = routed_on or copy.copy(view)
+                    routed_on = routed_on or view.__copy__()
                     flows = self.link_embedder.route(request, hosts, routed_on, self.paths)
                     if flows is None:
                         raise ViolationError("route() returned None; to refuse, raise Rejection")
-                    booking = make_booking(ledger.network, request, hosts, list(flows), True)
+                    booking = make_booking(ledger.network, request, hosts, flows)
                     ledger.admit(booking)
                 except Rejection as rejection:
                     refusal = refusal or rejection.with_traceback(None)
@@ -114,7 +114,7 @@ class Provider:
             for proposal in islice(proposals or (), MOST_PLACEMENTS):
                 hosts = check_placement(network, request, proposal)
                 for row, host in enumerate(hosts):
-                    if not eligible[row, host]:
+                    if not eligible.item(row, host):
                         fault = (
                             "is down"
                             if host in view.down_nodes

@@ -70,17 +70,17 @@ class LinearProgram:
     at_most: Rows = NO_ROWS
     equal: Rows = NO_ROWS
 
-    def solve(self) -> Solution | None:
-        """Solve over the reals."""
+    def solve(self, primal: bool = False) -> Solution | None:
+        """Solve over the reals: by the dual simplex, or else the `primal` one."""
         cost, at_most, equal = self._checked()
         if not len(cost):
             return _without_variables(at_most, equal)
         cvxopt = require_solver()
         arguments = _matrices(cvxopt, cost, at_most, equal)
         # The presolver turns the rows for x ≥ 0 into bounds.
-        options = QUIET | {"presolve": "GLP_ON", "meth": "GLP_DUALP"}
+        options = QUIET | {"presolve": "GLP_ON", "meth": "GLP_PRIMAL" if primal else "GLP_DUALP"}
         sizes = abs(np.concatenate([at_most[2], equal[2]]))
-        if ((sizes < TINY_COEFFICIENT) & (sizes > 0)).any():
+        if np.count_nonzero(sizes[sizes < TINY_COEFFICIENT]):
             options = dict(QUIET)
         status, x, *duals = cvxopt.glpk.lp(*arguments, options=options)
         # It also drops a row that tightens a bound by under 0.001, and cannot name every failure.
@@ -123,7 +123,7 @@ class LinearProgram:
 
     def _checked(self) -> tuple[Floats, "Arrays", "Arrays"]:
         cost = np.asarray(self.cost, dtype=float)
-        if cost.ndim != 1 or not np.isfinite(cost).all():
+        if cost.ndim != 1 or not _finite(cost):
             raise SolverError("the costs must be a vector of finite numbers")
         return cost, _arrays(self.at_most, len(cost)), _arrays(self.equal, len(cost))
 
@@ -138,21 +138,23 @@ def _arrays(block: Rows, width: int) -> Arrays:
         values = np.full(rows.shape, values)
     if not (rows.shape == columns.shape == values.shape and rows.ndim == bounds.ndim == 1):
         raise SolverError("rows, columns and values must be vectors of one length")
-    if not (np.isfinite(values).all() and np.isfinite(bounds).all()):
+    if not (_finite(values) and _finite(bounds)):
         raise SolverError("a coefficient or bound is NaN or infinite")
     # As unsigned numbers, negative positions are too large as well.
-    if len(rows) and (
-        rows.view(np.uint64).max() >= len(bounds) or columns.view(np.uint64).max() >= width
-    ):
+    if np.count_nonzero((rows.view(np.uint64) >= len(bounds)) | (columns.view(np.uint64) >= width)):
         raise SolverError("an entry lies outside the bounds or the costs")
     return rows, columns, values, bounds
+
+
+def _finite(values: Floats) -> bool:
+    return bool(np.count_nonzero(np.isfinite(values)) == len(values))
 
 
 def _satisfies(x: Any, at_most: Arrays, equal: Arrays) -> bool:
     point = np.array(x).ravel()
     for (rows, columns, values, bounds), both_ways in ((at_most, False), (equal, True)):
         excess = np.bincount(rows, values * point[columns], len(bounds)) - bounds
-        if len(bounds) and (abs(excess) if both_ways else excess).max() > TOLERANCE:
+        if np.count_nonzero((abs(excess) if both_ways else excess) > TOLERANCE):
             return False
     return bool(point.min() >= -TOLERANCE)
 

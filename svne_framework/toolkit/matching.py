@@ -54,15 +54,17 @@ def match_by_rank(
     Ties go to the earlier node. Raises Rejection if one is left without.
     """
     ranked = (-host_scores).argsort(kind="stable")
-    eligible, best_first = view.eligible(request)[:, ranked], ranked.tolist()
+    # As bytes, in which the next eligible host is found without a call into numpy.
+    eligible, size = view.eligible(request).take(ranked, axis=1).tobytes(), len(ranked)
     hosts, taken = [0] * len(request.nodes), set()
     for row in (-np.asarray(virtual_scores)).argsort(kind="stable").tolist():
-        for rank in eligible[row].nonzero()[0][: len(hosts)].tolist():
-            if rank not in taken:
-                taken.add(rank)
-                hosts[row] = best_first[rank]
-                break
-        else:
+        own = eligible[row * size : (row + 1) * size]
+        rank = own.find(True)
+        while rank in taken:
+            rank = own.find(True, rank + 1)
+        taken.add(rank)
+        hosts[row] = ranked.item(rank)
+        if rank < 0:
             raise Rejection(
                 "hosts taken",
                 f"every eligible host of virtual node {request.nodes[row].id!r} "
@@ -79,7 +81,8 @@ def distinct_hosts(request: Request, view: View) -> Placement:
     choices = [row.nonzero()[0][:size].tolist() for row in view.eligible(request)]
     hosts, guest = [-1] * size, dict[int, int]()
     for first in range(size):
-        rivals, wanted_by, free = [first], dict[int, int](), -1
+        rivals, free = [first], -1
+        wanted_by: dict[int, int] = {}
         for row in rivals:  # grows as it goes
             for host in choices[row]:
                 if host not in guest:

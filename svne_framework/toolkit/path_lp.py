@@ -1,7 +1,6 @@
 """The path-flow LP: meet demands over candidate paths, within each link's room, at least cost."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, compress
@@ -173,12 +172,13 @@ def _solve(
 ) -> Shares | None:
     """The LP itself, over the paths that have room and the links that could fill."""
     full = frozenset(np.flatnonzero(room <= DUST * min(demands, default=0.0)).tolist())
-    every = list(map(network.cached_links_of, chain.from_iterable(candidates)))
+    paths = list(chain.from_iterable(candidates))
+    every = list(map(network.cached_links_of, paths))
     has_room = list(map(full.isdisjoint, every))
-    routes, flags = list(compress(every, has_room)), iter(has_room)
-    candidates = [list(compress(own, flags)) for own in candidates]
+    routes, paths = list(compress(every, has_room)), list(compress(paths, has_room))
     columns = np.arange(len(routes))
     owner = np.repeat(np.arange(len(demands)), [len(own) for own in candidates])
+    owner = owner.compress(has_room)
     hops = np.fromiter(map(len, routes), np.intp)
     link, column = np.fromiter(chain.from_iterable(routes), np.intp), np.repeat(columns, hops)
     wanted = np.array(demands, dtype=float)
@@ -187,12 +187,17 @@ def _solve(
     rows, places = can_fill.cumsum()[link[entries]] - 1, column[entries]
     cost = hops if price is None else np.bincount(column, price[link], len(routes))
 
-    def shares_of(amounts: Floats) -> Shares:
-        each = iter(amounts.tolist())
-        return [
-            [(path, b) for path, b in zip(own, each, strict=False) if b > DUST * demand]
-            for own, demand in zip(candidates, demands, strict=True)
-        ]
+    def shares_of(amounts: Floats) -> Shares | None:
+        """None if the ledger would not take them."""
+        amounts = np.where(amounts > DUST * wanted[owner], amounts, 0.0)
+        gaps = np.bincount(owner, amounts, len(demands)) - wanted
+        excess = np.bincount(link, amounts[column], len(room)) - room
+        if (abs(gaps) > NOISE * wanted).any() or (excess > NOISE * np.maximum(room, 1.0)).any():
+            return None
+        shares: Shares = [[] for _ in demands]
+        for position in amounts.nonzero()[0].tolist():
+            shares[owner.item(position)].append((paths[position], amounts.item(position)))
+        return shares
 
     require_solver()  # so that its absence is not taken for a failure to solve
     largest = max(demands, default=1.0)
@@ -206,7 +211,7 @@ def _solve(
             ).solve()
             if solution is None:
                 return None
-            if _is_valid(network, shares := shares_of(solution.x * unit), demands, room):
+            if (shares := shares_of(solution.x * unit)) is not None:
                 return shares
     # Each variable in units of the most that its path could carry, and each row of its own bound.
     most = wanted[owner]
@@ -219,20 +224,9 @@ def _solve(
         ).solve()
         if solution is None:
             return None
-        if _is_valid(network, shares := shares_of(solution.x * most / SPAN), demands, room):
+        if (shares := shares_of(solution.x * most / SPAN)) is not None:
             return shares
     raise Rejection("precision", "the amounts are too far apart for the solver")
-
-
-def _is_valid(network: Network, shares: Shares, demands: Sequence[float], room: Floats) -> bool:
-    load = defaultdict[int, float](float)
-    for own, demand in zip(shares, demands, strict=True):
-        if abs(sum([amount for _, amount in own]) - demand) > NOISE * demand:
-            return False
-        for path, amount in own:
-            for link in network.cached_links_of(path):
-                load[link] += amount
-    return all(b - room.item(s) <= NOISE * max(1.0, room.item(s)) for s, b in load.items())
 
 
 def _unsplit(

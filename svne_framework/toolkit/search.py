@@ -14,6 +14,8 @@ from .site_graph import Graph, bundles, plain_graph, site_graph
 NEARLY = 1 - 1e-9
 # Up to this many nodes, Floyd–Warshall in numpy beats scipy's Dijkstra and its slow import.
 DENSE_NODES = 110
+# Stands for infinity there: beyond any distance, and finite when doubled.
+APART = 1e300
 
 
 def fewest_hops(
@@ -32,7 +34,7 @@ def fewest_hops(
     if network.junctions and max(source, target) < network.sites:
         return _over_circuits(network, source, target, room, need, max_delay)
     if max_delay is None:
-        return _breadth_first(network.neighbours, source, target, room, need)
+        return _breadth_first(plain_graph(network).neighbours, source, target, room, need)
     graph = plain_graph(network)
     return within_delay(graph, source, target, lambda u, v, s: room[s] >= need, max_delay)
 
@@ -149,7 +151,9 @@ class ShortestPaths:
             price[further] = price[network.circuits :] = price[further] / 2
         self._network, self._price = network, price
         self._region, shown = np.arange(size), size
-        if nodes is not None and inside:
+        if nodes is not None and inside and np.array_equal(nodes, self._region):
+            nodes = None
+        elif nodes is not None and inside:
             shown = len(nodes)
             if further:
                 within = np.isin(network.spans[further], nodes).all(axis=1)
@@ -210,13 +214,18 @@ class ShortestPaths:
 
 
 def _floyd_warshall(size: int, ends: Ints, price: Floats) -> Floats:
-    distance = np.full((size, size), np.inf)
-    distance[ends[:, 0], ends[:, 1]] = distance[ends[:, 1], ends[:, 0]] = price
-    np.fill_diagonal(distance, 0.0)
-    through = np.empty_like(distance)
+    distance = np.full((size, size), APART)
+    distance[ends[:, 0], ends[:, 1]] = distance[ends[:, 1], ends[:, 0]] = np.minimum(price, APART)
+    distance.flat[:: size + 1] = 0.0
+    # All sums of two entries of a row are [row, 1]ᵀ · [1, row]. BLAS gives them exactly, and in a
+    # third of the time of numpy's broadcast; but it cannot take infinity.
+    through, factors = np.empty_like(distance), np.ones((3, size))
+    rows, times, right, minimum = factors[::2], factors[:2].T.dot, factors[1:], np.minimum
     for row in distance:
-        np.add(row[:, None], row, out=through)
-        np.minimum(distance, through, out=distance)
+        rows[:] = row
+        times(right, through)
+        minimum(distance, through, out=distance)
+    distance[distance == APART] = np.inf
     return distance
 
 

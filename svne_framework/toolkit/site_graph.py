@@ -22,8 +22,8 @@ class Graph(NamedTuple):
 
 @lru_cache(maxsize=2)
 def plain_graph(network: Network) -> Graph:
-    """The network as it is, with any junctions."""
-    return Graph(network.neighbours, network.delay.tolist())
+    """The network as it is, with any junctions. Plain dicts are quicker than its read-only ones."""
+    return Graph([dict(own.items()) for own in network.neighbours], network.delay.tolist())
 
 
 @lru_cache(maxsize=2)

@@ -26,7 +26,7 @@ class Resources(NamedTuple):
 
     @classmethod
     def of(cls, cpu: Floats, ends: Ints, bandwidth: Floats) -> "Resources":
-        return cls(cpu, ends.ravel(), ends[:, ::-1].ravel(), bandwidth.repeat(2))
+        return cls(cpu, ends.ravel(), ends.take((1, 0), axis=1).ravel(), bandwidth.repeat(2))
 
     def leaving(self, amounts: Floats) -> Floats:
         """For each node, the sum over its arcs."""
@@ -107,10 +107,12 @@ def _walk(graph: Resources, own: Floats, arcs: Floats, damping: float) -> Floats
     rank: Floats = own / (own.sum() or 1.0)
     kept = (1 - damping) * rank
     passed = damping * arcs / np.maximum(graph.leaving(arcs), 1e-300)[graph.tails]
-    if len(own) <= DIRECT:
-        system = np.eye(len(own))
-        np.subtract.at(system, (graph.heads, graph.tails), passed)
-        rank = np.linalg.solve(system, kept).astype(float, copy=False)
+    if (size := len(own)) <= DIRECT:
+        # Column by column, as LAPACK takes it.
+        system = np.zeros(size * size)
+        system[:: size + 1] = 1.0
+        np.subtract.at(system, graph.tails * size + graph.heads, passed)
+        rank = np.linalg.solve(system.reshape(size, size).T, kept).astype(float, copy=False)
     else:
         before = np.zeros(len(own))
         while abs(rank - before).sum() > 1e-9:

@@ -1,7 +1,6 @@
 """Turns a topology into a substrate: keeps what the file gives, and draws the rest by seed."""
 
 import shlex
-from statistics import median
 
 import numpy as np
 
@@ -105,7 +104,7 @@ def _delays(
             unit = f"in ms at {FIBRE_KM_PER_MS:g} km/ms" if topology.geographic else "as its length"
             notes.append(f"links with a delay from distance, {unit}: {derived:,}")
     known = [delay for delay in delays if delay is not None]
-    usual = median(known) if known else 0.0
+    usual = float(np.median(known)) if known else 0.0
     if gaps := len(delays) - len(known):
         drawn.append(Drawn("delay", gaps, False, _advice(topology, "delay")))
     if len(known) < len(delays) and (known or derive):

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ..model import Path
-from .network import Network
+from .contract import Network
+from .model import Path
 
 
 @dataclass(frozen=True, kw_only=True)
