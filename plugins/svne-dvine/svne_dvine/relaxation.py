@@ -37,6 +37,11 @@ IMPROVEMENT = 1e-7
 STRAIN = 1e-3
 # New columns a virtual link and round: more mean fewer rounds, but larger ones.
 COLUMNS_PER_ROUND = 3
+# GLPK starts from every link unserved, which is feasible and far from dual feasible. With this many
+# columns that makes the dual simplex take about five times as long as the primal.
+MANY_COLUMNS = 100
+# Pairs of hosts priced at once: few enough to stay in the processor's cache.
+BLOCK = 16_000
 
 
 class Relaxation(NamedTuple):
@@ -85,6 +90,7 @@ class Master:
         if hosting.kinds and not balanced:
             self.host_cost += STRAIN * (self.demand.max() or 1.0) * hosting.strain()[:, self.hosts]
         self.barred = np.where(eligible[:, self.hosts], 0.0, np.inf)
+        self._open = eligible[self.ends[:, :1], self.hosts].nonzero()
         least = self.demand[self.demand > 0].min(initial=np.inf)
         self.usable = self.room > min(1e-9 * self.demand.max(), 1e-3 * least)
         self.usable[self.network.circuits :] = False  # a stub goes by its circuit's price
@@ -160,7 +166,7 @@ class Master:
             ),
         )
         try:
-            return program.solve(), rows
+            return program.solve(primal=len(owner) >= MANY_COLUMNS), rows
         except SolverError:
             return _solve_scaled(program), rows
 
@@ -183,34 +189,16 @@ class Master:
             self._paths = price.tobytes(), ShortestPaths(self.network, price, self.hosts)
         paths, size = self._paths[1], len(self.hosts)
         at_host = real * self.host_cost + host_price + self.barred
-        found: list[tuple[int, int, int]] = []
-        # In blocks, as (links × hosts × hosts) may not fit in memory on a large substrate.
-        step = max(1, 2_000_000 // size**2)
-        for start in range(0, len(self.demand), step):
-            block = slice(start, start + step)
-            at_ends = self.share[block, :, None] * at_host[self.ends[block]]
-            demand = np.where(
-                self.demand[block] > 0, self.demand[block], 1e30
-            )  # no traffic: stay put
-            total = demand[:, None, None] * paths.distance + at_ends[:, 1, None, :]
-            partner = total.argmin(axis=2)
-            best = total.min(axis=2) + at_ends[:, 0]
-            if first:  # all ties, spread over the hosts, so that the first LP has room to choose
-                best = np.where(
-                    np.isfinite(best),
-                    best + 1e-9 * ((np.arange(size) - 7 * np.arange(len(best))[:, None]) % size),
-                    best,
-                )
-            order = best.argsort(axis=1, kind="stable")[:, :COLUMNS_PER_ROUND]
-            limit = worth[block] if first else worth[block] - IMPROVEMENT * (1 + abs(worth[block]))
-            rows, ranks = (np.take_along_axis(best, order, 1) < limit[:, None]).nonzero()
-            sources = order[rows, ranks]
-            found += zip(
-                (rows + start).tolist(),
-                sources.tolist(),
-                partner[rows, sources].tolist(),
-                strict=True,
-            )
+        best, partner = self._cheapest(paths.distance, self.share[:, :, None] * at_host[self.ends])
+        if first:  # all ties, spread over the hosts, so that the first LP has room to choose
+            best += 1e-9 * ((np.arange(size) - 7 * np.arange(len(best))[:, None]) % size)
+        order = best.argsort(axis=1, kind="stable")[:, :COLUMNS_PER_ROUND]
+        limit = worth if first else worth - IMPROVEMENT * (1 + abs(worth))
+        rows, ranks = (best[np.arange(len(best))[:, None], order] < limit[:, None]).nonzero()
+        sources = order[rows, ranks]
+        found = [
+            *zip(rows.tolist(), sources.tolist(), partner[rows, sources].tolist(), strict=True)
+        ]
         pairs = list(dict.fromkeys((a, b) for _, a, b in found if a != b))
         routes = dict(zip(pairs, map(self.network.links_of, paths.paths(pairs)), strict=True))
         known = len(self.columns)
@@ -218,6 +206,22 @@ class Master:
         if len(self.columns) > known:
             self.arrays = _Columns.of(self)
         return len(self.columns) > known
+
+    def _cheapest(self, distance: Floats, at_ends: Floats) -> tuple[Floats, Ints]:
+        """By virtual link and host of its first end: the least cost, and the other end's host."""
+        best = np.full(at_ends[:, 0].shape, np.inf)
+        partner = np.zeros(best.shape, dtype=np.intp)
+        demand = np.where(self.demand > 0, self.demand, 1e30)  # no traffic: stay put
+        # In blocks, as (links × hosts × hosts) may not fit in memory on a large substrate.
+        step = max(1, BLOCK // len(distance))
+        for start in range(0, len(self._open[0]), step):
+            link, host = (column[start : start + step] for column in self._open)
+            total = distance.take(host, axis=0)
+            total *= demand[link, None]
+            total += at_ends[:, 1].take(link, axis=0)
+            other = partner[link, host] = total.argmin(axis=1)
+            best[link, host] = total[np.arange(len(link)), other]
+        return best + at_ends[:, 0], partner
 
 
 def _solve_scaled(program: LinearProgram) -> Solution | None:

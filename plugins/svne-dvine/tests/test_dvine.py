@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +10,7 @@ from scipy.optimize import linprog
 from support import network, pinned, random_request, random_substrate, seeds
 
 import svne_framework as svne
-from svne_dvine import RVine
+from svne_dvine import RVine, relaxation
 from svne_dvine.relaxation import DELTA, relax
 from svne_framework.testing import situation
 
@@ -62,7 +63,8 @@ def test_column_generation_reaches_the_arc_form_s_optimum(balanced, seed):
         for n in request.nodes
     ]
     request = svne.Request("r", 0, 1, tuple(nodes), request.links)
-    expected, found = arc_form(request, view, balanced), relax(request, view, balanced)
+    with patch.object(relaxation, "MANY_COLUMNS", rng.choice([0, 1000])):  # either simplex
+        expected, found = arc_form(request, view, balanced), relax(request, view, balanced)
     assert (found is not None) == expected.success
     if found:
         assert found.objective == pytest.approx(expected.fun, rel=1e-5, abs=1e-6)
