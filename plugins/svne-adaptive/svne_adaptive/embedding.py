@@ -1,6 +1,6 @@
 """The adaptive link embedder."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -27,6 +27,7 @@ OPEN_TOLL = 0.7
 
 Rests = list[tuple[float, int]]
 """Bandwidth that is still to be carried, and the virtual link that it belongs to."""
+Ends = list[tuple[int, int]]
 
 
 class AdaptiveEmbedder(LinkEmbedder):
@@ -40,11 +41,12 @@ class AdaptiveEmbedder(LinkEmbedder):
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
         advice_in(view).screen = self._screen
         per_hop, for_cpu = self._prices(request, view)
-        router = Router(view.network, view.primary_room, self.congestion, _tolls(view))
-        flows, rests = _one_hop(router, request, hosts)
+        router = Router(view.network, view.primary_room, self.congestion, partial(_tolls, view))
+        ends = request.ends(hosts)
+        flows, rests = _one_hop(router, request, ends)
         # What is left needs a second hop, so a refusal is often plain before any path is sought.
         self._refuse_above(request, view, for_cpu + per_hop * sum([rest for rest, _ in rests]))
-        flows += _further(router, request, hosts, rests)
+        flows += _further(router, request, ends, rests)
         self._refuse_above(request, view, for_cpu + per_hop * _extra_hops(flows, view))
         return flows
 
@@ -70,9 +72,9 @@ class AdaptiveEmbedder(LinkEmbedder):
         self, room: Floats, request: Request, hosts: Placement, view: View
     ) -> list[Flow]:
         """The request's flows over this much room on each link."""
-        router = Router(view.network, room, self.congestion)
-        flows, rests = _one_hop(router, request, hosts)
-        return flows + _further(router, request, hosts, rests)
+        router, ends = Router(view.network, room, self.congestion), request.ends(hosts)
+        flows, rests = _one_hop(router, request, ends)
+        return flows + _further(router, request, ends, rests)
 
     def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
         """The rule under a guarantee, whose spare bandwidth stays scarce however full CPU is."""
@@ -98,9 +100,9 @@ class AdaptiveEmbedder(LinkEmbedder):
             )
 
 
-def _one_hop(router: Router, request: Request, hosts: Placement) -> tuple[list[Flow], Rests]:
+def _one_hop(router: Router, request: Request, ends: Ends) -> tuple[list[Flow], Rests]:
     """All that can go in one hop goes first, so that transit traffic cannot displace it."""
-    flows, rests, ends = [], [], request.ends(hosts)
+    flows, rests = [], []
     for index, link in enumerate(request.links):
         rest = link.bandwidth
         for path, amount in router.hop(ends[index], rest, link.max_delay, request.splittable):
@@ -111,9 +113,9 @@ def _one_hop(router: Router, request: Request, hosts: Placement) -> tuple[list[F
     return flows, rests
 
 
-def _further(router: Router, request: Request, hosts: Placement, rests: Rests) -> list[Flow]:
+def _further(router: Router, request: Request, ends: Ends, rests: Rests) -> list[Flow]:
     """Carry the rests over longer paths, the widest first."""
-    flows, ends = [], request.ends(hosts)
+    flows = []
     for rest, index in sorted(rests, reverse=True):
         link = request.links[index]
         shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
@@ -158,6 +160,7 @@ def _tolls(view: View) -> Floats:
         openness = np.where(capacity > 0, np.minimum(openness, left), openness)
     tolls = np.zeros(len(network.bandwidth))
     if network.circuits:
-        at_ends = openness[network.spans].mean(axis=1)
+        both = openness[network.spans]
+        at_ends = (both[:, 0] + both[:, 1]) / 2
         tolls[: network.circuits] = OPEN_TOLL * (at_ends - at_ends.min())
     return tolls

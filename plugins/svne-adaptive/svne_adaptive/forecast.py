@@ -1,12 +1,12 @@
 """The load that a request will meet during its stay, from what the run has shown so far."""
 
 import math
-from copy import copy
-from typing import NamedTuple
+from itertools import count, takewhile
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from svne_framework import Request, View
+from svne_framework import Embedding, Request, View
 from svne_framework.toolkit import Floats
 
 # The usual load is a mean over about this many of the latest requests.
@@ -39,28 +39,36 @@ def load_now(view: View) -> list[float]:
 
 
 class Running:
-    """A column of `_held` for each running request. Neither names nor table is ever written to."""
+    """A column of `_held` for each running request, kept from call to call."""
 
     def __init__(self) -> None:
-        self._names: list[str] = []
+        self._columns: dict[str, int] = {}
         self._table: Floats = np.empty((0, 0))
+        self.first_leaves = self._time = math.inf
 
     def __deepcopy__(self, memo: object) -> "Running":
-        return copy(self)
+        return Running()  # it fills itself when it is next asked
 
-    def table(self, view: View) -> Floats:
-        """Only those who have come since the last call are summed."""
-        running, known, table = view.embeddings, self._names, self._table
-        names = list(running)
-        if names[: len(known)] != known:
-            stayed = [position for position, name in enumerate(known) if name in running]
-            known, table = [known[position] for position in stayed], table[:, stayed]
-            if names[: len(known)] != known:  # one was embedded anew, and so changed its place
-                known = []
-        if come := [_held(running[name].request, view) for name in names[len(known) :]]:
-            table = np.hstack([table, np.array(come).T]) if known else np.array(come).T
-        self._names, self._table = names, table
-        return table
+    def update(self, view: View) -> Floats:
+        """The table. Requests that arrive together take no time for those before them."""
+        running, columns = view.embeddings, self._columns
+        newest_first = reversed(cast(dict[str, Embedding], running))
+        come = [*takewhile(lambda name: name not in columns, newest_first)][::-1]
+        if view.time != self._time or len(columns) + len(come) != len(running):
+            self._time, come = view.time, [name for name in running if name not in columns]
+        if len(columns) + len(come) != len(running):
+            stayed = [name for name in columns if name in running]
+            self._table = self._table[:, [columns[name] for name in stayed]]
+            self._columns = columns = dict(zip(stayed, count()))
+            self.first_leaves = self._table[:1].min(initial=math.inf)
+        for name in come:
+            held, column = _held(running[name].request, view), len(columns)
+            if column == self._table.shape[1]:
+                kept, self._table = self._table, np.empty((len(held), 2 * column + 1))
+                self._table[: len(kept), :column] = kept
+            self._table[:, column], columns[name] = held, column
+            self.first_leaves = min(self.first_leaves, held[0])
+        return self._table[:, : len(columns)]
 
 
 class Forecast:
@@ -93,9 +101,10 @@ class Forecast:
     def _ahead(self, stay: float, now: list[float], view: View) -> list[float]:
         if not (self._lifetime > 0 and 0 < (turnovers := stay / self._lifetime) < math.inf):
             return now
-        kept = [0.0] * len(now)
-        if view.embeddings:
-            held = self._running.table(view)
+        held = self._running.update(view)
+        if self._running.first_leaves >= view.time + stay:
+            kept = [float(bool(view.embeddings))] * len(now)
+        else:
             overlaps, totals = np.minimum((held[0] - view.time) / stay, 1.0), held[1:].sum(axis=1)
             kept = ((held[1:] * overlaps).sum(axis=1) / np.where(totals, totals, 1.0)).tolist()
         refilled = 1 + math.expm1(-turnovers) / turnovers

@@ -1,5 +1,8 @@
 """The recovery of `shared`, which keeps what its embedder promised."""
 
+from itertools import compress, count
+from operator import attrgetter, not_
+
 import numpy as np
 
 from svne_framework import Allocation, Detour, Event, Flow, Paths, RecoveryPolicy, View
@@ -9,7 +12,7 @@ from .maxflow import around
 from .mending import Mender
 from .restorations import Restoration, loads_of
 from .router import Router
-from .scratch import hosting_room, live_detours, needs_of, router_for, shares_of
+from .scratch import harm_is_new, hosting_room, live_detours, needs_of, router_for, shares_of
 from .tolerances import DUST, IN_FULL, NO_GAP
 
 
@@ -22,10 +25,13 @@ class SharedRecovery(RecoveryPolicy):
     name = "shared"
     triggers = ("failure", "repair", "departure")
     weighs_resources = True
+    _treated: tuple[str, ...] = ()
 
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
         promise: Promise | None = view.blackboard.get(Promise.KEY)
-        names = [*event.affected, *(n for n, e in view.embeddings.items() if e.missing)]
+        names = [*event.affected]
+        if not harm_is_new(event, view, self._treated):
+            names += [name for name, own in view.embeddings.items() if own.missing]
         if promise:
             promise.away = {name: None for name in promise.away if name in view.embeddings}
             names += promise.away if event.kind != "departure" else ()
@@ -40,6 +46,7 @@ class SharedRecovery(RecoveryPolicy):
         changes.detour()
         if promise:  # else nobody would bring home what is moved
             changes.reroute(promise)
+        self._treated = tuple(changes.flows)
         return {n: Allocation(changes.hosts[n], tuple(own)) for n, own in changes.flows.items()}
 
 
@@ -125,11 +132,11 @@ class Changes:
         view, network, router, flows = self.view, self.view.network, self.router, self.flows
         down, links_of = view.down_links, network.cached_links_of
         cuts: dict[int, list[tuple[float, str, int]]] = {}
-        for name, own in flows.items():
-            for position, flow in enumerate(own):
-                route = links_of(flow.path)
-                for link in () if down.isdisjoint(route) else down.intersection(route):
-                    worth = view.unit_penalty(view.embeddings[name].request, flow.link)
+        for name, own in flows.items() if down else ():
+            routes = list(map(links_of, map(attrgetter("path"), own)))
+            for position in compress(count(), map(not_, map(down.isdisjoint, routes))):
+                for link in down.intersection(routes[position]):
+                    worth = view.unit_penalty(view.embeddings[name].request, own[position].link)
                     cuts.setdefault(link, []).append((worth, name, position))
         for link, hit in sorted(cuts.items()):
             hit.sort(key=lambda entry: -entry[0])

@@ -21,6 +21,8 @@ class MaxFlow(NamedTuple):
     shares: Shares
     cut: list[int]
     """The links of a minimum cut; empty if all that was wanted fits."""
+    full: list[int]
+    """The links at which a search turned back."""
 
 
 def around(network: Network, link: int, room: list[float], wanted: float) -> MaxFlow:
@@ -39,11 +41,13 @@ def max_flow(
 ) -> MaxFlow:
     """Up to `wanted` between two nodes, on the fewest hops first."""
     flow: defaultdict[tuple[int, int], float] = defaultdict(float)
-    dust, rest, cut = DUST * wanted, wanted, []
+    dust, rest, cut, full = DUST * wanted, wanted, [], []
     shares: Shares = []
 
     def spare(u: int, v: int, step: int) -> float:
-        return room[step] - flow.get((u, v), 0.0)
+        if (left := room[step] - flow.get((u, v), 0.0) if flow else room[step]) <= dust:
+            full.append(step)
+        return left
 
     def push(path: Path, amount: float) -> None:
         for u, v in pairwise(path):
@@ -82,7 +86,7 @@ def max_flow(
         while path := _search(network, source, target, lambda u, v, _: flow[u, v], dust)[0]:
             shares.append((path, min(flow[arc] for arc in pairwise(path))))
             push(path, -shares[-1][1])
-    return MaxFlow(shares, cut)
+    return MaxFlow(shares, cut, full)
 
 
 def _search(

@@ -2,13 +2,15 @@
 
 from svne_framework import Detour, Flow, Request, View
 
-from .maxflow import around
-from .router import Router, total
+from .maxflow import MaxFlow, around
+from .router import Router, Shares, total
 from .scratch import shares_of
 from .tolerances import DUST, IN_FULL, NO_GAP
 
 # Tries at a width that passes all of a flow's cuts. The limit only bounds the time spent.
 DETOUR_ROUNDS = 3
+# The nodes on a way of two hops. Of those the widest is taken, which changes from flow to flow.
+TWO_HOPS = 3
 
 
 class Mender:
@@ -16,10 +18,17 @@ class Mender:
 
     def __init__(self, view: View, router: Router) -> None:
         self.network, self.down, self.router = view.network, view.down_links, router
+        self._last: dict[int, MaxFlow] = {}
 
     def carried(self, flows: list[Flow]) -> float:
         """What flows with only live detours carry."""
-        return sum([min([flow.bandwidth, *self._bypassed(flow).values()]) for flow in flows])
+        carried, down, links_of = 0.0, self.down, self.network.cached_links_of
+        for flow in flows:
+            if down.isdisjoint(links_of(flow.path)):
+                carried += flow.bandwidth
+            elif flow.detours:
+                carried += min(flow.bandwidth, *self._bypassed(flow).values())
+        return carried
 
     def mend(
         self, request: Request, index: int, ends: tuple[int, int], flows: list[Flow]
@@ -81,7 +90,8 @@ class Mender:
         kept = [
             flow
             for flow in flows
-            if not self._bypassed(flow) and (request.splittable or flow.role == "backup")
+            if self.down.isdisjoint(self.network.cached_links_of(flow.path))
+            and (request.splittable or flow.role == "backup")
         ]
         self._exchange(flows, kept)
         gap = link.bandwidth - self.carried(kept)
@@ -112,8 +122,21 @@ class Mender:
         new = []
         for link, bypassed in self._bypassed(flow).items():
             if bypassed < target:
-                shares = around(self.network, link, self.router.room, target - bypassed).shares
+                shares = self._around(link, target - bypassed)
                 self.router.take(shares)
                 new += [Detour(link, path, amount) for path, amount in shares]
                 target = min(target, bypassed + total(shares))
         return new, target
+
+    def _around(self, link: int, wanted: float) -> Shares:
+        """Many flows go around one link. While what was full stays so, a search finds the same."""
+        room, last = self.router.room, self._last.get(link)
+        if last and all(room[step] <= DUST * wanted for step in last.full):
+            if last.cut and all(room[step] <= DUST * wanted for step in last.cut):
+                return []
+            path = last.shares[0][0] if len(last.shares) == 1 and not last.cut else ()
+            links = self.network.cached_links_of(path) if len(path) > TWO_HOPS else ()
+            if links and all(room[step] >= wanted for step in links):
+                return [(path, wanted)]
+        self._last[link] = around(self.network, link, room, wanted)
+        return self._last[link].shares

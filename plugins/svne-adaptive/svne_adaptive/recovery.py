@@ -1,16 +1,25 @@
 """The adaptive recovery: reroute what a failure cut, and migrate what sat on a failed node."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
+from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, View, option
-from svne_framework.toolkit import ShortestPaths
+from svne_framework.toolkit import Floats, ShortestPaths
 
 from .mending import Mender
-from .scratch import hosting_room, live_detours, needs_of, router_for, shares_of
+from .scratch import (
+    harm_is_new,
+    harmed,
+    hosting_room,
+    live_detours,
+    needs_of,
+    router_for,
+    shares_of,
+)
 from .tolerances import CLEARLY_MORE, IN_FULL
 
 # Only the nearest hosts are tried, as each try routes all of the virtual node's links.
@@ -26,6 +35,7 @@ class AdaptiveRecovery(RecoveryPolicy):
     triggers = ("failure", "repair", "departure")
     weighs_resources = True
     congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
+    _treated: tuple[str, ...] = ()
 
     def setup(self) -> None:
         self._down_since: dict[int, float] = {}
@@ -39,15 +49,7 @@ class AdaptiveRecovery(RecoveryPolicy):
             else:
                 self._outages += 1
                 self._downtime += view.time - self._down_since.pop(node)
-        affected = set(event.affected)
-        hit = [
-            embedding
-            for name, embedding in view.embeddings.items()
-            if embedding.missing
-            or name in affected
-            or (view.down_nodes and not view.down_nodes.isdisjoint(embedding.allocation.hosts))
-        ]
-        if not hit:
+        if not (hit := self._hit(event, view)):
             return {}
         # Nobody says how long a node will be down, so expect what has been seen.
         outage = self._downtime / self._outages if self._outages else math.inf
@@ -64,6 +66,17 @@ class AdaptiveRecovery(RecoveryPolicy):
                     rescue.migrate(draft, node, self._homes[name, node])
         return {draft.request.id: draft.allocation() for draft in rescue.drafts}
 
+    def _hit(self, event: Event, view: View) -> list[Embedding]:
+        """The requests that this event affects, or that an earlier one has left harmed."""
+        names = event.affected
+        if not harm_is_new(event, view, self._treated):
+            wanted = {*names, *harmed(view.embeddings, view)}
+            names = tuple(filter(wanted.__contains__, view.embeddings))
+        self._treated = names
+        hit = [view.embeddings[name] for name in names]
+        idle = not (event.nodes or harmed(names, view) or any(map(_has_detours, hit)))
+        return [] if idle else hit
+
 
 class Draft:
     """A request's allocation while it is being changed."""
@@ -72,42 +85,58 @@ class Draft:
         self.embedding, self.request = embedding, embedding.request
         self.hosts, self._flows = embedding.allocation.hosts, flows
         self.changed: dict[int, list[Flow]] = {}
+        self._known_places: dict[int, list[int]] = {}
+
+    def ends(self, index: int) -> tuple[int, int]:
+        """The hosts of one virtual link."""
+        link, ids = self.request.links[index], [node.id for node in self.request.nodes]
+        return self.hosts[ids.index(link.source)], self.hosts[ids.index(link.target)]
 
     def flows_of(self, index: int) -> list[Flow]:
         if index in self.changed:
             return self.changed[index]
-        return [flow for flow in self._flows if flow.link == index]
+        return [self._flows[position] for position in self._places(index)]
+
+    def _places(self, index: int) -> list[int]:
+        if index not in self._known_places:
+            own = [position for position, flow in enumerate(self._flows) if flow.link == index]
+            self._known_places[index] = own
+        return self._known_places[index]
 
     def allocation(self) -> Allocation:
         """Flows keep their places where they can, which spares the ledger a full check."""
-        if not self.changed:
-            return Allocation(self.hosts, tuple(self._flows))
-        new = defaultdict(list, {index: flows[::-1] for index, flows in self.changed.items()})
-        kept = [
-            new[flow.link].pop() if flow.link in self.changed else flow
-            for flow in self._flows
-            if flow.link not in self.changed or new[flow.link]
-        ]
-        return Allocation(self.hosts, (*kept, *(flow for rest in new.values() for flow in rest)))
+        flows, vacant = self._flows.copy(), []
+        for index, new in self.changed.items():
+            places = self._places(index)
+            for position, flow in zip(places, new, strict=False):
+                flows[position] = flow
+            flows += reversed(new[len(places) :])
+            vacant += places[len(new) :]
+        for position in sorted(vacant, reverse=True):
+            del flows[position]
+        return Allocation(self.hosts, tuple(flows))
 
 
 class Rescue:
     """One call of the recovery."""
 
     def __init__(self, view: View, hit: list[Embedding], congestion: float, outage: float) -> None:
-        self.view, self.outage, self.free = view, outage, hosting_room(view)
+        self.view, self.outage = view, outage
         self.router = router_for(view, congestion)
         self.mender = Mender(view, self.router)
         self.drafts = [Draft(e, live_detours(e.allocation, view, self.router)) for e in hit]
+
+    @cached_property
+    def free(self) -> Floats:
+        return hosting_room(self.view)
 
     def mend_and_migrate(self) -> None:
         """Mend links and move nodes in one order: by the penalty of a unit of their bandwidth."""
         view, tasks = self.view, list[tuple[float, Callable[[Draft, int], None], Draft, int]]()
         for draft in self.drafts:
             request, down = draft.request, view.down_nodes
-            ends = request.ends(draft.hosts) if draft.embedding.missing else []
             for index, _ in draft.embedding.missing:
-                if down.isdisjoint(ends[index]):
+                if not down or down.isdisjoint(draft.ends(index)):
                     tasks.append((view.unit_penalty(request, index), self._mend, draft, index))
             for node, host in enumerate(draft.hosts if down else ()):
                 if host in down:
@@ -118,8 +147,8 @@ class Rescue:
             task(draft, position)
 
     def _mend(self, draft: Draft, index: int) -> None:
-        ends = draft.request.ends(draft.hosts)[index]
-        draft.changed[index] = self.mender.mend(draft.request, index, ends, draft.flows_of(index))
+        flows = draft.flows_of(index)
+        draft.changed[index] = self.mender.mend(draft.request, index, draft.ends(index), flows)
 
     def migrate(self, draft: Draft, node: int, only: int | None = None) -> None:
         """Move one virtual node, if the penalty that this saves outweighs the migration's cost."""
@@ -176,6 +205,10 @@ class Rescue:
             hosts = hosts[cost.argsort(kind="stable")]
         refuges: list[int] = hosts[:HOSTS_TRIED].tolist()
         return refuges
+
+
+def _has_detours(embedding: Embedding) -> bool:
+    return any(map(attrgetter("detours"), embedding.allocation.flows))
 
 
 def _links_at(draft: Draft, node: int) -> list[int]:

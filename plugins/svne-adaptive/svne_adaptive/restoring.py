@@ -163,7 +163,8 @@ class Restorer:
     def _routed(
         self, home: Home, old: Restoration, hosts: Placement, taken: Loads, thrifty: bool
     ) -> Restoration | Weakness:
-        request, room, gaps = home.request, self.room, dict[int, float]()
+        request, room = home.request, self.room
+        gaps: dict[int, float] = {}
         for flow in map(home.allocation.flows.__getitem__, old.dropped):
             gaps[flow.link] = gaps.get(flow.link, 0.0) + flow.bandwidth
         flows, ends = [], request.ends(hosts) if old.refuges else home.ends
@@ -187,7 +188,7 @@ class Restorer:
         strict = bound is not None or not request.splittable
         if (strict or not thrifty) and (path := fewest_hops(network, *ends, room, gap, bound)):
             return [(path, gap)]
-        shares, cut = max_flow(network, *ends, room, gap)
+        shares, cut, _ = max_flow(network, *ends, room, gap)
         if not cut and not strict:
             return shares
         if not cut and request.splittable and (shares := self._in_time(ends, gap, bound)):

@@ -1,13 +1,14 @@
 """Hands out bandwidth along the cheapest paths, at prices that rise with congestion."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache
 from heapq import heappop, heappush
 
 import numpy as np
 
 from svne_framework import Network, Path
-from svne_framework.toolkit import Floats, fewest_hops
+from svne_framework.toolkit import Floats, Ints, fewest_hops
 
 from .tolerances import DUST, UNROUTED
 
@@ -28,29 +29,42 @@ TINY = 1e-300
 
 Shares = list[tuple[Path, float]]
 """Paths, and the bandwidth on each."""
+Side = tuple[list[float], dict[int, int], list[tuple[float, int]]]
+"""A search from one end: each node's cost so far, its parent, and the queue."""
 
 
 class Router:
     """A scratch copy of each link's room. A link costs about 1 + congestion × (used share)²."""
 
     def __init__(
-        self, network: Network, room: Floats, congestion: float, tolls: Floats | None = None
+        self,
+        network: Network,
+        room: Floats,
+        congestion: float,
+        tolls: Callable[[], Floats] | None = None,
     ) -> None:
-        self.network = network
+        self.network, self._least = network, 0.5 if network.junctions else 1.0
         self.room: list[float] = room.tolist()
-        used = 1 - room / np.maximum(network.bandwidth, TINY)
+        self._terms = room.copy(), congestion, tolls
+
+    @cached_property
+    def _price(self) -> list[float]:
+        """As the room was at first. Many a router seeks no path, and so needs none."""
+        network, (room, congestion, tolls) = self.network, self._terms
+        capacity, at_nodes, sources, targets = _constants(network)
+        used = 1 - room / capacity
         # Transit keeps clear of a node that is nearly full, or its links would have no detour.
-        full = 1 - network.at_nodes(room) / np.maximum(network.at_nodes(network.bandwidth), TINY)
-        crowded = (full**CROWDING_POWER)[network.ends].sum(axis=1)
-        strain = used * used + CROWDING_WEIGHT * crowded
-        if tolls is not None and tolls.any():
+        crowded = (1 - network.at_nodes(room) / at_nodes) ** CROWDING_POWER
+        strain = used * used + CROWDING_WEIGHT * (crowded[sources] + crowded[targets])
+        if tolls and len(room) and (mean := (toll := tolls()).sum() / len(toll)):
             # Tolls choose among paths of one length; scaled, they do not favour longer ones.
-            strain = (strain + tolls) / (1 + 2 * tolls.mean())
-        price, self._least = 1 + congestion * strain, 1.0
+            strain = (strain + toll) / (1 + 2 * mean)
+        price = 1 + congestion * strain
         if further := list(network.junctions):  # a circuit and its stub are one hop together
             price[further] /= 2
-            price[network.circuits :], self._least = price[further], 0.5
-        self._price: list[float] = price.tolist()
+            price[network.circuits :] = price[further]
+        prices: list[float] = price.tolist()
+        return prices
 
     def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
         """Count these shares as booked."""
@@ -68,11 +82,13 @@ class Router:
     ) -> Shares:
         """Take as much of a demand as fits on the links between its ends, the emptiest first."""
         network, room, rest, shares = self.network, self.room, demand, []
-        links: Sequence[int] = network.between(*ends)
+        if (first := network.neighbours[ends[0]].get(ends[1])) is None:
+            return []
+        links: Sequence[int] = network.between(*ends) if network.junctions else (first,)
         if parallel := len(links) > 1:
             links = sorted(links, key=lambda link: -room[link])
         for link in links:
-            amount = min(rest, room[link])
+            amount = rest if rest < room[link] else room[link]
             in_time = max_delay is None or network.delay[link] <= max_delay
             if in_time and amount > 0 and amount >= demand * (SLIVER if splittable else 1 - DUST):
                 room[link] -= amount
@@ -89,8 +105,10 @@ class Router:
         # Wide paths first, so that a demand does not crumble into slivers while there is choice.
         for part in SPLIT_WIDTHS if splittable else UNSPLIT_WIDTHS:
             while path := self._path(ends, max(part * rest, DUST * demand), max_delay):
-                links = links_of(path)
-                amount = min(rest, *[room[link] for link in links])
+                amount, links = rest, links_of(path)
+                for link in links:
+                    if room[link] < amount:  # quicker than min()
+                        amount = room[link]
                 for link in links:
                     room[link] -= amount
                 shares.append((path, amount))
@@ -113,12 +131,10 @@ class Router:
         direct = neighbours[source].get(target)
         if direct is not None and room[direct] >= need:
             return (source, target) if price[direct] <= 2 else None
-        best, meeting, last_hops = math.inf, -1, neighbours[target]
-        for middle, link in neighbours[source].items():
-            if room[link] >= need and middle in last_hops:
-                last = last_hops[middle]
-                if room[last] >= need and price[link] + price[last] < best:
-                    best, meeting = price[link] + price[last], middle
+        best, meeting = math.inf, -1
+        for middle, link, last in _two_hops(self.network, source, target):
+            if room[link] >= need and room[last] >= need and price[link] + price[last] < best:
+                best, meeting = price[link] + price[last], middle
         if best > 3 and (
             meeting < 0 or best > 1 + self._exit(source, need) + self._exit(target, need)
         ):
@@ -132,9 +148,10 @@ class Router:
 
     def _cheapest(self, source: int, target: int, need: float) -> Path | None:
         """Dijkstra from both ends. It stops early, as every link has a least price."""
-        neighbours, room, price = self.network.neighbours, self.room, self._price
-        near = {source: 0.0}, dict[int, int](), [(0.0, source)]
-        far = {target: 0.0}, dict[int, int](), [(0.0, target)]
+        neighbours, room, price = _adjacent(self.network), self.room, self._price
+        near: Side = [math.inf] * len(neighbours), {}, [(0.0, source)]
+        far: Side = near[0].copy(), {}, [(0.0, target)]
+        near[0][source] = far[0][target] = 0.0
         best, meeting = math.inf, -1
         while near[2] and far[2] and near[2][0][0] + far[2][0][0] + self._least <= best:
             if len(near[2]) > len(far[2]):
@@ -143,14 +160,12 @@ class Router:
             so_far, node = heappop(queue)
             if so_far > cost[node]:
                 continue
-            for other, link in neighbours[node].items():
-                if room[link] >= need:
-                    reach = so_far + price[link]
-                    if other not in cost or reach < cost[other]:
-                        cost[other], parent[other] = reach, node
-                        heappush(queue, (reach, other))
-                        if other in beyond and reach + beyond[other] < best:
-                            best, meeting = reach + beyond[other], other
+            for other, link in neighbours[node]:
+                if (reach := so_far + price[link]) < cost[other] and room[link] >= need:
+                    cost[other], parent[other] = reach, node
+                    heappush(queue, (reach, other))
+                    if reach + beyond[other] < best:
+                        best, meeting = reach + beyond[other], other
         if meeting < 0:
             return None
         path = [meeting]
@@ -159,6 +174,31 @@ class Router:
             while path[-1] in parent:
                 path.append(parent[path[-1]])
         return tuple(path if path[0] == source else reversed(path))
+
+
+@lru_cache(maxsize=2)
+def _constants(network: Network) -> tuple[Floats, Floats, Ints, Ints]:
+    """The capacity of each link and at each node, to divide by, and each link's two nodes."""
+    capacity, (sources, targets) = network.bandwidth, network.ends.T.copy()
+    return (
+        np.maximum(capacity, TINY),
+        np.maximum(network.at_nodes(capacity), TINY),
+        sources,
+        targets,
+    )
+
+
+@lru_cache(maxsize=2)
+def _adjacent(network: Network) -> list[list[tuple[int, int]]]:
+    """`network.neighbours` as lists, which are quicker to go through."""
+    return [list(own.items()) for own in network.neighbours]
+
+
+@lru_cache(maxsize=4096)
+def _two_hops(network: Network, source: int, target: int) -> list[tuple[int, int, int]]:
+    """Each common neighbour, and the links to it and from it."""
+    first, last = network.neighbours[source], network.neighbours[target]
+    return [(middle, link, last[middle]) for middle, link in first.items() if middle in last]
 
 
 def total(shares: Shares) -> float:

@@ -1,11 +1,34 @@
 """What both recoveries do first: copy the free bandwidth, and take back useless detours."""
 
+from collections.abc import Iterable
+from itertools import compress, count
+from operator import attrgetter
+
 import numpy as np
 
-from svne_framework import Allocation, Flow, Network, View, VirtualNode
+from svne_framework import Allocation, Event, Flow, Network, View, VirtualNode
 from svne_framework.toolkit import Floats, without_stale_detours
 
 from .router import Router, Shares
+
+
+def harmed(names: Iterable[str], view: View) -> list[str]:
+    """Those of these requests that run short of bandwidth, or on a host that is down."""
+    down, running = view.down_nodes, filter(None, map(view.embeddings.get, names))
+    return [
+        own.request.id
+        for own in running
+        if own.missing or (down and not down.isdisjoint(own.allocation.hosts))
+    ]
+
+
+def harm_is_new(event: Event, view: View, treated: Iterable[str]) -> bool:
+    """Whether only the requests that this event affects need a look, and not all that run.
+
+    That holds if nothing else is down, and the last call has mended all those that it `treated`.
+    """
+    alone = view.down_links <= event.links and view.down_nodes <= event.nodes
+    return alone and not harmed(set(treated).difference(event.affected), view)
 
 
 def router_for(view: View, congestion: float) -> Router:
@@ -35,8 +58,8 @@ def shares_of(flows: list[Flow]) -> Shares:
 def live_detours(allocation: Allocation, view: View, router: Router) -> list[Flow]:
     """The flows without their stale detours, whose bandwidth goes back to the router."""
     flows = list(allocation.flows)
-    for position, flow in enumerate(flows):
-        if flow.detours and (live := without_stale_detours(flow, view)) is not flow:
+    for position in compress(count(), map(attrgetter("detours"), flows)):
+        if (live := without_stale_detours(flow := flows[position], view)) is not flow:
             router.give_back((d.path, d.bandwidth) for d in flow.detours)
             router.take((d.path, d.bandwidth) for d in live.detours)
             flows[position] = live

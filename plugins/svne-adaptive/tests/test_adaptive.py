@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from support import DIAMOND, network, outage, pinned, random_substrate, seeds, two_on_one_link
 from support.replay import traced_run
 
+from svne_adaptive import keeping, mending, recovery
 from svne_adaptive.forecast import Running
 from svne_adaptive.router import Router
 from svne_framework import (
@@ -145,6 +146,24 @@ def test_refusing_before_the_search_changes_no_result(monkeypatch):
 def test_the_table_of_running_requests_follows_any_comings_and_goings(moments):
     held = {name: SimpleNamespace(request=pinned(name, "AB", ord(name))) for name in "abcde"}
     running, plain = Running(), SimpleNamespace(resources={})
-    for names in moments:
-        view = SimpleNamespace(embeddings={name: held[name] for name in names}, network=plain)
-        assert running.table(view)[1].tolist() == list(map(ord, names))
+    for time, names in enumerate(moments):
+        for there in (names[:-1], names):  # the last arrives at the same time
+            embeddings = {name: held[name] for name in there}
+            table = running.update(SimpleNamespace(embeddings=embeddings, network=plain, time=time))
+            assert sorted(table[1:2].ravel()) == sorted(map(ord, there))
+
+
+@pytest.mark.parametrize("policy", ["compact+adaptive", "compact+shared"])
+def test_the_recoveries_shortcuts_change_nothing(policy, monkeypatch, tmp_path):
+    failures = {"failures.gamma": 1, "failures.node_share": 0.2, "requests.count": 60}
+    workload = load("sndlib/germany50", settings=failures)
+    assert run(workload, policy, trace=tmp_path / "quick").penalty
+    for module in (recovery, keeping):
+        monkeypatch.setattr(module, "harm_is_new", lambda *_: False)
+    monkeypatch.setattr(mending.Mender, "_around", searched_anew)
+    run(workload, policy, trace=tmp_path / "plain")
+    assert (tmp_path / "quick").read_bytes() == (tmp_path / "plain").read_bytes()
+
+
+def searched_anew(mender, link, wanted):
+    return mending.around(mender.network, link, mender.router.room, wanted).shares

@@ -25,7 +25,7 @@ def test_the_flow_around_a_link_is_networkx_s_maximum(seed):
             (*e, {"capacity": c}) for e, c in zip(net.ends.tolist(), room, strict=True)
         )
         graph.remove_edge(*ends)
-        shares, cut = around(net, link, room, 100)
+        shares, cut, _ = around(net, link, room, 100)
         most = pytest.approx(nx.maximum_flow_value(graph, *ends))
         assert sum(width for _, width in shares) == most
         assert sum(room[other] for other in cut if other != link) == most

@@ -5,6 +5,8 @@ share)² hops, and a unit of CPU costs scarcity × its host's used share. So doe
 resource, in CPU's unit.
 """
 
+from itertools import chain
+
 import numpy as np
 
 from svne_framework import Network, Request, View
@@ -43,7 +45,7 @@ DIRECT_OVERFLOW, TRANSIT_OVERFLOW = 0.75, 0.5
 def pose(request: Request, view: View, region: Ints, congestion: float, scarcity: float) -> Problem:
     """The problem of placing a request on the nodes of `region`."""
     network, size = view.network, len(request.nodes)
-    ends = np.array(request.ends(), dtype=np.intp).reshape(-1, 2)
+    ends = np.fromiter(chain.from_iterable(request.ends()), np.intp).reshape(-1, 2)
     demand = np.array([link.bandwidth for link in request.links], dtype=float)
     hosting = Hosting(request, view)
     needs = hosting.needs[:, :, None]
@@ -65,11 +67,11 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
     reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
     free, capacity = hosting.free[:, None, region], hosting.capacity[:, None, region]
     used = 1 - (free - needs / 2) / np.maximum(capacity, TINY_CPU)
-    stranded = STRANDING * outlet / (outlet.mean() or 1.0)
-    alone = (scarcity * needs * (used.clip(0, 1) + stranded)).sum(axis=0)
-    alone = (alone + (traffic - outlet + reserve).clip(0, traffic)) / unit + AVOID * (
-        traffic > outlet
-    )
+    stranded = STRANDING * outlet / (outlet.sum() / len(outlet) or 1.0)
+    alone = (scarcity * needs * (np.minimum(np.maximum(used, 0.0), 1.0) + stranded)).sum(axis=0)
+    alone = (
+        alone + np.minimum(np.maximum(traffic - outlet + reserve, 0.0), traffic)
+    ) / unit + AVOID * (traffic > outlet)
     eligible = view.eligible(request)[:, region]
     alone[~eligible] = BARRED
 
@@ -107,15 +109,15 @@ def _distances(
     )
     apart = np.minimum(ShortestPaths(network, on_the_way, region, inside=True).distance, AVOID)
 
-    position = np.full(len(network.ids), -1)
-    position[region] = np.arange(len(region))
-    sources, targets = position[network.spans].T
+    size, position = len(region), np.full(len(network.ids), -1)
+    position[region] = np.arange(size)
+    sources, targets = position.take(network.spans.T)
     (direct,) = ((sources >= 0) & (targets >= 0) & (room[: network.circuits] > 0)).nonzero()
     u, v, levels = sources[direct], targets[direct], widest / LEVELS * np.arange(1, LEVELS + 1)
-    distance = apart[:, None, :].repeat(LEVELS, axis=1)
-    distance[u, :, v] = distance[v, :, u] = price[direct, None] + DIRECT_OVERFLOW * overflow(
-        room[direct, None] / levels
-    )
+    distance, layers = apart[:, None, :].repeat(LEVELS, axis=1), size * np.arange(LEVELS)[:, None]
+    one_hop = price[direct] + DIRECT_OVERFLOW * overflow(room[direct] / levels[:, None])
+    distance.put(layers + (v * (LEVELS * size) + u), one_hop)
+    distance.put(layers + (u * (LEVELS * size) + v), one_hop)
     return distance, levels.searchsorted(demand - ROUND_DOWN * levels[0])
 
 
