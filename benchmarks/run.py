@@ -4,7 +4,6 @@ Each figure is the CPU time or peak memory of a whole process: the least of `--r
 Run it on a machine that is otherwise idle. It needs a POSIX system and the standard plugins.
 """
 
-import json
 import os
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
+import msgspec
 
 from svne_framework.reports import new_table, show
 
@@ -29,12 +29,35 @@ PLAIN = {
     "requests.splittable": "false",
     "failures.gamma": 0,
 }
+# ViNE-Yard's: a sparse substrate, and small requests that are bound closely.
+SPARSE = {
+    "substrate.link_probability": 0.1,
+    "requests.nodes": [2, 6],
+    "requests.max_distance": 5,
+    "failures.gamma": 0,
+}
+# As Rocketfuel's 1755, for a drawn network to stress.
+SITES = 87
 
 
 class Measure(NamedTuple):
     seconds: float
     megabytes: float
     accepted: float
+
+
+class Admission(msgspec.Struct):
+    acceptance_ratio: float = 0.0
+    running: int = 0
+    refused: int = 0
+
+
+Command = tuple[str | Path, ...]
+
+
+def traffic_of(network: str) -> str:
+    """The file that has a network's demands."""
+    return network.removesuffix(".graph") + ".demands" if network.endswith(".graph") else network
 
 
 def process(*command: str | Path) -> tuple[float, float, bytes]:
@@ -55,6 +78,7 @@ class Bench:
     folder: Path
     repeats: int
     shrink: int
+    network: str | None = None
 
     def workload(self, requests: int, settings: dict[str, object] | None = None) -> Path:
         """Drawn in another process, as a child's peak memory starts from its parent's."""
@@ -64,48 +88,75 @@ class Bench:
         subprocess.run([*SVNE, "generate", "-o", path, *flags], check=True, capture_output=True)
         return path
 
-    def measure(self, *command: str | Path) -> Measure:
-        tries = []
-        for _ in range(self.repeats):
-            seconds, megabytes, output = process(*command)
-            tries.append(Measure(seconds, megabytes, json.loads(output)["acceptance_ratio"]))
-        return min(tries)
+    def matrix(self, network: str) -> tuple[Path, float]:
+        """See traffic_matrix.py: its workload, and the scale."""
+        path = self.folder / f"{len(list(self.folder.iterdir()))}.json"
+        command = (sys.executable, HERE / "traffic_matrix.py", network, path)
+        return path, float(process(*command)[2])
 
-    def svne(self, workload: Path, policy: str = "greedy+hybrid", *more: str | Path) -> Measure:
-        return self.measure(*SVNE, "run", workload, "--json", "--policy", policy, *more)
+    def plain(self) -> tuple[Path, Command]:
+        """The networkx simulator's workload, and its command."""
+        path = self.workload(1000, dict(PLAIN))
+        return path, (sys.executable, HERE / "plain_networkx.py", path)
+
+    def measure(self, commands: list[Command]) -> list[Measure]:
+        """In turns, so that a slow minute of the machine meets them all alike."""
+        rounds = [[_once(command) for command in commands] for _ in range(self.repeats)]
+        return [min(tries) for tries in zip(*rounds, strict=True)]
 
 
-Row = tuple[str, Measure, Measure]
-"""A label, what was measured, and what it is a ratio to."""
+def _once(command: Command) -> Measure:
+    seconds, megabytes, output = process(*command)
+    # Only these keys are read from `stress`: a child's peak memory starts from its parent's.
+    found = msgspec.json.decode(output, type=Admission)
+    tested = found.running / (found.running + found.refused or 1)
+    return Measure(seconds, megabytes, found.acceptance_ratio or tested)
+
+
+def run(workload: Path, policy: str = "greedy+hybrid", *more: str | Path) -> Command:
+    return (*SVNE, "run", workload, "--json", "--policy", policy, *more)
+
+
+Row = tuple[str, Command]
+"""A label, and what to measure. The others are ratios to a part's first row."""
 
 
 def speed(bench: Bench) -> Iterator[Row]:
     """Against a plain networkx simulator"""
-    plain, paper = bench.workload(1000, dict(PLAIN)), bench.workload(1000)
-    baseline = bench.measure(sys.executable, HERE / "plain_networkx.py", plain)
-    yield "networkx, GRC", baseline, baseline
-    yield "grc+shortest-path, same workload", bench.svne(plain, "grc+shortest-path"), baseline
+    (plain, baseline), paper = bench.plain(), bench.workload(1000)
+    yield "networkx, GRC", baseline
+    yield "grc+shortest-path, same workload", run(plain, "grc+shortest-path")
+    sparse = bench.workload(150, dict(SPARSE))
+    yield "dvine+hybrid, 150 small requests", run(sparse, "dvine+hybrid", "--alpha=1")
     for policy in ("greedy+hybrid", "dvine+hybrid", "compact+adaptive", "compact+shared"):
-        yield f"{policy}, the paper's scenario", bench.svne(paper, policy), baseline
+        yield f"{policy}, the paper's scenario", run(paper, policy)
+
+
+def stress(bench: Bench) -> Iterator[Row]:
+    """`stress` of each link, against the same"""
+    yield "networkx, GRC", bench.plain()[1]
+    sites = max(6, SITES // bench.shrink)
+    networks = {Path(bench.network).stem: bench.network} if bench.network else {}
+    for name, network in (networks | {f"{n} sites": str(n) for n in (sites, 10 * sites)}).items():
+        path = bench.matrix(network)[0]
+        for policy in ("compact+adaptive", "compact+shared"):
+            yield f"{name}, {policy}", (*SVNE, "stress", path, "--json", "--policy", policy)
 
 
 def columns(bench: Bench) -> Iterator[Row]:
     """Against D-ViNE's arc form"""
     workload = bench.workload(8)
-    baseline = bench.svne(workload, "arc-dvine+hybrid", "--plugin", HERE / "arc_dvine.py")
-    yield "arc form, 8 of the paper's requests", baseline, baseline
-    yield "dvine+hybrid, same workload", bench.svne(workload, "dvine+hybrid"), baseline
+    arcs = run(workload, "arc-dvine+hybrid", "--plugin", HERE / "arc_dvine.py")
+    yield "arc form, 8 of the paper's requests", arcs
+    yield "dvine+hybrid, same workload", run(workload, "dvine+hybrid")
 
 
 def scale(bench: Bench) -> Iterator[Row]:
     """Against the paper's size"""
-    trace = ("--trace", bench.folder / "trace.jsonl")
-    baseline = bench.svne(bench.workload(1000), "greedy+hybrid", *trace)
-    yield "greedy+hybrid, with a trace", baseline, baseline
-    longer = bench.workload(10_000)
-    yield "10 × the requests", bench.svne(longer, "greedy+hybrid", *trace), baseline
-    read = bench.svne(longer, "greedy+hybrid", "--set=requests.count=1")
-    yield "the same file, one request run", read, baseline
+    trace, longer = ("--trace", bench.folder / "trace.jsonl"), bench.workload(10_000)
+    yield "greedy+hybrid, with a trace", run(bench.workload(1000), "greedy+hybrid", *trace)
+    yield "10 × the requests", run(longer, "greedy+hybrid", *trace)
+    yield "the same file, one request run", run(longer, "greedy+hybrid", "--set=requests.count=1")
     for nodes, policies in (
         (500, ["greedy+hybrid"]),
         (5000, ["greedy+hybrid", "compact+adaptive"]),
@@ -114,10 +165,10 @@ def scale(bench: Bench) -> Iterator[Row]:
         same_degree = {"substrate.nodes": size, "substrate.link_probability": 24.5 / (size - 1)}
         workload = bench.workload(1000, dict(same_degree))
         for policy in policies:
-            yield f"{size:,} nodes, {policy}", bench.svne(workload, policy, *trace), baseline
+            yield f"{size:,} nodes, {policy}", run(workload, policy, *trace)
 
 
-PARTS = {part.__name__: part for part in (speed, columns, scale)}
+PARTS = {part.__name__: part for part in (speed, stress, columns, scale)}
 
 
 @click.command(help=__doc__)
@@ -126,16 +177,19 @@ PARTS = {part.__name__: part for part in (speed, columns, scale)}
 @click.option(
     "--shrink", type=click.IntRange(min=1), default=1, help="Divide all sizes, for a try."
 )
-def main(parts: tuple[str, ...], repeats: int, shrink: int) -> None:
+@click.option("--network", metavar="FILE", help="Also stress this: see traffic_matrix.py.")
+def main(parts: tuple[str, ...], repeats: int, shrink: int, network: str | None) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the baselines too
     with tempfile.TemporaryDirectory() as folder:
         for part in [PARTS[name] for name in parts or PARTS]:
             table = new_table(part.__doc__ or "", ">CPU", ">Ratio", ">Memory", ">Accepted")
-            for label, found, baseline in part(Bench(Path(folder), repeats, shrink)):
+            rows = dict(part(bench := Bench(Path(folder), repeats, shrink, network)))
+            measures = bench.measure(list(rows.values()))
+            for label, found in zip(rows, measures, strict=True):
                 table.add_row(
                     label,
                     f"{found.seconds:.2f} s",
-                    f"{found.seconds / baseline.seconds:.3g}",
+                    f"{found.seconds / measures[0].seconds:.3g}",
                     f"{found.megabytes:.0f} MB",
                     f"{100 * found.accepted:.1f} %",
                 )

@@ -36,6 +36,12 @@ def test_the_arc_form_places_as_column_generation_does():
         assert layout.to_dict()["requests"][0]["hosts"] == {"a": "1", "b": "3"}
 
 
+def test_a_drawn_traffic_matrix_can_be_stressed(shell):
+    shell("python benchmarks/traffic_matrix.py 6 drawn.json")
+    found = json.loads(shell("svne stress drawn.json -p compact+adaptive --json 2>/dev/null"))
+    assert (found["running"] + found["refused"], len(found["links"])) == (6 * 43, 12)
+
+
 def test_the_planning_benchmark(shell):
     shell("svne convert sndlib/polska --set substrate.bandwidth=100 -o polska.json")
     assert "exact" in shell("COLUMNS=150 python benchmarks/planning.py polska.json --shrink 100")
