@@ -132,10 +132,11 @@ class Changes:
         view, network, router, flows = self.view, self.view.network, self.router, self.flows
         down, links_of = view.down_links, network.cached_links_of
         cuts: dict[int, list[tuple[float, str, int]]] = {}
+        clear = frozenset([network.ends.item(link, 1) for link in down]).isdisjoint
         for name, own in flows.items() if down else ():
-            routes = list(map(links_of, map(attrgetter("path"), own)))
-            for position in compress(count(), map(not_, map(down.isdisjoint, routes))):
-                for link in down.intersection(routes[position]):
+            # Few paths even pass an end of a down link, and that is quicker to see.
+            for position in compress(count(), map(not_, map(clear, map(attrgetter("path"), own)))):
+                for link in down.intersection(links_of(own[position].path)):
                     worth = view.unit_penalty(view.embeddings[name].request, own[position].link)
                     cuts.setdefault(link, []).append((worth, name, position))
         for link, hit in sorted(cuts.items()):

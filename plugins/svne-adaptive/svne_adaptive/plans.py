@@ -33,6 +33,7 @@ class Plans:
         self._noise: list[float] = (DUST * self._capacity).tolist()
         self._load = np.zeros(len(self._capacity))
         self._strict = np.zeros(risks.single, dtype=int)  # requests that detours would not serve
+        self._unplanned = np.ones(len(risks.all), dtype=bool)  # `planned`'s gaps, as an array
         self._hit: defaultdict[int, dict[str, Home]] = defaultdict(dict)
         # What each plan adds to a link, kept both by risk and by link.
         self._extra: defaultdict[int, Loads] = defaultdict(dict)
@@ -43,6 +44,7 @@ class Plans:
         """Plans that go their own way from now on."""
         twin = copy(self)
         twin.homes, twin._load, twin._strict = dict(self.homes), self._load + 0, self._strict + 0
+        twin._unplanned = self._unplanned.copy()
         for name in ("planned", "_hit", "_extra", "_claims"):
             table = copy(getattr(self, name))
             table.update({key: dict(row) for key, row in table.items()})
@@ -124,12 +126,12 @@ class Plans:
                 if amount > left[link] + noise[link]:
                     tight.setdefault(risk, []).append(link)
         unproven = self._load[:single] > self.risks.two_hop_room(np.maximum(spare, 0.0))
-        needs_plan = set((unproven | (self._strict > 0)).nonzero()[0].tolist())
-        for risk in needs_plan - self.planned.keys():
+        needs_plan = unproven | (self._strict > 0)
+        for risk in (needs_plan & self._unplanned[:single]).nonzero()[0].tolist():
             tight.setdefault(risk, [])
         # The risk that refused the last request is the likeliest to refuse this one.
         for risk in sorted(tight, key=lambda risk: (risk != self._suspect, risk)):
-            if risk < single and risk not in needs_plan:
+            if risk < single and not needs_plan.item(risk):
                 self._forget(risk)
             elif weakness := self._revise(risk, left.copy(), tight[risk]):
                 self._suspect = risk
@@ -143,7 +145,7 @@ class Plans:
         found = restorer.revise(self.planned.get(risk, {}), self._hit[risk], tight)
         if isinstance(found, Weakness):
             return found
-        plan = self.planned.setdefault(risk, {})
+        plan, self._unplanned[risk] = self.planned.setdefault(risk, {}), False
         for name, new in found.items():
             if old := plan.get(name):
                 self._claim(risk, old, -1.0)
@@ -153,6 +155,7 @@ class Plans:
 
     def _forget(self, risk: int) -> None:
         if self.planned.pop(risk, None) is not None:
+            self._unplanned[risk] = True
             for link in self._extra.pop(risk, ()):
                 del self._claims[link][risk]
 
