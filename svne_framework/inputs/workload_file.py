@@ -65,7 +65,7 @@ def read_workload(source: Source) -> Workload:
             raise source.error(None, f"this release reads versions 1 and 2, not {version!r}")
         stored = convert(ids_as_text(document), WorkloadFile, source.name)
     elif len(source.text) <= HAND_WRITTEN_CHARACTERS:
-        source.json()
+        source.json()  # only to refuse a repeated key
     workload = Workload(
         stored.substrate, stored.requests, stored.failures, stored.economics, stored.traffic
     )

@@ -96,8 +96,8 @@ def make_booking(
 ) -> Booking:
     """Check an admission's flows between checked hosts. They must meet each link exactly."""
     booking = _booked(network, request, hosts, list(flows), None)
-    for index in booking.plain.unmet:
-        link = request.links[index]
+    if booking.plain.unmet:
+        link = request.links[index := booking.plain.unmet[0]]
         raise ViolationError(
             f"virtual link {index} ({link.source}–{link.target}) gets "
             f"{booking.plain.primary[index]:g} of its bandwidth {link.bandwidth:g}"

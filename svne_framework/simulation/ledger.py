@@ -77,10 +77,10 @@ class Ledger:
                 if own and own.detours:
                     loads.append(own.detours)
         load = self.load.copy()
-        for rows, amounts, _ in gone:
-            np.subtract.at(load, rows, amounts)
-        for rows, amounts, _ in come:
-            np.add.at(load, rows, amounts)
+        for rows, rounded, _ in gone:
+            np.subtract.at(load, rows, rounded)
+        for rows, rounded, _ in come:
+            np.add.at(load, rows, rounded)
         if come:
             self._check_capacity(load, admission)
         self.load, self._crossers = frozen(load), None

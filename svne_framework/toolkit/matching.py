@@ -62,14 +62,14 @@ def match_by_rank(
         rank = own.find(True)
         while rank in taken:
             rank = own.find(True, rank + 1)
-        taken.add(rank)
-        hosts[row] = ranked.item(rank)
         if rank < 0:
             raise Rejection(
                 "hosts taken",
                 f"every eligible host of virtual node {request.nodes[row].id!r} "
                 "went to another of its nodes",
             )
+        taken.add(rank)
+        hosts[row] = ranked.item(rank)
     return tuple(hosts)
 
 

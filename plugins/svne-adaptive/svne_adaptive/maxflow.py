@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from svne_framework import Network, Path
 
-from .router import Shares
+from .router import Shares, two_hops
 from .tolerances import DUST
 
 
@@ -55,15 +55,13 @@ def max_flow(
             flow[v, u] -= amount
 
     # Paths of two hops share no link, and on a dense network they are usually enough.
-    last_hops = network.neighbours[target]
     widths = [
-        (min(room[step], room[last_hops[middle]]), middle)
-        for middle, step in network.neighbours[source].items()
-        if middle in last_hops
+        (min(room[first], room[last]), middle)
+        for middle, first, last in two_hops(network, source, target)
     ]
     short: Shares = [((source, m, target), width) for width, m in sorted(widths, reverse=True)]
-    if source in last_hops:
-        short.insert(0, ((source, target), room[last_hops[source]]))
+    if (direct := network.neighbours[source].get(target)) is not None:
+        short.insert(0, ((source, target), room[direct]))
     for path, width in short:
         if width > dust and rest > dust:
             shares.append((path, min(rest, width)))

@@ -132,7 +132,7 @@ class Router:
         if direct is not None and room[direct] >= need:
             return (source, target) if price[direct] <= 2 else None
         best, meeting = math.inf, -1
-        for middle, link, last in _two_hops(self.network, source, target):
+        for middle, link, last in two_hops(self.network, source, target):
             if room[link] >= need and room[last] >= need and price[link] + price[last] < best:
                 best, meeting = price[link] + price[last], middle
         if best > 3 and (
@@ -195,7 +195,7 @@ def _adjacent(network: Network) -> list[list[tuple[int, int]]]:
 
 
 @lru_cache(maxsize=4096)
-def _two_hops(network: Network, source: int, target: int) -> list[tuple[int, int, int]]:
+def two_hops(network: Network, source: int, target: int) -> list[tuple[int, int, int]]:
     """Each common neighbour, and the links to it and from it."""
     first, last = network.neighbours[source], network.neighbours[target]
     return [(middle, link, last[middle]) for middle, link in first.items() if middle in last]

@@ -1,4 +1,4 @@
-"""What both recoveries do first: copy the free bandwidth, and take back useless detours."""
+"""What both recoveries do first: find the harm, copy the free room, take back useless detours."""
 
 from collections.abc import Iterable
 from itertools import compress, count
