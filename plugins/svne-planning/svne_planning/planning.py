@@ -17,7 +17,7 @@ from svne_framework.reports import amount
 from .availability import availability as bound_availability
 from .availability import parts_of
 from .brief import KINDS
-from .dimensioning import Effort
+from .cutting import Effort
 from .intake import read_brief
 from .placing import pins_of
 from .proof import verdict_after

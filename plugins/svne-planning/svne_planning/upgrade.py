@@ -8,7 +8,7 @@ import numpy as np
 
 from svne_framework.toolkit import Floats
 
-from .dimensioning import Best, Effort, dimension
+from .cutting import Best, Effort, dimension
 from .market import Market
 from .pairs import PairSearcher
 from .primaries import is_small, working_routes

@@ -1,0 +1,1 @@
+"""What a network withstands under a routing: failures, survivability and availability."""

@@ -1,0 +1,1 @@
+"""What to buy so that a network survives."""

@@ -1,0 +1,114 @@
+"""What the calculations find, by position and as arrays. `results` puts the names to it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, NamedTuple
+
+from svne_framework.toolkit import Floats, Ints
+
+from .costs import Purchase
+from .network import Outage
+from .paths import PathFlows
+
+Answer = Literal["yes", "no", "not shown"]
+Protection = Literal["reroute", "restore", "dedicated"]
+StopReason = Literal["time limit", "interrupted"]
+
+
+class GapCause(Enum):
+    """Why the proven bound on a loss is below the loss of the best flows found."""
+
+    UNSPLITTABLE = auto()
+    """The best single paths for the unsplittable demands were not proven."""
+    UNFINISHED = auto()
+    """The LP was stopped at its limit of rounds, or of precision."""
+    NO_STANDBY = auto()
+    """No standby within the delay bound was found that this failure spares."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What becomes of the traffic during one outage.
+
+    Attributes:
+        outage: What is down.
+        lost: The bandwidth that the flows leave missing; exactly 0 if they carry everything.
+        bound: A loss that the routing provably cannot avoid; exactly 0 unless it shows a loss.
+        stranded: The traffic that starts or ends at a failed site. It is no part of `lost`.
+        missing: `lost` by demand, for the demands that miss something.
+        full_arcs: The arcs whose capacity causes the loss.
+        cut_links: The failed links, if they leave some demand without a path.
+        loads: The load of each arc.
+        changed: The demands that do not run as in the intact network; there, every demand.
+        flows: All flows of the demands in `changed`.
+        gap_cause: Why `bound` is below `lost`, if it is.
+    """
+
+    outage: Outage
+    lost: float
+    bound: float
+    stranded: float
+    missing: Mapping[int, float]
+    full_arcs: Sequence[int]
+    cut_links: Sequence[int]
+    loads: Floats
+    changed: Ints
+    flows: PathFlows
+    gap_cause: GapCause | None = None
+
+    @property
+    def carried(self) -> Answer:
+        """Whether all traffic that is not stranded gets through."""
+        if not self.lost:
+            return "yes"
+        if self.bound:
+            return "no"
+        return "not shown"
+
+
+class Headroom(NamedTuple):
+    """By what factor all demands can grow, with nothing down.
+
+    Attributes:
+        found: The largest factor for which flows were found.
+        bound: No larger factor fits. It is infinite if nothing was proven.
+    """
+
+    found: float
+    bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The outcome with nothing down, the headroom, and every failure's outcome, worst first."""
+
+    intact: Outcome
+    headroom: Headroom
+    failures: Sequence[Outcome]
+
+
+@dataclass(frozen=True, eq=False)
+class Upgrade:
+    """What to buy, and the flows that show it to be enough.
+
+    Attributes:
+        protection: How traffic is protected in the upgraded network.
+        purchase: What each link gains and costs.
+        bound: No plan with this protection costs less.
+        stopped: Why the search stopped early, if it did.
+        working: The flows with nothing down.
+        standby: Under `dedicated`, the standby of each working flow, in the same order.
+        flows_under: For each outage that was planned for, the flows of the demands that do not
+            run as in `working`.
+        changed_under: For each of those outages, these demands.
+    """
+
+    protection: Protection
+    purchase: Purchase
+    bound: float
+    stopped: StopReason | None
+    working: PathFlows
+    standby: PathFlows | None
+    flows_under: Sequence[PathFlows]
+    changed_under: Sequence[Ints]

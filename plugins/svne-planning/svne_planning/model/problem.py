@@ -1,0 +1,84 @@
+"""The demands, and the problem that they make together with a network."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from svne_framework.toolkit import Bools, Floats, Ints
+
+from .network import ArcNetwork, Outage
+
+# Less than this share of a demand or a capacity is rounding.
+ROUNDING = 1e-9
+# A demand that misses less than this share runs in full, as it does in a simulation.
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """The traffic to carry. Each attribute has one entry for each demand.
+
+    Attributes:
+        source: The site where the demand starts.
+        target: The site where it ends, which differs from its source.
+        amount: Its bandwidth, above 0.
+        both_ways: Whether it needs its amount back as well, over the same links, as a virtual
+            link does. What such a demand loses counts once.
+        max_delay: The bound on the delay of its paths; infinite where there is none.
+        splittable: Whether it may take several paths.
+        unit_penalty: The penalty for one missing unit. Among equal losses, the demands with the
+            highest penalties are spared.
+    """
+
+    source: Ints
+    target: Ints
+    amount: Floats
+    both_ways: Bools
+    max_delay: Floats
+    splittable: Bools
+    unit_penalty: Floats
+
+    def __len__(self) -> int:
+        return len(self.amount)
+
+    def stranded_by(self, outage: Outage) -> Bools:
+        """Tell for each demand whether it starts or ends at a site that `outage` takes down."""
+        if not outage.sites:
+            return np.zeros(len(self), dtype=bool)
+        failed_sites = list(outage.sites)
+        return np.isin(self.source, failed_sites) | np.isin(self.target, failed_sites)
+
+    def shortfall(self, carried: Floats) -> Floats:
+        """Return what each demand misses if `carried` of it gets through, without solver noise."""
+        missing = self.amount - carried
+        return np.where(missing > TOLERANCE * self.amount, missing, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A network and the demands on it."""
+
+    network: ArcNetwork
+    demands: Demands
+
+    @cached_property
+    def limiting_arcs(self) -> Ints:
+        """The arcs whose capacity can hold traffic back.
+
+        Where every demand runs both ways, a link's two directions carry the same load, so only
+        the smaller one counts. That halves the rows of the linear programs.
+        """
+        network = self.network
+        if not self.demands.both_ways.all():
+            return np.arange(network.arc_count)
+        backward_is_smaller = network.capacity[1::2] < network.capacity[0::2]
+        return 2 * np.arange(network.link_count) + backward_is_smaller
+
+    def with_added_capacity(self, added: Floats) -> "Problem":
+        """Return the problem with `added[link]` more capacity in both directions of each link."""
+        return replace(self, network=self.network.with_added_capacity(added))
+
+    def with_amounts(self, amount: Floats) -> "Problem":
+        """Return the problem with other amounts for the same demands."""
+        return replace(self, demands=replace(self.demands, amount=amount))

@@ -1,0 +1,1 @@
+"""How traffic finds its way through a network, intact or under a failure."""

@@ -1,0 +1,24 @@
+"""What the analyses ask of a routing."""
+
+from typing import Protocol
+
+from ..model.network import Outage
+from ..model.outcomes import Headroom, Outcome
+from ..model.problem import Problem
+
+
+class Routing(Protocol):
+    """A way in which a network carries its demands. The analyses know no particular one."""
+
+    @property
+    def problem(self) -> Problem:
+        """The network and the demands that are routed."""
+
+    def route_intact(self) -> Outcome:
+        """Route the demands with nothing down."""
+
+    def route_under(self, outage: Outage) -> Outcome:
+        """Route the demands during `outage`. The outcome does not depend on earlier calls."""
+
+    def headroom(self) -> Headroom:
+        """Find the largest factor on all demands that fits with nothing down."""
