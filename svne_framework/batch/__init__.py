@@ -3,6 +3,7 @@
 from ..files.output import write_whole
 from ..inputs.ask import Input
 from ..inputs.complete import Drawn
+from ..model.workload import lists_both_directions
 from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName
 from ..simulation.engine import Engine, Step
@@ -25,6 +26,7 @@ __all__ = [
     "Step",
     "Worker",
     "interval",
+    "lists_both_directions",
     "plan",
     "run_jobs",
     "write_whole",

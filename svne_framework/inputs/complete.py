@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
+from ..model.notes import Note
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
 from .drawing.amendments import amended_economics, amended_requests, in_windows, with_resources
@@ -39,6 +40,24 @@ class Completed(NamedTuple):
     def written_in(self) -> Mapping[str, Unit]:
         """By dimension, the one unit that the network's file was written in, if there is one."""
         return self.blueprint.written_in
+
+    @property
+    def folded_ids(self) -> frozenset[str]:
+        """The ids of the requests that were folded from the traffic, now or before it was saved."""
+        blueprint = self.blueprint
+        if blueprint.requests is not None:
+            first = len(blueprint.requests) - blueprint.folded
+            return frozenset(request.id for request in blueprint.requests[first:])
+        if isinstance(blueprint.base, Workload) and blueprint.traffic:
+            from .traffic import folded_ids
+
+            return folded_ids(blueprint.base)
+        return frozenset()
+
+    @property
+    def traffic_by_position(self) -> bool:
+        """Whether the traffic's file names sites by their position in the network's file."""
+        return self.blueprint.traffic_by_position
 
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
@@ -74,9 +93,13 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         asked = base is None or blueprint.describes_requests
         advice = "give your own with --requests FILE or --traffic FILE"
         drawn.append(Drawn("requests", len(workload.requests), asked, advice))
-    return Completed(
-        replace(workload, failures=found, traffic=blueprint.traffic), notes, blueprint, tuple(drawn)
+    workload = replace(
+        workload,
+        failures=found,
+        traffic=blueprint.traffic,
+        traffic_directions=blueprint.traffic_directions,
     )
+    return Completed(workload, notes, blueprint, tuple(drawn))
 
 
 def _with_groups(substrate: Substrate, groups: dict[str, Failure]) -> Substrate:
@@ -145,7 +168,8 @@ def _failures(
     settings, scenario = blueprint.settings, blueprint.settings.scenario().failures
     if blueprint.has_requests and not settings.under("failures") and blueprint.log is None:
         if not isinstance(blueprint.base, Workload):
-            notes.append("no failures; add some with --set failures.gamma=1")
+            line = "no failures; add some with --set failures.gamma=1"
+            notes.append(Note(line, topic="failures"))
         return workload.failures
     if blueprint.log is not None:
         failures, how = blueprint.log, f"replayed from {scenario.log or 'the workbook'}"

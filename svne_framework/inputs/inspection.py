@@ -52,7 +52,7 @@ def inspect(
         "delay": _spread(np.array([link.delay for link in workload.substrate.links])),
         "resources": sorted({kind for node in workload.substrate.nodes for kind in node.resources}),
         "units": {"bandwidth": units.bandwidth, "delay": units.delay, "time": units.time},
-        "notes": notes,
+        "notes": [str(note) for note in notes],
     }
 
 

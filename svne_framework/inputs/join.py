@@ -10,7 +10,9 @@ from msgspec import structs
 
 from ..model import Demand, Failure, Request, Workload
 from ..model.errors import InputError
+from ..model.notes import Note, count
 from ..model.substrate import Units
+from ..model.workload import TrafficDirections
 from ..readers import Dataset
 from .rates import Rates
 from .read import Reading
@@ -63,6 +65,9 @@ class Blueprint:
     """Those in the table of `own_groups`."""
     written_in: Taken = field(default_factory=dict)
     """The units of the network's file, which a file without units would take."""
+    traffic_directions: TrafficDirections | None = None
+    traffic_by_position: bool = False
+    """Whether the traffic's file names sites by their position in the network's file."""
 
     @property
     def has_requests(self) -> bool:
@@ -82,7 +87,9 @@ class Blueprint:
         content: object = base
         if isinstance(base, Dataset):
             topology = base.topology
-            content = topology.geographic, topology.sites, topology.links(), base.requests
+            # A run does not depend on the last field, the capacities by direction.
+            links = [link[:-1] for link in topology.links()]
+            content = topology.geographic, topology.sites, links, base.requests
             content = content, topology.groups(), topology.group_details, topology.site_details
         content = content, self.requests, self.near, self.log, self.groups, self.rates
         content = content, self.own_groups, self.group_rates, self.traffic, self.units, self.taken
@@ -130,8 +137,15 @@ def join(reading: Reading) -> Blueprint:
     if folds:
         requests = (*(requests or ()), *folded)
     elif matrix:
-        notes.append(
-            f"the file's own demands, kept but not run (--traffic FILE runs them): {len(traffic):,}"
+        line = "the file's own demands, kept but not run (--traffic FILE runs them)"
+        sentence = (
+            f"The file's own traffic of {count(len(traffic), 'demand')} is left out; "
+            "name the file with --traffic to use it."
+        )
+        notes.append(Note(f"{line}: {len(traffic):,}", sentence, "unused traffic"))
+    if matrix:
+        blueprint = replace(
+            blueprint, traffic_directions=matrix.directions, traffic_by_position=matrix.by_position
         )
     if (other := sheets.requests or sheets.traffic) and base and base.requests:
         notes.append(f"requests replaced by those of {other.file}: {len(base.requests):,}")
@@ -164,14 +178,10 @@ def _amounts(reading: Reading) -> list[Amounts]:
 
 def _folded(
     traffic: tuple[Demand, ...], beside: tuple[Request, ...], sites: Sites, notes: list[str]
-) -> list[Request]:
+) -> tuple[Request, ...]:
     from .traffic import fold
 
-    ids = {request.id for request in beside}
-    return [
-        structs.replace(request, id=f"{request.id} (traffic)") if request.id in ids else request
-        for request in fold(traffic, sites, notes)
-    ]
+    return fold(traffic, sites, beside, notes)
 
 
 def _with_risks(blueprint: Blueprint, reading: Reading, sites: Sites) -> Blueprint:

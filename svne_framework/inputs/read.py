@@ -87,7 +87,8 @@ def read(question: Question, registry: Registry) -> Reading:
         else:
             topology = Topology.of(base.substrate, name)
             unit = min(topology.stated.get("bandwidth", ()), default=None)
-            base = Dataset(topology, None, base.traffic, False, unit)
+            is_directed = base.traffic_directions == "one-way"
+            base = Dataset(topology, None, base.traffic, False, unit, is_directed)
     if isinstance(base, Dataset):
         if (
             base.traffic is not None

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from ..contract.network import distances
 from ..model import Demand, Request, Substrate, Workload
+from ..model.notes import Note
 from ..model.substrate import Units
 from ..readers import Dataset, Unit, parse_unit
 from ..readers.amounts import Stated, only_unit
@@ -42,6 +43,8 @@ def amounts_of_network(base: Workload | Dataset | None, file: str) -> Amounts:
         stated = {key: {parse_unit(name, key)} for key, name in names.items() if name}
         from_places = False
     has = {key for key in ("bandwidth", "delay") if any(getattr(link, key) for link in links)}
+    if any(link.bandwidth_by_direction for link in links):
+        has.add("bandwidth")  # even if each link's smaller direction is 0
     if "delay" not in has and any(link.length is not None for link in links):
         stated.setdefault("delay", {parse_unit("ms", "delay")})
     if ("delay" not in has and from_places) or (
@@ -85,9 +88,10 @@ def reconcile(files: Sequence[Amounts], notes: list[str]) -> tuple[list[Taken], 
                 unit = only_unit(units, f"{file.file}: beside {beside}, its {dimension}")
                 assert unit  # there is a giver
                 own[dimension] = unit
-                notes.append(
-                    f"{dimension} in {file.file} has no unit: taken as {unit.name}, as in {beside}"
-                )
+                taken_as = f"taken as {unit.name}, as in {beside}"
+                line = f"{dimension} in {file.file} has no unit: {taken_as}"
+                sentence = f"The {dimension} in {file.file} has no unit, and is {taken_as}."
+                notes.append(Note(line, sentence))
     if any("time" in file.stated for file in files):
         held["time"] = "h"
         bare = [file.file for file in files if "time" in file.has - file.stated.keys()]
@@ -105,8 +109,12 @@ def _scaled(amount: T, dimension: str, taken: Taken) -> T:
 def link_changes(link: Any, taken: Taken) -> dict[str, Any]:
     """The fields of a `Link` or a `SubstrateLink` in the units taken."""
     factor = taken["bandwidth"].factor if "bandwidth" in taken else 1.0
+    by_direction = link.bandwidth_by_direction
+    if by_direction is not None:
+        by_direction = tuple(_scaled(capacity, "bandwidth", taken) for capacity in by_direction)
     return {
         "bandwidth": _scaled(link.bandwidth, "bandwidth", taken),
+        "bandwidth_by_direction": by_direction,
         "delay": _scaled(link.delay, "delay", taken),
         "cost": link.cost and link.cost / factor,
         "modules": tuple((_scaled(size, "bandwidth", taken), cost) for size, cost in link.modules),

@@ -1,11 +1,13 @@
 """Traffic matrices: demands with directions, and the requests that they fold into."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from ..model import Demand, Request, VirtualLink, VirtualNode, Workload
 from ..model.errors import InputError
+from ..model.notes import Note, counted
 from ..model.values import LARGEST
+from ..model.workload import TrafficDirections, lists_both_directions
 from ..readers import Dataset, Source, Table, parse_unit
 from ..readers.amounts import Stated
 from ..readers.columns import COLUMNS
@@ -25,6 +27,7 @@ class Traffic(NamedTuple):
     stated: Stated
     lines: Sequence[int] = ()
     by_position: bool = False
+    directions: TrafficDirections | None = None
 
     @classmethod
     def read(cls, source: Source) -> "Traffic":
@@ -47,8 +50,10 @@ class Traffic(NamedTuple):
                 raise table.source.error(
                     line, f"traffic must be from 0 to {LARGEST:g}, got {amount:g}"
                 )
-            demands.append(Demand(row["source"], row["target"], amount))
-            lines.append(line)
+            # A dash or `n/a` is an empty cell, which unlike a 0 does not list that direction.
+            if "bandwidth" in amounts:
+                demands.append(Demand(row["source"], row["target"], amount))
+                lines.append(line)
         if not demands:
             raise table.source.error(None, "it lists no demand")
         return cls(table.source.name, demands, table.stated, lines)
@@ -58,13 +63,19 @@ class Traffic(NamedTuple):
         """The demands that a network file or a workload has, if any."""
         if not found.traffic:
             return None
+        directions: TrafficDirections | None
         if isinstance(found, Workload):
             name = found.substrate.units.bandwidth
-            return cls(
-                file, found.traffic, {"bandwidth": {parse_unit(name, "bandwidth")}} if name else {}
-            )
-        stated = {"bandwidth": {found.traffic_unit}} if found.traffic_unit else {}
-        return cls(file, found.traffic, stated, (), found.traffic_by_position)
+            unit = parse_unit(name, "bandwidth") if name else None
+            by_position = False
+            directions = found.traffic_directions
+        else:
+            unit = found.traffic_unit
+            by_position = found.traffic_by_position
+            needs_saying = found.traffic_is_directed and not lists_both_directions(found.traffic)
+            directions = "one-way" if needs_saying else None
+        stated = {"bandwidth": {unit}} if unit else {}
+        return cls(file, found.traffic, stated, (), by_position, directions)
 
     def demands(self, sites: Sites) -> tuple[Demand, ...]:
         """The demands between the substrate's ids."""
@@ -91,8 +102,13 @@ def total_traffic(demands: Sequence[Demand]) -> float:
     return sum(demand.bandwidth for demand in demands if demand.source != demand.target)
 
 
-def fold(demands: Sequence[Demand], sites: Sites, notes: list[str]) -> tuple[Request, ...]:
-    """A request for each pair of sites, of the larger of its two directions."""
+def fold(
+    demands: Sequence[Demand], sites: Sites, beside: Sequence[Request], notes: list[str]
+) -> tuple[Request, ...]:
+    """Make a request for each pair of sites, of the larger of its two directions.
+
+    None takes the id of one of the requests `beside` the traffic.
+    """
     directed: dict[Pair, float] = {}
     real = [demand for demand in demands if demand.source != demand.target and demand.bandwidth]
     for demand in real:
@@ -103,19 +119,33 @@ def fold(demands: Sequence[Demand], sites: Sites, notes: list[str]) -> tuple[Req
         if (v, u) not in folded:
             folded[u, v] = max(amount, directed.get((v, u), 0.0))
     to_itself = sum(d.source == d.target and d.bandwidth > 0 for d in demands)
-    counts = {
-        "demands from a site to itself, left out": to_itself,
-        "demands of 0, left out": len(demands) - len(real) - to_itself,
-        "demands added to another of the same direction": len(real) - len(directed),
-    }
-    notes += [f"{what}: {count:,}" for what, count in counts.items() if count]
-    notes.append(
+    notes += counted(
+        to_itself,
+        "demand",
+        "demands from a site to itself, left out",
+        "The traffic leaves out {} from a site to itself.",
+    )
+    notes += counted(
+        len(demands) - len(real) - to_itself,
+        "demand",
+        "demands of 0, left out",
+        "The traffic lists {} of 0.",
+    )
+    notes += counted(
+        len(real) - len(directed),
+        "demand",
+        "demands added to another of the same direction",
+        "The traffic repeats a source and target in {}; such amounts are added up.",
+    )
+    line = (
         f"{len(directed):,} demands folded into requests, each pair of sites at the larger of its "
         f"two directions: {len(folded):,}"
     )
+    notes.append(Note(line, topic="folding"))
+    taken = {request.id for request in beside}
     return tuple(
         Request(
-            f"{sites.label(u)}–{sites.label(v)}",
+            _request_id(u, v, sites, taken),
             0.0,
             LIFETIME,
             (VirtualNode(u, 0.0, candidates=(u,)), VirtualNode(v, 0.0, candidates=(v,))),
@@ -123,3 +153,28 @@ def fold(demands: Sequence[Demand], sites: Sites, notes: list[str]) -> tuple[Req
         )
         for (u, v), amount in folded.items()
     )
+
+
+def _request_id(u: str, v: str, sites: Sites, taken: Container[str]) -> str:
+    name = f"{sites.label(u)}–{sites.label(v)}"
+    return f"{name} (traffic)" if name in taken else name
+
+
+def folded_ids(workload: Workload) -> frozenset[str]:
+    """Return the ids of a stored workload's requests that are named and shaped as `fold` does."""
+    sites = Sites.of(workload)
+    pairs = {(demand.source, demand.target) for demand in workload.traffic if demand.bandwidth}
+    ids = {request.id for request in workload.requests}
+    found = set()
+    for request in workload.requests:
+        if len(request.nodes) != 2 or len(request.links) != 1:
+            continue
+        u = request.links[0].source
+        v = request.links[0].target
+        if (u, v) not in pairs or any(node.candidates != (node.id,) for node in request.nodes):
+            continue
+        name = _request_id(u, v, sites, ())
+        name_beside_namesake = _request_id(u, v, sites, (name,))
+        if request.id == (name_beside_namesake if name_beside_namesake in ids else name):
+            found.add(request.id)
+    return frozenset(found)

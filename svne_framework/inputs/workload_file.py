@@ -1,4 +1,4 @@
-"""The workload file. Version 2 is written only if version 1 cannot hold the workload."""
+"""The workload file. It is written in the first version that holds the workload."""
 
 import os
 from typing import Any, Literal
@@ -14,15 +14,16 @@ from ..model import (
     Failure,
     Request,
     Substrate,
-    SubstrateLink,
-    SubstrateNode,
     Workload,
 )
+from ..model.notes import counted
 from ..model.values import Value
+from ..model.versions import VERSIONS, workload_version
+from ..model.workload import TrafficDirections
 from ..readers import Source
 from .validation import check_workload
 
-FORMAT, VERSIONS = "svne-workload", (1, 2)
+FORMAT = "svne-workload"
 ID_KEYS = {
     "id",
     "source",
@@ -50,6 +51,7 @@ class WorkloadFile(Value, frozen=True):
     failures: tuple[Failure, ...] = ()
     economics: Economics = Economics()
     traffic: tuple[Demand, ...] = ()
+    traffic_directions: TrafficDirections | None = None
 
 
 def read_workload(source: Source) -> Workload:
@@ -62,15 +64,22 @@ def read_workload(source: Source) -> Workload:
         document = source.json()
         version = document.get("version", 1) if isinstance(document, dict) else 1
         if version not in VERSIONS:
-            raise source.error(None, f"this release reads versions 1 and 2, not {version!r}")
+            cause = f"this release reads versions 1 to {VERSIONS[-1]}, not {version!r}"
+            raise source.error(None, cause)
         stored = convert(ids_as_text(document), WorkloadFile, source.name)
     elif len(source.text) <= HAND_WRITTEN_CHARACTERS:
         source.json()  # only to refuse a repeated key
     workload = Workload(
-        stored.substrate, stored.requests, stored.failures, stored.economics, stored.traffic
+        stored.substrate,
+        stored.requests,
+        stored.failures,
+        stored.economics,
+        stored.traffic,
+        stored.traffic_directions,
     )
     check_workload(workload, source.name)
-    return workload
+    source.notes += _stale_direction_notes(workload.substrate)
+    return _without_stale_directions(workload)
 
 
 def checked(workload: Workload, name: str = "the workload") -> Workload:
@@ -78,7 +87,7 @@ def checked(workload: Workload, name: str = "the workload") -> Workload:
     document = msgspec.to_builtins(workload, enc_hook=lambda value: value.tolist())
     workload = convert(ids_as_text(document), Workload, name)
     check_workload(workload, name)
-    return workload
+    return _without_stale_directions(workload)
 
 
 def ids_as_text(value: Any, is_id: bool = False) -> Any:
@@ -96,23 +105,26 @@ def _entry_as_text(key: str, item: Any) -> Any:
     return item if key in AMOUNTS_BY_NAME else ids_as_text(item, key in ID_KEYS)
 
 
-def version_of(workload: Workload) -> int:
-    """The first version of the format that holds all of a workload."""
-    substrate = workload.substrate
-    plain = Substrate(
-        tuple(SubstrateNode(n.id, n.cpu, n.location, n.name) for n in substrate.nodes),
-        tuple(
-            SubstrateLink(s.source, s.target, s.bandwidth, s.delay, s.alpha)
-            for s in substrate.links
-        ),
-        substrate.coordinates,
-    )
-    bare = replace(substrate, nodes=tuple(substrate.nodes), links=tuple(substrate.links))
-    resources = any(node.resources for request in workload.requests for node in request.nodes)
-    return (
-        2
-        if bare != plain or resources or workload.economics.resource_prices or workload.traffic
-        else 1
+def _without_stale_directions(workload: Workload) -> Workload:
+    """Drop the capacities by direction of each link whose `bandwidth` has replaced them."""
+    links = workload.substrate.links
+    if all(link.bandwidth_by_direction is None for link in links):
+        return workload
+    links = tuple(link.with_capacities(*link.capacities) for link in links)
+    return replace(workload, substrate=replace(workload.substrate, links=links))
+
+
+def _stale_direction_notes(substrate: Substrate) -> list[str]:
+    stale = [
+        link
+        for link in substrate.links
+        if link.bandwidth_by_direction not in (None, link.capacities)
+    ]
+    return counted(
+        len(stale),
+        "link",
+        "links whose bandwidth is not the smaller of bandwidth_by_direction, taken both ways",
+        "On {}, `bandwidth` is not the smaller of `bandwidth_by_direction`, so it holds both ways.",
     )
 
 
@@ -122,7 +134,7 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
     A name ending in `.gz` is packed. The file appears whole or not at all.
     """
     encode = msgspec.json.Encoder(enc_hook=lambda value: value.tolist()).encode
-    substrate = workload.substrate
+    substrate = _without_stale_directions(workload).substrate
     with write_whole(path) as file:
 
         def rows(key: str, values: tuple[Value, ...]) -> None:
@@ -131,7 +143,7 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
                 file.write((b",\n " if position else b"\n ") + encode(value))
             file.write(b"\n]")
 
-        file.write(f'{{"format": "{FORMAT}", "version": {version_of(workload)},\n'.encode())
+        file.write(f'{{"format": "{FORMAT}", "version": {workload_version(workload)},\n'.encode())
         file.write(f'"substrate": {{"coordinates": "{substrate.coordinates}",'.encode())
         rows("nodes", substrate.nodes)
         file.write(b",")
@@ -146,4 +158,6 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
         if workload.traffic:
             file.write(b",")
             rows("traffic", workload.traffic)
+        if workload.traffic_directions is not None:
+            file.write(b',\n"traffic_directions": ' + encode(workload.traffic_directions))
         file.write(b',\n"economics": ' + encode(workload.economics) + b"}\n")

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from msgspec.structs import replace
+
 from .values import Amount, LinkName, Location, Resources, Share, Value
 
 
@@ -21,7 +23,7 @@ class SubstrateNode(Value, frozen=True):
 
 
 class SubstrateLink(Value, frozen=True):
-    """An undirected link. `alpha` is its primary quota; None leaves that to the run.
+    """A link, which works both ways. `alpha` is its primary quota; None leaves that to the run.
 
     Links between the same two nodes are parallel circuits, and each needs an `id`.
     """
@@ -40,6 +42,31 @@ class SubstrateLink(Value, frozen=True):
     """The steps in which bandwidth can be bought, each as (bandwidth, cost)."""
     mtbf: Amount | None = None
     mttr: Amount | None = None
+    bandwidth_by_direction: tuple[Amount, Amount] | None = None
+    """From `source` and from `target`, where the two differ. Read it through `capacities`."""
+
+    @property
+    def capacities(self) -> tuple[float, float]:
+        """The capacity from `source` to `target`, and the capacity back.
+
+        `bandwidth` is the smaller of the two. Once it is replaced by another amount, that amount
+        holds both ways.
+        """
+        by_direction = self.bandwidth_by_direction
+        if by_direction is None or min(by_direction) != self.bandwidth:
+            return self.bandwidth, self.bandwidth
+        return by_direction
+
+    @property
+    def is_asymmetric(self) -> bool:
+        """Whether the two directions differ in capacity."""
+        forward, backward = self.capacities
+        return bool(forward != backward)
+
+    def with_capacities(self, forward: float, backward: float) -> "SubstrateLink":
+        """Return the link with the capacity `forward` from `source`, and `backward` to it."""
+        by_direction = None if forward == backward else (forward, backward)
+        return replace(self, bandwidth=min(forward, backward), bandwidth_by_direction=by_direction)
 
 
 class GroupDetails(Value, frozen=True):

@@ -1,8 +1,14 @@
 """Everything a run is given: substrate, requests, failures and prices."""
 
+from collections.abc import Iterable
+from typing import Literal
+
 from .request import Request, VirtualLink
 from .substrate import Substrate
 from .values import Amount, LinkName, Resources, Value
+
+TrafficDirections = Literal["one-way", "folded"]
+"""Each demand goes one way only, or each pair's larger demand goes both ways."""
 
 
 class Failure(Value, frozen=True):
@@ -48,6 +54,16 @@ class Demand(Value, frozen=True):
     bandwidth: Amount
 
 
+def lists_both_directions(traffic: Iterable[Demand]) -> bool:
+    """Tell whether `traffic` lists some pair of sites both ways. A demand of 0 counts."""
+    listed = set()
+    for demand in traffic:
+        if demand.source != demand.target and (demand.target, demand.source) in listed:
+            return True
+        listed.add((demand.source, demand.target))
+    return False
+
+
 class Workload(Value, frozen=True):
     """The whole input of a run."""
 
@@ -57,3 +73,5 @@ class Workload(Value, frozen=True):
     economics: Economics = Economics()
     traffic: tuple[Demand, ...] = ()
     """The network file's own demands. They are kept, and run only once folded into requests."""
+    traffic_directions: TrafficDirections | None = None
+    """How a plan takes `traffic`, where that cannot be told from the pairs that it lists."""

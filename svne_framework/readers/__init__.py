@@ -2,6 +2,7 @@
 
 from ..model.errors import suggest
 from ..model.limits import within_limit
+from ..model.notes import Note
 from .attributes import SPELLINGS, topology_of_rows
 from .link_table import has_link_header, topology_of_tables
 from .source import Dataset, Reader, Source
@@ -12,6 +13,7 @@ from .units import Unit, parse_unit, split_amount, unit_in_header
 __all__ = [
     "SPELLINGS",
     "Dataset",
+    "Note",
     "Reader",
     "Source",
     "Table",

@@ -205,10 +205,6 @@ def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_k
             amounts["bandwidth"] = speed / 1e6
             topology.state(parse_unit("Mbit/s", "bandwidth"))
             counts["link speeds turned from bit/s into Mbit/s"] += 1
-        back = amounts.pop("reverse", None)
-        if back is not None and back != amounts.setdefault("bandwidth", back):
-            amounts["bandwidth"] = min(back, amounts["bandwidth"])
-            counts["links whose directions differ, smaller capacity kept"] += 1
         if "length" in amounts and not in_km:
             del amounts["length"]
             counts["lengths without a unit, not used (name the key length_km)"] += 1

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..model.notes import counted
+
 
 class Link(NamedTuple):
     """A link with whatever the file knows of it; the fields are those of `SubstrateLink`."""
@@ -19,6 +21,22 @@ class Link(NamedTuple):
     modules: tuple[tuple[float, float], ...] = ()
     mtbf: float | None = None
     mttr: float | None = None
+    bandwidth_by_direction: tuple[float, float] | None = None
+
+    def capacity_from(self, node: str) -> float | None:
+        """Return the capacity in the direction that leaves `node`, if the file gives any."""
+        if self.bandwidth_by_direction is None:
+            return self.bandwidth
+        forward, backward = self.bandwidth_by_direction
+        return forward if node == self.source else backward
+
+    def with_capacities(self, forward: float | None, backward: float | None) -> "Link":
+        """Return the link with these capacities. An unknown one is the same as the other."""
+        if forward is None or backward is None or forward == backward:
+            known = backward if forward is None else forward
+            return self._replace(bandwidth=known, bandwidth_by_direction=None)
+        smaller = min(forward, backward)
+        return self._replace(bandwidth=smaller, bandwidth_by_direction=(forward, backward))
 
 
 class Listing(NamedTuple):
@@ -57,13 +75,36 @@ def _known(values: Iterable[float | None]) -> list[float]:
     return [value for value in values if value is not None]
 
 
-def joined(rows: Sequence[Listing]) -> Link:
-    """One link for several rows, with the worse of each value."""
-    if len(rows) == 1:
-        return rows[0].link
-    links = [row.link for row in rows]
+def joined(circuit: Circuit) -> Link:
+    """Make one link of a circuit's rows, with each direction's own capacity."""
+    links = [row.link for row in circuit]
+    first = links[0]
+    if len(links) == 1 and first.bandwidth_by_direction is None:
+        return first
+
+    def stated_from(node: str) -> float | None:
+        stating = [link for link in links if link.source == node or link.bandwidth_by_direction]
+        return min(_known(link.capacity_from(node) for link in stating), default=None)
+
+    return _worst_of(links).with_capacities(stated_from(first.source), stated_from(first.target))
+
+
+def merged(circuits: Sequence[Circuit]) -> Link:
+    """Make one link of parallel circuits, whose capacities add up in each direction."""
+    links = [joined(circuit) for circuit in circuits]
+    first = links[0]
+
+    def total_from(node: str) -> float | None:
+        capacities = _known(link.capacity_from(node) for link in links)
+        return sum(capacities) if capacities else None
+
+    link = _worst_of(links)._replace(id=None)
+    return link.with_capacities(total_from(first.source), total_from(first.target))
+
+
+def _worst_of(links: Sequence[Link]) -> Link:
+    """Return the first link with the worst of each value but the capacity."""
     return links[0]._replace(
-        bandwidth=min(_known(link.bandwidth for link in links), default=None),
         delay=max(_known(link.delay for link in links), default=None),
         alpha=next(iter(_known(link.alpha for link in links)), None),
         length=max(_known(link.length for link in links), default=None),
@@ -93,3 +134,35 @@ def named(pairs: Sequence[Sequence[Circuit]]) -> list[Link]:
                 uses[name] = 1
             links.append(link if name == link.id else link._replace(id=name))
     return links
+
+
+def circuit_notes(pairs: Sequence[Sequence[Circuit]], merge: bool) -> list[str]:
+    """Return the notes on how the rows of all `pairs` became links, with or without `merge`."""
+    if merge:
+        notes = counted(
+            sum(len(pair) - 1 for pair in pairs),
+            "parallel circuit",
+            "parallel links merged, capacities added",
+            "Merging added {} to the first between the same sites, direction by direction.",
+        )
+    else:
+        notes = counted(
+            sum(len(pair) for pair in pairs if len(pair) > 1),
+            "parallel circuit",
+            "parallel circuits, each of which fails alone",
+            "The network has {}, each of which fails alone.",
+        )
+    circuits = [circuit for pair in pairs for circuit in pair]
+    notes += counted(
+        sum(len(circuit) > 1 for circuit in circuits),
+        "link",
+        "links listed in both directions, counted once",
+        "The file lists {} in both directions; the two directions fail together.",
+    )
+    asymmetric = [circuit for circuit in circuits if joined(circuit).bandwidth_by_direction]
+    what = "links whose directions differ, both capacities kept; a simulation uses the smaller"
+    sentence = "The two directions of {} differ in capacity."
+    if any(len(circuit) > 1 for circuit in asymmetric):
+        what += " (if they are two circuits, give each its own name under `circuit`)"
+        sentence += " If two such rows are two circuits, give each its own name under `circuit`."
+    return notes + counted(len(asymmetric), "link", what, sentence)

@@ -69,8 +69,6 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
             members.setdefault(group, []).append(row.get("circuit") or label)
     for group, named in members.items():
         topology.add_group(group, "its groups", links=named)
-    if uneven := sum(a.get("reverse") not in (None, a.get("bandwidth")) for a in rows):
-        file.notes.append(f"links whose directions differ, smaller capacity kept: {uneven:,}")
     if "length" not in table.stated and (bare := sum("length" in amounts for amounts in rows)):
         file.notes.append(f"lengths without a unit, taken as km: {bare:,}")
     file.notes += names.notes("names of sites") + groups.notes("names of groups")
@@ -98,16 +96,11 @@ def _link_table(source: Source) -> Table:
 
 
 def _both_ways(amounts: dict[str, float]) -> dict[str, Any]:
-    """A link has the worse value of its two directions."""
+    """Give a link the larger delay and length of its two directions."""
     values = dict(amounts)
-    for name, back in (
-        ("bandwidth", "reverse"),
-        ("delay", "delay back"),
-        ("length", "length back"),
-    ):
+    for name, back in (("delay", "delay back"), ("length", "length back")):
         if back in values:
-            both = values.pop(back), values.get(name, amounts[back])
-            values[name] = min(both) if name == "bandwidth" else max(both)
+            values[name] = max(values.pop(back), values.get(name, amounts[back]))
     return values
 
 

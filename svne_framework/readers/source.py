@@ -129,6 +129,8 @@ class Dataset:
     """Whether the demands name sites by their position in the network file, from "0"."""
     traffic_unit: Unit | None = None
     """The demands' unit in the file. If there is one, their amounts are in Mbit/s."""
+    traffic_is_directed: bool = False
+    """Whether the format says that a demand goes one way, even if no pair is listed both ways."""
 
 
 class Reader(ABC):

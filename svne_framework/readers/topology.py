@@ -1,16 +1,16 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
 
 from ..model import Substrate
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
+from ..model.notes import counted
 from ..model.substrate import GroupDetails
 from ..model.values import LARGEST, LinkName
-from .circuits import Circuit, Link, Listing, circuits_of, joined, named
+from .circuits import Circuit, Link, Listing, circuit_notes, circuits_of, merged, named
 from .units import Unit, parse_unit
 
 
@@ -30,27 +30,11 @@ class SiteDetails(NamedTuple):
     mttr: float | None = None
 
 
-@dataclass
-class Span:
-    """All the rows of a file that join one pair of nodes, merged."""
+class Span(NamedTuple):
+    """A pair of nodes that some rows of a file join, in the order of the first such row."""
 
     source: str
     target: str
-    delay: float | None = None
-    alpha: float | None = None
-    rows: list[list[float | None]] = field(default_factory=lambda: [[], []])
-    """The capacities listed from source to target, and the other way."""
-
-    @property
-    def totals(self) -> list[float]:
-        """The summed capacity of each direction that has any."""
-        known = [[amount for amount in row if amount is not None] for row in self.rows]
-        return [sum(row) for row in known if row]
-
-    @property
-    def bandwidth(self) -> float | None:
-        """Parallel links add up; the two directions of one link do not."""
-        return max(self.totals, default=None)
 
 
 class Topology:
@@ -95,8 +79,22 @@ class Topology:
                 mttr=node.mttr,
             )
         for link in substrate.links:
-            values = {key: getattr(link, key) for key in Link._fields[2:] if key != "id"}
-            topology.add_link(link.source, link.target, "", circuit=link.id, **values)
+            forward, backward = link.capacities
+            topology.add_link(
+                link.source,
+                link.target,
+                "",
+                bandwidth=forward,
+                reverse=backward,
+                delay=link.delay,
+                alpha=link.alpha,
+                circuit=link.id,
+                length=link.length,
+                cost=link.cost,
+                modules=link.modules,
+                mtbf=link.mtbf,
+                mttr=link.mttr,
+            )
         for group, members in substrate.groups.items():
             topology.add_group(group, "", links=members)
         topology.group_details = dict(substrate.group_details)
@@ -155,12 +153,14 @@ class Topology:
         mttr: float | None = None,
         label: str | None = None,
         directed: bool | None = None,
+        reverse: float | None = None,
     ) -> None:
         """Add a link between two nodes that were added before.
 
         Rows with different `circuit`s are different links, whatever their directions. A `label`
         only names the row, for groups and as the id of a parallel circuit. `directed` overrides
-        the topology's for this row.
+        the topology's for this row. `reverse` is the capacity from `target` to `source`, for a row
+        that gives both directions.
         """
         source, target = normalize("NFC", source), normalize("NFC", target)
         for end in (source, target):
@@ -178,6 +178,9 @@ class Topology:
             self._check(place, "a module's capacity", size)
             self._check(place, "a module's cost", price)
         self._check(place, "alpha", alpha, 0, 1)
+        if reverse is not None:
+            self._check(place, "bandwidth", reverse)
+            link = link.with_capacities(bandwidth, reverse)
         if source == target:
             self._loops += 1
             return
@@ -191,11 +194,7 @@ class Topology:
         self.listings.setdefault(pair, []).append(row)
         for name in filter(None, {circuit, label}):
             self._named.setdefault(name, []).append(row)
-        span = self.spans.setdefault(pair, Span(source, target))
-        span.rows[row.directed and source != span.source].append(bandwidth)
-        # Traffic may take any of the merged links, so only the slowest delay is safe.
-        span.delay = max((d for d in (span.delay, delay) if d is not None), default=None)
-        span.alpha = alpha if span.alpha is None else span.alpha
+        self.spans.setdefault(pair, Span(source, target))
 
     def add_group(
         self,
@@ -228,10 +227,7 @@ class Topology:
         """The final links: every circuit, or with `merge` one link for each pair of nodes."""
         if not merge:
             return named(self._circuits())
-        return [
-            joined(self.listings[pair])._replace(bandwidth=span.bandwidth, id=None)
-            for pair, span in self.spans.items()
-        ]
+        return [merged(pair) for pair in self._circuits()]
 
     def groups(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
         """Each group's links, as `links(merge)` names them."""
@@ -256,37 +252,23 @@ class Topology:
 
     def notes(self, merge: bool = False) -> list[str]:
         """A line for each kind of change made to the file's graph."""
-        counts = {
-            "self-loops dropped": self._loops,
-            "nodes without any link": len(
-                self.sites.keys() - {end for pair in self.spans for end in pair}
+        linked = {end for pair in self.spans for end in pair}
+        return [
+            *self.remarks,
+            *counted(
+                self._loops,
+                "row",
+                "self-loops dropped",
+                "The network leaves out {} from a site to itself.",
             ),
-        }
-        if merge:
-            spans = self.spans.values()
-            counts |= {
-                "parallel links merged, capacities added": sum(
-                    max(map(len, span.rows)) - 1 for span in spans
-                ),
-                "links listed in both directions, counted once": sum(all(s.rows) for s in spans),
-                "links whose directions differ, larger capacity kept": sum(
-                    len(set(span.totals)) > 1 for span in spans
-                ),
-            }
-        else:
-            pairs = self._circuits()
-            both = [circuit for pair in pairs for circuit in pair if len(circuit) > 1]
-            counts |= {
-                "parallel circuits, each of which fails alone": sum(
-                    len(pair) for pair in pairs if len(pair) > 1
-                ),
-                "links listed in both directions, counted once": len(both),
-                "links whose directions differ, smaller capacity kept "
-                "(if they are two circuits, give each its own name under `circuit`)": sum(
-                    len({row.link.bandwidth for row in circuit} - {None}) > 1 for circuit in both
-                ),
-            }
-        return self.remarks + [f"{what}: {count:,}" for what, count in counts.items() if count]
+            *counted(
+                len(self.sites.keys() - linked),
+                "site",
+                "nodes without any link",
+                "The network has {} without any link.",
+            ),
+            *circuit_notes(self._circuits(), merge),
+        ]
 
     def _circuits(self) -> list[list[Circuit]]:
         return [circuits_of(rows) for rows in self.listings.values()]

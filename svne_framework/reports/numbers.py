@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..batch.statistics import Interval
+from ..model.notes import count as count
 
 NOTHING = "–"
 
@@ -48,11 +49,6 @@ def amount(value: float) -> str:
     return f"{value:,.{0 if abs(value) >= 1e5 else 1 if abs(value) >= 10 else 2}f}".removesuffix(
         ".00"
     ).removesuffix(".0")
-
-
-def count(number: int, noun: str) -> str:
-    """`1 link`, `2 links`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def with_margin(metric: str, found: Interval | None, margin: bool = True) -> str:

@@ -5,6 +5,7 @@ from typing import IO, Any
 import msgspec
 
 from ..model import Allocation, Path, Request, SubstrateLink
+from ..model.versions import trace_version
 from ..registry.policy import Policy
 from .engine import Engine, Step
 
@@ -19,7 +20,7 @@ class TraceWriter:
         self._write(
             {
                 "format": "svne-trace",
-                "version": 2 if self._network.junctions else 1,  # only circuits need version 2
+                "version": trace_version(self._workload, bool(self._network.junctions)),
                 "policy": policy.name,
                 "alpha": policy.alpha,
                 "seed": seed,

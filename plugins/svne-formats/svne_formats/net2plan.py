@@ -35,6 +35,7 @@ class Net2Plan(Reader):
             traffic=design.traffic(traffic_unit) or None,
             traffic_by_position=not design.nodes,
             traffic_unit=traffic_unit,
+            traffic_is_directed=True,
         )
 
 

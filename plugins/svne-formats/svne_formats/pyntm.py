@@ -57,7 +57,7 @@ class PyNtm(Reader):
             traffic.append(
                 demand(source, line, ends, number(source, line, amount, "traffic"), sites)
             )
-        return Dataset(topology, traffic=tuple(traffic) or None)
+        return Dataset(topology, traffic=tuple(traffic) or None, traffic_is_directed=True)
 
 
 def _title(text: str) -> str:

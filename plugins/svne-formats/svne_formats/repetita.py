@@ -31,7 +31,12 @@ class Repetita(Reader):
             for _, u, v, amount in _section(lines, "DEMANDS", "label src dest bw", None)
         )
         lines.finish(f"{len(traffic)} demands")
-        return Dataset(Topology(source.name), traffic=traffic, traffic_by_position=True)
+        return Dataset(
+            Topology(source.name),
+            traffic=traffic,
+            traffic_by_position=True,
+            traffic_is_directed=True,
+        )
 
 
 def _section(lines: Lines, title: str, header: str, limit: str | None) -> Iterator[list[str]]:

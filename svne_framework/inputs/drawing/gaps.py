@@ -1,12 +1,14 @@
 """Turns a topology into a substrate: keeps what the file gives, and draws the rest by seed."""
 
 import shlex
+from typing import Literal
 
 import numpy as np
 
 from ...contract.network import distances
 from ...model import Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
+from ...model.notes import Note, count, counted
 from ...readers import Topology
 from ...readers.circuits import Link
 from ..reconcile import FIBRE_KM_PER_MS, Taken, scaled_links
@@ -31,7 +33,9 @@ def fill_gaps(
     merge = scenario.parallel == "merge"
     spans = scaled_links(topology.links(merge), taken)
 
-    def filled(values: list[float | None], key: str, default: Range, owners: str) -> list[float]:
+    def filled(
+        values: list[float | None], key: Literal["cpu", "bandwidth"], default: Range, owner: str
+    ) -> list[float]:
         stream, known = Stream(seed, key), [value for value in values if value is not None]
         gaps, asked = len(values) - len(known), f"substrate.{key}" in settings.given
         # Borrowing the file's own values keeps drawn and given amounts in one unit.
@@ -43,7 +47,9 @@ def fill_gaps(
                 if asked and default[0] == default[1]
                 else f"drawn from {origin}"
             )
-            notes.append(f"{owners} without {key}, {how}: {gaps:,}")
+            line = f"{owner}s without {key}, {how}: {gaps:,}"
+            sentence = f"The file has {count(gaps, owner)} without {key}, {how}."
+            notes.append(Note(line, sentence, key))
             drawn.append(Drawn(key, gaps, asked, _advice(topology, key)))
         elif asked:
             notes.append(f"substrate.{key} is not used: the file gives every value")
@@ -52,8 +58,8 @@ def fill_gaps(
             for value in values
         ]
 
-    cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "nodes")
-    bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "links")
+    cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "node")
+    bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "link")
     delays = _delays(topology, spans, notes, derive_delays, drawn)
     return Substrate(
         tuple(
@@ -90,23 +96,30 @@ def _delays(
         else link.delay
         for link in links
     ]
-    if measured := sum(link.delay is None and link.length is not None for link in links):
-        notes.append(
-            f"links with a delay from length, in ms at {FIBRE_KM_PER_MS:g} km/ms: {measured:,}"
-        )
+    in_fibre = f"in ms at {FIBRE_KM_PER_MS:g} km/ms"
+    notes += counted(
+        sum(link.delay is None and link.length is not None for link in links),
+        "link",
+        f"links with a delay from length, {in_fibre}",
+        f"The delay of {{}} comes from the length, {in_fibre}.",
+    )
     if derive and delays and all(delay is None for delay in delays):
         places = {name: site.location or (np.nan, np.nan) for name, site in topology.sites.items()}
         ends = np.array([(places[u], places[v]) for u, v, *_ in links], dtype=float)
         lengths = distances(ends[:, 0], ends[:, 1], topology.geographic)
         lengths /= FIBRE_KM_PER_MS if topology.geographic else 1.0
         delays = [None if np.isnan(length) else round(length, 9) for length in lengths.tolist()]
-        if derived := len(delays) - delays.count(None):
-            unit = f"in ms at {FIBRE_KM_PER_MS:g} km/ms" if topology.geographic else "as its length"
-            notes.append(f"links with a delay from distance, {unit}: {derived:,}")
+        unit = in_fibre if topology.geographic else "as its length"
+        notes += counted(
+            len(delays) - delays.count(None),
+            "link",
+            f"links with a delay from distance, {unit}",
+            f"The delay of {{}} comes from the distance between the sites, {unit}.",
+        )
     known = [delay for delay in delays if delay is not None]
     usual = float(np.median(known)) if known else 0.0
     if gaps := len(delays) - len(known):
         drawn.append(Drawn("delay", gaps, False, _advice(topology, "delay")))
     if len(known) < len(delays) and (known or derive):
-        notes.append(f"links without a delay, given {usual:.3g}: {len(delays) - len(known):,}")
+        notes.append(Note(f"links without a delay, given {usual:.3g}: {gaps:,}", topic="delay"))
     return [usual if delay is None else delay for delay in delays]

@@ -1,0 +1,47 @@
+"""The lines that tell the user what reading an input merged, dropped or assumed."""
+
+from typing import Literal
+
+Topic = Literal["bandwidth", "cpu", "delay", "failures", "folding", "unused traffic"]
+"""What a note is about: values that no file gave, the failures, or what became of the demands."""
+
+
+class Note(str):
+    """A short line for the log, which a report can choose by topic and print as a sentence.
+
+    Any plain string is a note too, without a topic.
+
+    Attributes:
+        sentence: The same in one or more whole sentences.
+        topic: What it is about, if some command may want to leave it out.
+    """
+
+    sentence: str
+    topic: Topic | None
+
+    def __new__(cls, line: str, sentence: str = "", topic: Topic | None = None) -> "Note":
+        """Make a note of `line`. Without a `sentence`, the line is punctuated as one."""
+        note = super().__new__(cls, line)
+        note.sentence = sentence or f"{line[:1].upper()}{line[1:]}."
+        note.topic = topic
+        return note
+
+    @classmethod
+    def of(cls, line: str) -> "Note":
+        """Return `line` as a note, if it is not one already."""
+        return line if isinstance(line, cls) else cls(line)
+
+
+def count(number: int, noun: str) -> str:
+    """Write a number with its noun: `1 link`, `2 links`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def counted(number: int, noun: str, what: str, sentence: str) -> list[str]:
+    """Return the note `what: number`, or no note if the number is 0.
+
+    The number and its `noun` take the place of `{}` in the `sentence`.
+    """
+    if not number:
+        return []
+    return [Note(f"{what}: {number:,}", sentence.replace("{}", count(number, noun), 1))]
