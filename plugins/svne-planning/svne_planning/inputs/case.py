@@ -54,6 +54,9 @@ class Case:
         written_in: By dimension, the unit of the planner's file. A bare number is in this unit.
         grounds: The drawn values that bear on a verdict.
         notes: Whole sentences on what the answer rests on.
+        folded_requests: The requests as a workload file holds them, with one two-way request for
+            each pair of sites in the traffic matrix.
+        traffic_by_position: Whether the traffic's file names sites by their position.
     """
 
     name: str
@@ -66,6 +69,8 @@ class Case:
     written_in: Mapping[str, Unit]
     grounds: Grounds
     notes: tuple[str, ...]
+    folded_requests: tuple[Request, ...] = ()
+    traffic_by_position: bool = False
 
     @cached_property
     def network(self) -> Network:

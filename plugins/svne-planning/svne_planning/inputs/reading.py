@@ -1,0 +1,191 @@
+"""Reads the planner's files into a case."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from svne_framework import InputError, Network, Request, Workload, batch
+from svne_framework.readers import Note, Unit
+from svne_framework.reports import Grounds, count
+
+from .case import Case
+from .placement import pinned_hosts, place_requests
+from .traffic import (
+    SplitRequests,
+    choose_directions,
+    direction_notes,
+    find_matrix,
+    needs_splitting,
+    scaled_traffic,
+    split_by_direction,
+)
+
+DEFAULT_POLICY = "compact+adaptive"
+
+# A plan has its own failures and its own words for the directions. It names drawn CPU and delays
+# only where they bear on the verdict.
+TOPICS_LEFT_OUT = ("failures", "folding", "cpu", "delay")
+
+
+def read_case(
+    source: batch.Input,
+    policy: batch.PolicyName | None = None,
+    *,
+    scale: float = 1.0,
+    upgrade: bool = False,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[batch.Plugin] = (),
+    directed: bool = False,
+    fold: bool = False,
+) -> Case:
+    """Read a network and its demands, and give every request its hosts.
+
+    Args:
+        source: The network: a file, a name, a workload or a graph.
+        policy: What places the requests that are not pinned; None for the default.
+        scale: The factor by which every demand is multiplied.
+        upgrade: Whether capacity is to be bought. A link that no file gives a capacity then
+            starts with none, and not with a drawn one.
+        seed: The seed of whatever is drawn.
+        settings: Scenario keys, which also name the further files, and the policy's options.
+        plugins: Further plugins.
+        directed: Take each row of the traffic as going one way.
+        fold: Take each pair's larger direction both ways.
+
+    Raises:
+        InputError: If a file is wrong, there is no demand or no link, or both `directed` and
+            `fold` are set.
+    """
+    if directed and fold:
+        raise InputError("--directed and --fold contradict each other; give one of them")
+    settings = dict(settings or {})
+    plugins = list(plugins)
+
+    job = _open_job(source, policy, seed, settings, plugins)
+    built = job.build(failures=False, quiet=True)
+    drawn = list(built.drawn)
+    drawn_unasked = {entry.what for entry in drawn if not entry.asked}
+    if "requests" in drawn_unasked:
+        raise InputError(f"{job.source}: it has no demands; give some with --requests or --traffic")
+    if upgrade and "bandwidth" in drawn_unasked:
+        from_nothing = _open_job(
+            source, policy, seed, settings | {"substrate.bandwidth": 0}, plugins
+        )
+        built = from_nothing.build(failures=False, quiet=True)
+        drawn = [entry for entry in built.drawn if entry.what != "bandwidth"]
+
+    folded = _scaled(replace(built.workload, substrate=built.rated), scale)
+    network = Network(folded.substrate)
+    hosts = place_requests(folded, network, job.policy, seed)
+    unpinned = sum(pinned_hosts(request, network) is None for request in folded.requests)
+    grounds = Grounds.of(folded, drawn)
+
+    matrix = find_matrix(folded, built.folded_ids)
+    directions = choose_directions(folded, directed, fold) if matrix.request_ids else None
+    if needs_splitting(directions, network):
+        split = split_by_direction(folded.requests, hosts, matrix, directions, network)
+    else:
+        split = SplitRequests(folded.requests, hosts, frozenset())
+
+    notes = [_unit_note(folded, built.written_in)]
+    notes += direction_notes(matrix, directions, is_split=bool(split.one_way))
+    if directions is None and (directed or fold):
+        flag = "--directed" if directed else "--fold"
+        notes.append(f"There is no traffic matrix, so {flag} changes nothing.")
+    if scale != 1:
+        notes.append(f"Every demand is multiplied by {scale:g}.")
+    if unpinned:
+        notes.append(
+            f"The policy {job.policy.name} chose the hosts of {count(unpinned, 'request')}; "
+            "other hosts may give another answer."
+        )
+    notes += [f"No file gives {entry}, so it was drawn or assumed." for entry in grounds.drawn]
+    notes += _empty_group_notes(network)
+    notes += _reading_notes(built.notes, uses_traffic=directions is not None)
+
+    case = Case(
+        name=job.source,
+        workload=replace(folded, requests=split.requests, traffic=matrix.rows),
+        hosts=split.hosts,
+        all_pinned=not unpinned,
+        built_links=network.circuits,
+        directions=directions,
+        one_way=split.one_way,
+        written_in=built.written_in,
+        grounds=grounds,
+        notes=tuple(notes),
+        folded_requests=folded.requests,
+        traffic_by_position=built.traffic_by_position,
+    )
+    _require_demands_and_links(case)
+    return case
+
+
+def _open_job(
+    source: batch.Input,
+    policy: batch.PolicyName | None,
+    seed: int,
+    settings: Mapping[str, Any],
+    plugins: Sequence[batch.Plugin],
+) -> batch.Job:
+    jobs = batch.plan(
+        source,
+        None if policy is None else [policy],
+        [seed],
+        alpha=1,
+        settings=settings,
+        plugins=plugins,
+        defaults=[DEFAULT_POLICY],
+        own_demands=True,
+    )
+    return jobs[0]
+
+
+def _scaled(workload: Workload, scale: float) -> Workload:
+    if scale == 1:
+        return workload
+
+    def scaled_request(request: Request) -> Request:
+        links = [replace(link, bandwidth=scale * link.bandwidth) for link in request.links]
+        return replace(request, links=tuple(links))
+
+    requests = tuple(scaled_request(request) for request in workload.requests)
+    return replace(workload, requests=requests, traffic=scaled_traffic(workload.traffic, scale))
+
+
+def _require_demands_and_links(case: Case) -> None:
+    if not case.demands:
+        message = f"{case.name}: it has no demands between two sites"
+        if case.unplaced:
+            name, rejection = next(iter(case.unplaced.items()))
+            message += f"; {name}: {rejection.detail}"
+        raise InputError(message)
+    if not case.built_links:
+        raise InputError(f"{case.name}: it has no links")
+
+
+def _unit_note(workload: Workload, written_in: Mapping[str, Unit]) -> str:
+    if workload.substrate.units.bandwidth is None:
+        return "The files name no unit of bandwidth."
+    unit = written_in.get("bandwidth")
+    name = unit.name if unit else workload.substrate.units.bandwidth
+    return f"The network's capacities are given in {name}, for each direction."
+
+
+def _empty_group_notes(network: Network) -> list[str]:
+    return [
+        f"The risk group {name!r} has no link and no site, so it cannot be tried."
+        for name, group in network.groups.items()
+        if not group.links and not group.nodes
+    ]
+
+
+def _reading_notes(lines: Iterable[str], uses_traffic: bool) -> list[str]:
+    """Return the host's notes that bear on a plan, as sentences."""
+    left_out = set(TOPICS_LEFT_OUT)
+    if uses_traffic:
+        left_out.add("unused traffic")
+    notes = [Note.of(line) for line in lines]
+    return [note.sentence for note in notes if note.topic not in left_out]
