@@ -1,15 +1,18 @@
 """What the calculations find, by position and as arrays. `results` puts the names to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from svne_framework.toolkit import Floats, Ints
 
 from .costs import Purchase
 from .network import Outage
-from .paths import PathFlows
+from .paths import PathFlows, Rerouting
+from .problem import Demands
 
 Answer = Literal["yes", "no", "not shown"]
 Protection = Literal["reroute", "restore", "dedicated"]
@@ -66,6 +69,17 @@ class Outcome:
             return "no"
         return "not shown"
 
+    def compared_with(self, intact_flows: PathFlows, demands: Demands) -> "Outcome":
+        """Return an outcome that lists all flows with only those that differ from `intact_flows`."""
+        rerouting = Rerouting.between(intact_flows, self.flows, demands)
+        return replace(self, changed=rerouting.changed, flows=rerouting.flows)
+
+
+def nonzero_by_demand(values: Floats) -> dict[int, float]:
+    """Return the `values` that are not 0, by their demand."""
+    demands = np.flatnonzero(values)
+    return dict(zip(demands.tolist(), values[demands].tolist(), strict=True))
+
 
 class Headroom(NamedTuple):
     """By what factor all demands can grow, with nothing down.
@@ -99,9 +113,7 @@ class Upgrade:
         stopped: Why the search stopped early, if it did.
         working: The flows with nothing down.
         standby: Under `dedicated`, the standby of each working flow, in the same order.
-        flows_under: For each outage that was planned for, the flows of the demands that do not
-            run as in `working`.
-        changed_under: For each of those outages, these demands.
+        reroutings: For each outage that was planned for, how the flows differ from `working`.
     """
 
     protection: Protection
@@ -110,5 +122,4 @@ class Upgrade:
     stopped: StopReason | None
     working: PathFlows
     standby: PathFlows | None
-    flows_under: Sequence[PathFlows]
-    changed_under: Sequence[Ints]
+    reroutings: Sequence[Rerouting]

@@ -14,6 +14,10 @@ class Routing(Protocol):
     def problem(self) -> Problem:
         """The network and the demands that are routed."""
 
+    @property
+    def work(self) -> float:
+        """A count of the work done so far, in about microseconds. It never depends on the clock."""
+
     def route_intact(self) -> Outcome:
         """Route the demands with nothing down."""
 
