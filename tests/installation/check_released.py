@@ -1,92 +1,130 @@
-"""The plugins of the release, from git history, on today's host."""
+"""The plugins of each release, from git history, on today's host."""
 
 import json
 import os
-import subprocess
+import shlex
+import shutil
 
 import pytest
-from installation.environments import ROOT, Environment, build_wheels
+from installation.environments import EPISODE, ROOT, Environment, build_wheels, export_commit
+from release.outputs import plan_figures
+from release.releases import RELEASES, policies_of
 
-RELEASE = "470f33c"
-FILES = ROOT / "tests" / "release" / "files"
+# This workload has parallel circuits, groups and RAM, of which the first release knew nothing.
+CIRCUITS = ROOT / "tests" / "stored" / "workload-2.json"
 # A further workload is one more line: a file with requests and failures.
-WORKLOADS = [
-    FILES / "workload.json",
-    ROOT / "tests" / "stored" / "workload-2.json",  # parallel circuits, groups and RAM
-]
-each_workload = pytest.mark.parametrize("workload", WORKLOADS, ids=lambda path: path.stem)
-
-
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    archive = ["git", "archive", "-o", folder / "release.tar", RELEASE, "plugins", "examples"]
-    subprocess.run(archive, cwd=ROOT, check=True)
-    subprocess.run(["tar", "-xf", "release.tar"], cwd=folder, check=True)
-    plugins = sorted((folder / "plugins").glob("svne-*"))
-    environment = Environment(folder)
-    environment.install(*build_wheels(folder / "dist", [ROOT, *plugins]))
-    assert environment.distributions() == {"svne-framework", *(plugin.name for plugin in plugins)}
-    return environment
-
-
-@each_workload
-def test_each_policy(released, workload):
-    listing = json.loads(released.run("svne", "list-plugins", "--json").stdout)
-    nodes, links, recoveries = (
-        [entry["name"] for entry in listing[f"svne_{hook}"]]
-        for hook in ("node_embedders", "link_embedders", "recovery_policies")
-    )
-    policies = [
-        *(f"{node}+hybrid" for node in nodes),
-        *("exact+exact" if link == "exact" else f"greedy+{link}" for link in links),
-        *(f"first-fit+hybrid+{recovery}" for recovery in recoveries if recovery != "hybrid"),
-    ]
-    flags = [f"--policy={policy}" for policy in dict.fromkeys(policies)]
-    done = released.run("svne", "compare", workload, *flags, "--seeds=1", "-j1", "--json")
-    runs = [run for entry in json.loads(done.stdout)["policies"] for run in entry["runs"]]
-    assert len(runs) == len(flags)
-    assert all(run["accepted"] and run["failures"] for run in runs)
-
+each_workload = pytest.mark.parametrize("workload", ["workload.json", "circuits.json"])
 
 AUDITED = """
 import json, os, subprocess, sys
 import svne_framework as svne
 
-for policy in sys.argv[2:]:
-    result = svne.run(sys.argv[1], policy, trace="trace.jsonl")
-    json.dump(result.to_dict(), open("summary.json", "w"))
-    audit = [sys.executable, os.environ["SVNE_REFERENCE"] + "/tools/audit.py", sys.argv[1]]
+audit = [sys.executable, os.environ["SVNE_REFERENCE"] + "/tools/audit.py", "circuits.json"]
+for policy in sys.argv[1:]:
+    result = svne.run("circuits.json", policy, trace="trace.jsonl")
+    with open("summary.json", "w") as file:
+        json.dump(result.to_dict(), file)
     subprocess.run([*audit, "trace.jsonl", "--summary", "summary.json"], check=True)
 """
 
 
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """The releases take turns in one environment, so that the libraries are installed once."""
+    folder = tmp_path_factory.mktemp("host")
+    shutil.copy(CIRCUITS, folder / "circuits.json")
+    return Environment(folder)
+
+
+@pytest.fixture(scope="module", params=RELEASES, ids=str)
+def release(request, environment):
+    """Install today's host with one release's plugins, beside its inputs and its source."""
+    release = request.param
+    source = export_commit(release.commit, environment.folder / release.commit)
+    plugins = sorted(source.glob("plugins/svne-*"))
+    names = [plugin.name for plugin in plugins]
+    environment.install(*build_wheels(source / "dist", [ROOT, *plugins]))
+    assert environment.distributions() == {"svne-framework", *names}
+    release.copy_inputs(environment.folder)
+    yield release
+    environment.run("pip", "uninstall", "--yes", *names)
+
+
+def svne(environment, *commands):
+    """Run the commands in one process, as starting one takes longest, and return their outputs."""
+    return json.loads(environment.run_module("release.in_process", *commands).stdout)
+
+
+@each_workload
+def test_each_policy(environment, release, workload):
+    (listing,) = svne(environment, "list-plugins --json")
+    policies = policies_of(json.loads(listing))
+    flags = [f"--policy={policy}" for policy in policies]
+    done = environment.run("svne", "compare", workload, *flags, "--seeds=1", "-j1", "--json")
+    runs = [run for entry in json.loads(done.stdout)["policies"] for run in entry["runs"]]
+    assert len(runs) == len(policies)
+    assert all(run["accepted"] and run["failures"] for run in runs)
+
+
 @pytest.mark.skipif(not os.environ.get("SVNE_REFERENCE"), reason="no outside audit is at hand")
-def test_their_traces_over_circuits_pass_the_outside_audit(released):
+def test_their_traces_over_circuits_pass_the_outside_audit(environment, release):
     policies = "dvine+hybrid grc+proactive greedy+blind compact+adaptive nrm+shared exact+exact"
-    released.run("python", "-c", AUDITED, WORKLOADS[-1], *policies.split())
+    environment.run("python", "-c", AUDITED, *policies.split())
 
 
 @each_workload
-def test_a_sweep_and_its_report(released, workload, tmp_path):
-    experiment, store = tmp_path / "experiment.toml", tmp_path / "store"
-    experiment.write_text(
-        f"workload = {json.dumps(str(workload))}\n"
-        'policies = ["greedy+hybrid", "greedy+blind"]\nseeds = 1\n[vary]\nalpha = [0.6, 0.9]\n'
+def test_a_sweep_its_report_and_the_pictures(environment, release, workload, tmp_path):
+    (tmp_path / "experiment.toml").write_text(
+        f"workload = {json.dumps(str(environment.folder / workload))}\n"
+        'policies = ["greedy+hybrid", "greedy+blind"]\n'
+        "seeds = 1\n"
+        "vary = { alpha = [0.6, 0.9] }\n"
     )
-    released.run("svne", "sweep", experiment, "--out", store, "-j1")
-    table, page = tmp_path / "runs.csv", tmp_path / "report.html"
-    released.run("svne", "report", store, "--metric=profit", "--csv", table, "--html", page)
-    assert len(table.read_text().splitlines()) == 1 + 4
-    assert "greedy+blind" in page.read_text()
+    out = shlex.quote(str(tmp_path))
+    svne(
+        environment,
+        f"sweep {out}/experiment.toml --out {out}/store -j1",
+        f"report {out}/store --metric=profit --csv {out}/runs.csv --html {out}/report.html",
+        f"embed {workload} --picture {out}/embed.png",
+        f"stress {workload} --picture {out}/stress.png",
+    )
+    assert len((tmp_path / "runs.csv").read_text().splitlines()) == 1 + 4
+    assert "greedy+blind" in (tmp_path / "report.html").read_text()
+    assert (tmp_path / "embed.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "stress.png").read_bytes().startswith(b"\x89PNG")
 
 
-@each_workload
-@pytest.mark.parametrize("command", ["embed", "stress"])
-def test_a_picture(released, workload, command, tmp_path):
-    released.run("svne", command, workload, "--picture", tmp_path / "map.png")
-    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+def test_the_python_example(environment, release):
+    example = f"{release.commit}/examples/python_api.py"
+    assert environment.run("python", example).stdout.count(" accepts ") == 3
 
 
-def test_the_python_example(released):
-    assert released.run("python", "examples/python_api.py").stdout.count(" accepts ") == 3
+def test_the_planner_gives_its_released_figures(environment, release, tmp_path):
+    plans = release.commands["plans"]
+    if not plans:
+        pytest.skip("this release has no planner")
+    released = release.table("plan-figures.json")
+    out = shlex.quote(str(tmp_path))
+    *printed, report = svne(
+        environment,
+        *[f"{plans[name]} --json" for name in released],
+        f"{plans['candidates']} --html {out}/plan.html --csv {out} -o {out}/upgraded.csv",
+    )
+    for name, text in zip(released, printed, strict=True):
+        figures = plan_figures(json.loads(text))
+        assert figures == pytest.approx(released[name], rel=1e-6, abs=1e-6), name
+    assert "does not survive" in report
+    assert "<script" in (tmp_path / "plan.html").read_text()
+    assert (tmp_path / "failures.csv").stat().st_size > 0
+    assert (tmp_path / "upgraded.csv").stat().st_size > 0
+
+
+def test_an_episode_of_the_learning_environment(environment, release):
+    if "svne_gym" not in release.table("names.json"):
+        pytest.skip("this release has no learning environment")
+    environment.run("python", "-c", EPISODE)
+
+
+def test_a_network_is_read_by_name(environment, release):
+    (printed,) = svne(environment, "inspect sndlib/polska")
+    assert "polska" in printed

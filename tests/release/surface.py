@@ -1,143 +1,166 @@
-"""What users can rely on, as `subject → facts`, seen through public modules and commands only."""
+"""What users can rely on, seen through public modules and commands only.
+
+Each function returns a table that maps a subject, such as a class, to a list of facts about it.
+"""
 
 import dataclasses
 import inspect
-import json
 from importlib import import_module
-from pathlib import Path
+from inspect import Parameter
 
 import click
+from release.outputs import printed_json
 
 import svne_framework
 from svne_framework.testing import situation
 
-FILES = Path(__file__).with_name("files")
-HOST = ("", ".toolkit", ".testing", ".readers", ".batch", ".reports")
-PLUGINS = "adaptive blind compact dvine exact greedy hybrid proactive ranking experiments.api"
-MODULES = [f"svne_framework{m}" for m in HOST] + [f"svne_{p}" for p in PLUGINS.split()]
-MADE_BY_THE_HOST = {"View", "Network", "Paths", "Trial", "Result", "Comparison"}
-WORKLOAD = FILES / "workload.json"
-BY_HAND = (WORKLOAD, "--requests", FILES / "requests.toml", "-p", "greedy+hybrid")
-JSON_COMMANDS = [
-    ("run", WORKLOAD, "-p", "greedy+hybrid", "--timing"),
-    ("compare", WORKLOAD, "-pgreedy+hybrid", "-pgreedy+blind", "-j1", "--bound", "--timing"),
-    ("embed", *BY_HAND),
-    ("stress", *BY_HAND, "--each=link", "--each=node", "--groups", FILES / "groups.csv"),
-    ("stress", WORKLOAD, "-p", "greedy+hybrid+none"),
-    ("inspect", WORKLOAD),
-    ("networks", "polska"),
-    ("list-plugins",),
-]
-# Their keys are the user's ids, or depend on the run.
-KEYED_BY_DATA = {"hosts", "rejections", "response_time_by_size", "options"}
+# Users get these objects and never construct them, so their constructors may change.
+MADE_BY_SVNE = {"View", "Network", "Paths", "Trial", "Result", "Comparison", "Plan"}
 
 
-def shown(default):
-    """A default as text, or `…` where its text would name a private module or an address."""
-    plain = isinstance(default, str | int | float | tuple | None)
-    return repr(default) if plain and "<" not in repr(default) else "…"
+def default_as_text(default):
+    """Return a default's text, or `…` where that would name a private module or an address."""
+    is_plain = isinstance(default, str | int | float | tuple | None)
+    if is_plain and "<" not in repr(default):
+        return repr(default)
+    return "…"
 
 
 def parameters(function):
-    """As in a signature: `name`, `name=default`, `*args`, `**more`, and the marks `/` and `*`."""
+    """Return the words of a signature: `name`, `name=default`, `*args`, `**more`, `/` and `*`."""
     try:
-        found = inspect.signature(function).parameters.values()
-    except ValueError:  # An exception with the built-in constructor.
+        signature = inspect.signature(function)
+    except ValueError:  # An exception with the built-in constructor has no signature.
         return ["*args"]
-    words, previous = [], None
-    for p in found:
-        if previous is p.POSITIONAL_ONLY and p.kind is not previous:
-            words.append("/")
-        if p.kind is p.KEYWORD_ONLY and previous not in (p.KEYWORD_ONLY, p.VAR_POSITIONAL):
-            words.append("*")
-        stars = {p.VAR_POSITIONAL: "*", p.VAR_KEYWORD: "**"}.get(p.kind, "")
-        words.append(stars + p.name + ("" if p.default is p.empty else f"={shown(p.default)}"))
-        previous = p.kind
-    return [*words, "/"] if previous is inspect.Parameter.POSITIONAL_ONLY else words
+    words = {kind: [] for kind in type(Parameter.KEYWORD_ONLY)}
+    for name, parameter in signature.parameters.items():
+        if parameter.default is Parameter.empty:
+            words[parameter.kind].append(name)
+        else:
+            words[parameter.kind].append(f"{name}={default_as_text(parameter.default)}")
+
+    found = words[Parameter.POSITIONAL_ONLY]
+    if found:
+        found.append("/")
+    found += words[Parameter.POSITIONAL_OR_KEYWORD]
+    found += [f"*{name}" for name in words[Parameter.VAR_POSITIONAL]]
+    if words[Parameter.KEYWORD_ONLY] and not words[Parameter.VAR_POSITIONAL]:
+        found.append("*")
+    found += words[Parameter.KEYWORD_ONLY]
+    found += [f"**{name}" for name in words[Parameter.VAR_KEYWORD]]
+    return found
 
 
 def fields(cls):
+    """Return the fields of a dataclass, a msgspec struct or a named tuple."""
     if dataclasses.is_dataclass(cls):
         return [field.name for field in dataclasses.fields(cls)]
-    return list(getattr(cls, "__struct_fields__", getattr(cls, "_fields", ())))
+    if hasattr(cls, "__struct_fields__"):
+        return list(cls.__struct_fields__)
+    return list(getattr(cls, "_fields", ()))
 
 
-def python_names():
-    """Modules' names, classes' members and bases, and the parameters of all that is called."""
-    view, paths = situation(svne_framework.load(WORKLOAD))
+def public_members(cls, instance):
+    """Return the members of a class, less those that it only inherits from another library."""
+    members = set(dir(cls if instance is None else instance))
+    own = set(fields(cls))
+    for base in cls.__mro__:
+        declared = {*vars(base), *inspect.get_annotations(base)}
+        if base.__module__.startswith("svne_"):
+            own |= declared
+        else:
+            members -= declared
+    return sorted(member for member in members | own if not member.startswith("_"))
+
+
+def class_surface(subject, cls, instance):
+    """Return a class's members and public bases, and the parameters of its methods."""
+    members = public_members(cls, instance)
+    bases = [base.__name__ for base in cls.__mro__[1:] if base.__name__ in svne_framework.__all__]
+    surface = {subject: members + [f"is:{base}" for base in bases]}
+    if cls.__name__ not in MADE_BY_SVNE:
+        surface[f"{subject}()"] = parameters(cls)
+    for member in members:
+        method = getattr(cls, member, None)
+        if inspect.isfunction(method) or inspect.ismethod(method):
+            surface[f"{subject}.{member}()"] = parameters(method)
+    return surface
+
+
+def python_names(modules):
+    """Return the names in the modules, their classes' members, and all their parameters."""
+    # Some members of these classes exist only on an instance.
+    view, paths = situation(svne_framework.load("workload.json"))
     instances = {"View": view, "Network": view.network, "Paths": paths, "Trial": view.trial()}
-    inherited = {*dir(tuple), *dir(Exception)}
-    surface = {}
-    for module in map(import_module, MODULES):
-        names = surface[module.__name__] = sorted(getattr(module, "__all__", ("report", "sweep")))
+
+    surface = {"modules": modules}
+    for module in map(import_module, modules):
+        # In the first release, svne_experiments.api had these two functions and no `__all__`.
+        names = sorted(getattr(module, "__all__", ["report", "sweep"]))
+        surface[module.__name__] = names
         for name in names:
-            value, subject = getattr(module, name), f"{module.__name__}.{name}"
+            value = getattr(module, name)
+            subject = f"{module.__name__}.{name}"
             if inspect.isfunction(value):
                 surface[f"{subject}()"] = parameters(value)
-            if not inspect.isclass(value):
-                continue
-            if name not in MADE_BY_THE_HOST:
-                surface[f"{subject}()"] = parameters(value)
-            bases = [b.__name__ for b in value.__mro__[1:] if b.__name__ in svne_framework.__all__]
-            members = {*dir(instances.get(name, value)), *fields(value)}
-            members.update(*(inspect.get_annotations(base) for base in value.__mro__))
-            if issubclass(value, tuple | Exception):
-                members -= inherited - set(fields(value))
-            members = sorted(member for member in members if not member.startswith("_"))
-            surface[subject] = members + [f"is:{base}" for base in bases]
-            for member in members:
-                method = getattr(value, member, None)
-                if inspect.isfunction(method) or inspect.ismethod(method):
-                    surface[f"{subject}.{member}()"] = parameters(method)
+            elif inspect.isclass(value):
+                surface |= class_surface(subject, value, instances.get(name))
     return surface
+
+
+def argument_facts(position, argument):
+    facts = [f"${position}"]
+    if not argument.required:
+        facts.append(f"${position}:optional")
+    if argument.nargs == -1:
+        facts.append(f"${position}:many")
+    return facts
+
+
+def option_facts(option):
+    flag = option.opts[-1]
+    facts = sorted(option.opts + option.secondary_opts)
+    if not option.is_flag:
+        facts.append(f"{flag}:value")
+    else:
+        facts.append(f"{flag}:switch")
+    if option.multiple:
+        facts.append(f"{flag}:many")
+    for choice in getattr(option.type, "choices", ()):
+        facts.append(f"{flag}={choice}")
+    return facts
 
 
 def commands(main):
-    """Each command's flags, with their choices, and its arguments by position."""
-    context, surface = click.Context(main, **main.context_settings), {}
-    named = {
-        f"svne {name}": main.get_command(context, name) for name in main.list_commands(context)
-    }
-    for subject, command in {"svne": main, **named}.items():
-        facts = surface[subject] = []
-        arguments = [p for p in command.params if isinstance(p, click.Argument)]
-        for position, argument in enumerate(arguments, 1):
-            facts.append(f"${position}")
-            facts += [f"${position}:optional"] * (not argument.required)
-            facts += [f"${position}:many"] * (argument.nargs == -1)
-        for option in command.get_params(click.Context(command, parent=context)):
-            if isinstance(option, click.Option):
-                flag = option.opts[-1]
-                facts += sorted(option.opts + option.secondary_opts)
-                facts += [f"{flag}:many"] * option.multiple
-                facts += [f"{flag}={choice}" for choice in getattr(option.type, "choices", ())]
-    return surface
+    """Return each command's flags, with their choices, and its arguments by position."""
+    context = click.Context(main, **main.context_settings)
+    by_name = {"svne": main}
+    for name in main.list_commands(context):
+        by_name[f"svne {name}"] = main.get_command(context, name)
 
-
-def add_keys(surface, subject, value):
-    if isinstance(value, list):
-        for item in value:
-            add_keys(surface, subject, item)
-    elif isinstance(value, dict):
-        surface[subject] = sorted({*surface.get(subject, ()), *value})
-        for key in value.keys() - KEYED_BY_DATA:
-            add_keys(surface, f"{subject} {key}", value[key])
-
-
-def json_keys(svne):
     surface = {}
-    for command in JSON_COMMANDS:
-        add_keys(surface, f"{command[0]} --json", json.loads(svne(*command, "--json").stdout))
+    for subject, command in by_name.items():
+        facts = []
+        position = 0
+        for parameter in command.get_params(click.Context(command, parent=context)):
+            if isinstance(parameter, click.Argument):
+                position += 1
+                facts += argument_facts(position, parameter)
+            else:
+                facts += option_facts(parameter)
+        surface[subject] = facts
     return surface
 
 
 def strategies(svne):
-    """What each hook lists, and each option with its default."""
+    """Return what each hook lists, and each strategy's options with their defaults."""
+    listing = printed_json(svne, "list-plugins")
+    del listing["broken"]
     surface = {}
-    for hook, entries in json.loads(svne("list-plugins", "--json").stdout).items():
-        if hook != "broken":
-            surface[hook] = [entry["name"] for entry in entries]
-            for entry in entries:
-                options = entry.get("options", {}).items()
-                surface[f"{hook} {entry['name']}"] = [f"{k}={o['default']}" for k, o in options]
+    for hook, entries in listing.items():
+        surface[hook] = [entry["name"] for entry in entries]
+        for entry in entries:
+            options = entry.get("options", {})
+            defaults = [f"{name}={option['default']}" for name, option in options.items()]
+            surface[f"{hook} {entry['name']}"] = defaults
     return surface

@@ -1,17 +1,16 @@
-"""Every policy of release 470f33c keeps its trace's events.
+"""Every released policy keeps its trace's events.
 
-A policy that is improved on purpose loses its line in `files/events.json`.
+A policy that is improved on purpose loses its line in the releases' `events.json`.
 """
-
-import json
 
 import pytest
 from release.outputs import events_digest
-from release.surface import FILES
+from release.releases import RELEASES
 
-DIGESTS = json.loads((FILES / "events.json").read_text())
+CASES = [(release, policy) for release in RELEASES for policy in release.table("events.json")]
 
 
-@pytest.mark.parametrize("policy", DIGESTS)
-def test_a_released_policy_keeps_its_events(svne, policy):
-    assert events_digest(svne, policy) == DIGESTS[policy]
+@pytest.mark.parametrize(("release", "policy"), CASES, ids=str)
+def test_a_released_policy_keeps_its_events(svne, release, policy):
+    release.copy_inputs()
+    assert events_digest(svne, policy) == release.table("events.json")[policy]
