@@ -8,7 +8,6 @@ state about another, since under some routings a further failure can bring a req
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,27 +22,19 @@ from .components import MINUTES_A_YEAR, Component
 from .impact import Impact, ImpactFinder
 from .sampling import FEWEST_SAMPLES, Estimate, estimate_from, samples_needed
 from .states import State, StateSpace
-
-# Bounds are close if they are a tenth of a minute a year apart, or a tenth of the downtime.
-PRECISION = 0.1 / MINUTES_A_YEAR
-RELATIVE_PRECISION = 0.1
-MOST_CAUSES = 3
+from .tally import PRECISION, Cause, Tally, allowed_gap
 
 # Work is counted in the routing's unit, about a microsecond of CPU, so that results repeat.
 # Until this much is done, the search aims for `PRECISION` alone, which small networks then reach.
 NEGLIGIBLE_WORK = 200_000
-WORK_FOR_A_LINK = 220_000
-LEAST_WORK_LIMIT = 10_000_000
-MOST_WORK_LIMIT = 30_000_000
+WORK_FOR_A_LINK = 200_000
+LEAST_WORK_LIMIT = 11_000_000
+MOST_WORK_LIMIT = 27_000_000
 # The share of the work and of the time that is kept for the estimate.
-SAMPLING_SHARE = 0.2
-
-
-class Cause(NamedTuple):
-    """A state in which a request is down, and the share of time that the network is in it."""
-
-    name: str
-    probability: float
+SAMPLING_SHARE = 0.12
+# The estimate gets all the work that is left, once half of that for the bounds is done and as
+# much again would close less than this share of the time that is open.
+WORTHWHILE_GAIN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +61,7 @@ class Availability:
     def close(self) -> Bools:
         """Whose bounds are within a tenth of a minute a year, or a tenth of the downtime."""
         rounding = 1e-12
-        return self.high - self.low <= _allowed_gap(1 - self.high) + rounding
+        return self.high - self.low <= allowed_gap(1 - self.high) + rounding
 
 
 def bound_availability(
@@ -113,69 +104,11 @@ def bound_availability(
         search.try_states(most_states or math.inf, bounding_work, deadline.share(bounding_share))
         if not search.tally.is_close_enough():
             most_samples = max(most_states, FEWEST_SAMPLES) if most_states else math.inf
-            search.draw_sample(most_samples, SAMPLING_SHARE * work_limit, deadline, seed)
+            sampling_work = max(work_limit - search.work, SAMPLING_SHARE * work_limit)
+            search.draw_sample(most_samples, sampling_work, deadline, seed)
     except KeyboardInterrupt:
         search.stopped = "interrupted"
     return search.result()
-
-
-def _allowed_gap(downtime: Floats) -> Floats:
-    return np.maximum(PRECISION, RELATIVE_PRECISION * downtime)
-
-
-@dataclass(frozen=True, eq=False)
-class _Tally:
-    """The sums over the states tried so far.
-
-    Each state makes a new tally, so that Ctrl-C can never leave a state half counted.
-
-    Attributes:
-        states: The number of states tried.
-        untried: The share of time in all other states.
-        down: The share of time that each request is proven to be down.
-        undecided: The share of time in tried states that leave each request undecided.
-        causes: Each request's first few states in which it is down.
-    """
-
-    states: int
-    untried: float
-    down: Floats
-    undecided: Floats
-    causes: list[tuple[Cause, ...]]
-
-    @classmethod
-    def before_any_state(cls, case: Case) -> "_Tally":
-        """Return the first tally, in which only the requests without hosts are down."""
-        requests = case.workload.requests
-        down = np.array([request.id in case.unplaced for request in requests], dtype=float)
-        return cls(0, 1.0, down, np.zeros(len(requests)), [() for _ in requests])
-
-    def with_state(self, state: State, impact: Impact) -> "_Tally":
-        """Return the tally with one more state."""
-        down = self.down.copy()
-        down[impact.down] += state.probability
-        undecided = self.undecided.copy()
-        undecided[impact.undecided] += state.probability
-        causes = self.causes
-        lacking = [row for row in impact.down.tolist() if len(causes[row]) < MOST_CAUSES]
-        if lacking:
-            causes = causes.copy()
-            cause = Cause(state.outage.name, state.probability)
-            for row in lacking:
-                causes[row] += (cause,)
-        untried = max(0.0, self.untried - state.probability)
-        return _Tally(self.states + 1, untried, down, undecided, causes)
-
-    def untried_to_reach(self) -> float:
-        """Return the untried share of time at which further states would tell little."""
-        for_close_bounds = _allowed_gap(self.down) - self.undecided
-        # No further state narrows the part of a gap that comes from undecided states.
-        small_beside_undecided = RELATIVE_PRECISION * self.undecided
-        return float(np.maximum(for_close_bounds, small_beside_undecided).min(initial=1.0))
-
-    def is_close_enough(self) -> bool:
-        """Tell whether further states would tell little about any request."""
-        return self.untried <= self.untried_to_reach()
 
 
 class _Search:
@@ -192,46 +125,59 @@ class _Search:
         self._space = StateSpace(components)
         self._progress = progress
         self._sample: list[Impact] = []
-        self.tally = _Tally.before_any_state(case)
+        self.tally = Tally.before_any_state(case)
         self.stopped: StopReason | None = None
+
+    @property
+    def work(self) -> float:
+        """The work done so far."""
+        return self._finder.work
 
     def try_states(self, most_states: float, most_work: float, deadline: Deadline) -> None:
         """Try the likeliest states, at least one, until the bounds are close or a limit is met."""
         for state in self._space.likeliest_first():
             self.tally = self.tally.with_state(state, self._finder.impact_of(state.outage))
             goal = self.tally.untried_to_reach()
-            if self._finder.work < NEGLIGIBLE_WORK:
+            if self.work < NEGLIGIBLE_WORK:
                 goal = min(goal, PRECISION)
-            done = max(self.tally.states / most_states, self._finder.work / most_work)
+            done = max(self.tally.states / most_states, self.work / most_work)
             self._progress(
                 f"Availability: after {count(self.tally.states, 'state')}, "
                 f"{_minutes(self.tally.untried)} minutes a year are open; "
                 f"it stops at {_minutes(goal)}, or at its limit ({min(done, 1):.0%} used)"
             )
-            if self.tally.untried <= goal or done >= 1:
+            if self.tally.untried <= goal or done >= 1 or self._gains_little(state, most_work):
                 return
             if _has_passed(deadline):
                 self.stopped = "time limit"
                 return
+
+    def _gains_little(self, last_state: State, most_work: float) -> bool:
+        """Tell whether the work that is left would do more for the estimate than for the bounds."""
+        half_of_the_work = most_work / 2
+        if self.work < half_of_the_work:
+            return False
+        states_for_that_work = self.tally.states * half_of_the_work / self.work
+        return states_for_that_work * last_state.probability < WORTHWHILE_GAIN * self.tally.untried
 
     def draw_sample(
         self, most_samples: float, most_work: float, deadline: Deadline, seed: int
     ) -> None:
         """Route states that are drawn from the untried ones, until a limit is met."""
         wanted = min(samples_needed(self.tally.untried, PRECISION), most_samples)
-        work_before = self._finder.work
+        work_before = self.work
         for outage in self._space.draw_from_the_rest(np.random.default_rng(seed)):
             if _has_passed(deadline):
                 self.stopped = "time limit"
                 return
             self._sample.append(self._finder.impact_of(outage))
             size = len(self._sample)
-            done = max(size / wanted, (self._finder.work - work_before) / most_work)
+            done = max(size / wanted, (self.work - work_before) / most_work)
             self._progress(
                 f"Availability: estimating the {_minutes(self.tally.untried)} minutes a year "
                 f"that are open, from {count(size, 'sample')} ({min(done, 1):.0%} done)"
             )
-            if done >= 1:
+            if done >= 1 and size >= FEWEST_SAMPLES:
                 return
 
     def result(self) -> Availability:
