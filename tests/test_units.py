@@ -96,7 +96,8 @@ def test_an_unused_number_is_a_hint():
 def test_directions_are_one_link_unless_named_apart():
     one = between_two(("AB", {"bw": 9}), ("BA", {"bw": 4}), directed=True)
     assert [link.bandwidth for link in one.links()] == [4]
-    assert "smaller capacity kept" in one.notes()[-1]
+    assert [link.bandwidth_by_direction for link in one.links()] == [(9, 4)]
+    assert "both capacities kept" in one.notes()[-1]
     rows = ("AB", {"bw": 9, "circuit": "n"}), ("BA", {"bw": 4, "circuit": "s"})
     assert [link.id for link in between_two(*rows, directed=True).links()] == ["n", "s"]
     with pytest.raises(InputError, match="row 2: the circuit 'n' from A to B is listed twice"):

@@ -60,7 +60,7 @@ def edited(tmp_path, old, new):
         ('["A"]', '["Q"]', "nodes[0].candidates: there is no node 'Q'"),
         ('"candidates":["A"]', '"max_distance":1', "max_distance needs a location"),
         ('["A","B"]', '["C","D"]', "failures[0]: there is no link between 'C' and 'D'"),
-        ('"version": 1', '"version": 3', "reads versions 1 and 2, not 3"),
+        ('"version": 1', '"version": 4', "reads versions 1 to 3, not 4"),
         ('"plane"', '"plain"', "did you mean 'plane'"),
         ('"cpu":100}', '"cpu":100', "line 5, column 2: not valid JSON"),
         ('"cpu":100', '"cpu":' + "[" * 5000 + "]" * 5000, "levels of nesting"),

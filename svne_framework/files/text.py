@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..model.errors import InputError
 from ..model.limits import within_limit
+from ..model.notes import Note
 
 CHUNK = 2**20
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -30,7 +31,9 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     except UnicodeError as error:
         text = _decode_legacy(content, encoding, error, path)
         if notes is not None:
-            notes.append(f"{path.name} is not UTF-8; read as Windows-1252")
+            line = f"{path.name} is not UTF-8; read as Windows-1252"
+            sentence = f"The file {path.name} is not UTF-8, and is read as Windows-1252."
+            notes.append(Note(line, sentence))
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a")

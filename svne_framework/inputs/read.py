@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..model import Workload
 from ..model.errors import InputError, SvneError
-from ..readers import Dataset, Source, Topology
+from ..readers import Dataset, Note, Source, Topology
 from ..readers.attributes import topology_of_graph
 from ..readers.link_table import NO_NETWORK
 from ..readers.source import ColumnChoices
@@ -134,12 +134,15 @@ def _sheets(question: Question, shared: Source, book: Source | None, registry: R
         for kind, is_wanted in wanted.items():
             if is_wanted and kind not in files and (sheet := book.sheet_of(kind.split()[-1])):
                 files[kind] = sheet
-                shared.notes.append(f"{kind.split()[-1]} read from {sheet.label}")
+                what = kind.split()[-1]
+                sentence = f"The {sheet.label} gives the {what}."
+                shared.notes.append(Note(f"{what} read from {sheet.label}", sentence))
         used = [*files.values(), book.sheet_of("links"), book.sheet_of("sites")]
         if book.sheets[1:] and (spare := [s.sheet or "" for s in book.sheets if s not in used]):
-            shared.notes.append(
-                f"sheets not read with the network ({', '.join(spare)}): {len(spare)}"
-            )
+            listed = ", ".join(spare)
+            line = f"sheets not read with the network ({listed}): {len(spare)}"
+            sentence = f"These sheets are not read with the network: {listed}."
+            shared.notes.append(Note(line, sentence))
     if not files:
         return Sheets()  # without loading their readers
     from .failure_tables import FailureLog, RateTable, RiskGroups

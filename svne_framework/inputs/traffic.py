@@ -56,6 +56,12 @@ class Traffic(NamedTuple):
                 lines.append(line)
         if not demands:
             raise table.source.error(None, "it lists no demand")
+        table.source.notes += counted(
+            len(table.rows) - len(demands),
+            "cell",
+            "demands without an amount, left out",
+            "The traffic has no amount in {}, which is not the same as a listed 0.",
+        )
         return cls(table.source.name, demands, table.stated, lines)
 
     @classmethod

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..model.errors import InputError
+from ..model.notes import Note
 from .attributes import plain_key
 from .columns import COLUMNS, RESOURCES, has_ends
 from .headers import header_of, square_header
@@ -70,7 +71,8 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
     for group, named in members.items():
         topology.add_group(group, "its groups", links=named)
     if "length" not in table.stated and (bare := sum("length" in amounts for amounts in rows)):
-        file.notes.append(f"lengths without a unit, taken as km: {bare:,}")
+        text = f"lengths without a unit, taken as km: {bare:,}"
+        file.notes.append(Note(text, "The lengths have no unit, and are taken as km."))
     file.notes += names.notes("names of sites") + groups.notes("names of groups")
     _state(topology, table)
     topology.hints |= {"bandwidth": table.unused, "delay": table.unused}
@@ -117,10 +119,12 @@ def _costs(table: Table) -> list[dict[str, float]]:
     if not header or not units:
         return costs
     if len(units) > 1:
-        notes.append("costs taken as per Mbit/s, as the capacities have several units")
+        taken = "taken as per Mbit/s, as the capacities have several units"
+        notes.append(Note(f"costs {taken}", f"The costs are {taken}."))
         return costs
     (unit,) = units
-    notes.append(f"costs taken as per {unit.name}, and held per Mbit/s")
+    taken = f"taken as per {unit.name}"
+    notes.append(Note(f"costs {taken}, and held per Mbit/s", f"The costs are {taken}."))
     return [{name: cost / unit.factor for name, cost in row.items()} for row in costs]
 
 

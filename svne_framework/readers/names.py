@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from unicodedata import normalize
 
+from ..model.notes import Note
+
 
 def loose(name: str) -> str:
     """What all the spellings of a name share."""
@@ -32,7 +34,8 @@ class Names:
 
 def respelt_notes(what: str, respelt: dict[str, str]) -> list[str]:
     """A line about names that were taken for others, if there are any."""
-    return [
-        f"{what} matched whatever their case and spacing ({typed!r} is {meant!r}): {len(respelt):,}"
-        for typed, meant in [*respelt.items()][:1]
-    ]
+    if not respelt:
+        return []
+    typed, meant = next(iter(respelt.items()))
+    how = f"matched whatever their case and spacing ({typed!r} is {meant!r})"
+    return [Note(f"{what} {how}: {len(respelt):,}", f"Some {what} are {how}.")]

@@ -7,7 +7,7 @@ from ..model.limits import within_limit
 from .headers import TITLE_ROWS, is_sum, top_rows
 from .names import loose
 from .source import Source
-from .table import Table
+from .table import Table, left_out_notes
 from .units import unit_in_header
 
 
@@ -20,8 +20,8 @@ class SquareTable(Table):
         self._separator, self._line, headers, left = header
         self.headers = {"bandwidth": self._caption(headers[left])}
         targets = [(at, name) for at, name in enumerate(headers) if at > left and not is_sum(name)]
-        if totals := len(headers) - left - 1 - len(targets):
-            source.notes.append(f"total columns of {source.label} left out: {totals}")
+        totals = len(headers) - left - 1 - len(targets)
+        source.notes += left_out_notes(totals, "total column", source)
         origins: list[str] = []
         for line, cells in self._body(headers, []):
             origins.append(origin := "".join(cells[left : left + 1]))

@@ -9,6 +9,7 @@ from contextlib import suppress
 from ..files.table_size import SEPARATORS, check_table_size
 from ..model.errors import InputError
 from ..model.limits import within_limit
+from ..model.notes import Note, counted
 from .amounts import (
     AMBIGUOUS,
     OTHER_MARK,
@@ -89,7 +90,11 @@ class Table:
         """The headers of numbers that were not read."""
         if spare:
             listed = ", ".join([*dict.fromkeys(spare.values())][:20])
-            source.notes.append(f"columns of {source.label} not used ({listed}): {len(spare)}")
+            note = Note(
+                f"columns of {source.label} not used ({listed}): {len(spare)}",
+                f"These columns of {source.label} are not used: {listed}.",
+            )
+            source.notes.append(note)
 
     def _begin(self, source: Source, rows_are: str) -> None:
         self.source = source
@@ -160,9 +165,9 @@ class Table:
                         line, f"{cause}; quote a value that has a {self._separator!r}"
                     )
                 if cells == headers:
-                    skipped["repeated header rows"] += 1
+                    skipped["repeated header row"] += 1
                 elif _is_total(cells, ends):
-                    skipped["total rows"] += 1
+                    skipped["total row"] += 1
                 elif not (is_first and self._took_units(cells, names)):
                     yield line, cells
                 is_first = False
@@ -178,7 +183,8 @@ class Table:
             and not _is_total(cells, ends)
         ):
             raise source.error(line, f"the file ends after {len(cells)} of {len(headers)} columns")
-        source.notes += [f"{what} of {source.label} left out: {n:,}" for what, n in skipped.items()]
+        for what, number in skipped.items():
+            source.notes += left_out_notes(number, what, source)
 
     def _took_units(self, cells: list[str], names: list[str]) -> bool:
         """A row of units alone belongs to the header above it."""
@@ -197,7 +203,7 @@ class Table:
             )
             if abs(sum(above) - total) <= 1e-6 * total:
                 self.rows.pop()
-                self.source.notes.append(f"total rows of {self.source.label} left out: 1")
+                self.source.notes += left_out_notes(1, "total row", self.source)
 
     def numbers(
         self, quantities: Collection[str], small: Collection[str] = ()
@@ -228,7 +234,9 @@ class Table:
                 if any(rows[at][name] for at in bare) and (taken := only_unit(beside, place)):
                     own_units |= dict.fromkeys(bare, taken)
                     what = f"values of {name} in {self.source.label} without a unit"
-                    self.source.notes.append(f"{what}, taken as {taken.name}: {len(bare):,}")
+                    sentence = f"The {what} are taken as {taken.name}."
+                    note = Note(f"{what}, taken as {taken.name}: {len(bare):,}", sentence)
+                    self.source.notes.append(note)
             for at, unit in own_units.items():
                 rows[at][name] = unit.convert(rows[at][name])
         return rows
@@ -287,8 +295,18 @@ class Table:
                 raise self.source.error(line, f"{name} is not a number: {text[:40]!r}") from None
         for text in thousands[:1]:
             read = f"numbers such as {text} in {self.source.label} read as thousands"
-            note = f"{read}, as the column's others are whole: {len(thousands):,}"
+            note = Note(
+                f"{read}, as the column's others are whole: {len(thousands):,}",
+                f"Numbers such as {text} in {self.source.label} are read as thousands, "
+                "as the column's others are whole.",
+            )
             self.source.notes += [note] * (note not in self.source.notes)
+
+
+def left_out_notes(number: int, noun: str, source: Source) -> list[str]:
+    """Return the note that so many rows or columns of a table are no data, if there are any."""
+    what = f"{noun}s of {source.label} left out"
+    return counted(number, noun, what, f"Reading leaves out {{}} of {source.label}.")
 
 
 def _is_unit(text: str, quantity: str) -> bool:

@@ -2,7 +2,14 @@
 
 import re
 
-from svne_framework.readers import Dataset, Reader, Source, has_link_header, topology_of_tables
+from svne_framework.readers import (
+    Dataset,
+    Note,
+    Reader,
+    Source,
+    has_link_header,
+    topology_of_tables,
+)
 
 LINK_FILES = [
     f"{name}.{kind}" for name in ("links", "edges") for kind in ("csv", "xlsx", "xls", "ods")
@@ -36,5 +43,5 @@ def _nodes_beside(links: Source) -> Source | None:
     name = re.sub("links|edges", "nodes", links.path.name)
     if name == links.path.name or not links.path.with_name(name).is_file():
         return None
-    links.notes.append(f"nodes read from {name}")
+    links.notes.append(Note(f"nodes read from {name}", f"The sites are read from {name}."))
     return links.part(links.path.with_name(name))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from unicodedata import normalize
 
 from svne_framework import Demand, InputError
-from svne_framework.readers import Source, Unit, parse_unit, suggest
+from svne_framework.readers import Note, Source, Unit, parse_unit, suggest
 
 LARGEST = 1e18
 
@@ -63,7 +63,9 @@ def on_earth(source: Source, points: Iterable[tuple[float, float] | None]) -> bo
     geographic = fits_the_earth(known)
     if known:
         kind = "longitude and latitude" if geographic else "pixels"
-        source.notes.append(f"coordinates taken as {kind}, by their range: {len(known):,}")
+        taken = f"taken as {kind}, by their range"
+        line = f"coordinates {taken}: {len(known):,}"
+        source.notes.append(Note(line, f"The coordinates are {taken}."))
     return geographic
 
 
@@ -75,4 +77,5 @@ def placed(points: list[tuple[float, float] | None]) -> list[tuple[float, float]
 def note_unused(source: Source, what: str, count: int) -> None:
     """Tell the user of something that the file has, and that is left out."""
     if count:
-        source.notes.append(f"{what} not used: {count:,}")
+        sentence = f"The file's {what} ({count:,}) are not used."
+        source.notes.append(Note(f"{what} not used: {count:,}", sentence))

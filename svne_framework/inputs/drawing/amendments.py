@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ...model import Economics, Request, SubstrateNode, VirtualNode, Workload
 from ...model.errors import InputError
+from ...model.notes import Note, count
 from ..scenario import Range, Settings
 from .drawn import Drawn
 from .streams import Stream
@@ -19,19 +20,26 @@ def amended_requests(
     """`unpriced` requests come from a format without penalties, and get some with failures."""
     given, scenario = settings.given, settings.scenario().requests
     if "requests.count" in given and scenario.count < len(requests):
-        notes.append(f"later requests left out: {len(requests) - scenario.count:,}")
+        later = len(requests) - scenario.count
+        sentence = f"The setting requests.count leaves out {count(later, 'later request')}."
+        notes.append(Note(f"later requests left out: {later:,}", sentence))
         requests = tuple(sorted(requests, key=lambda request: request.arrival)[: scenario.count])
     if "requests.splittable" in given:
         stream = Stream(seed, "kinds")
         requests = tuple(
             replace(r, splittable=stream.unit() < scenario.splittable) for r in requests
         )
-        notes.append(f"requests now splittable: {sum(r.splittable for r in requests):,}")
+        splittable = sum(request.splittable for request in requests)
+        share = splittable / max(len(requests), 1)
+        sentence = f"The setting requests.splittable lets {share:.0%} of the requests split."
+        notes.append(Note(f"requests now splittable: {splittable:,}", sentence))
     if "requests.penalty" in given or (unpriced and settings.under("failures")):
         stream, (low, high) = Stream(seed, "penalties"), scenario.penalty
         requests = tuple(_priced(request, scenario.penalty, stream) for request in requests)
-        count = sum(len(request.links) for request in requests)
-        notes.append(f"virtual links with a penalty drawn from {low:g} to {high:g}: {count:,}")
+        links = sum(len(request.links) for request in requests)
+        how = f"drawn from {low:g} to {high:g}"
+        line = f"virtual links with a penalty {how}: {links:,}"
+        notes.append(Note(line, f"The penalties are {how}."))
     return requests
 
 
