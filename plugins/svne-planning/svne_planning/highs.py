@@ -25,6 +25,8 @@ DEFAULT_OPTIONS = {
 }
 # The value of the option `threads` that accepts whatever scheduler is running.
 ANY_THREADS = 0
+# The value of the option `simplex_strategy` that suits an LP that gains columns.
+PRIMAL_SIMPLEX = 4
 SECONDS_BETWEEN_HEARTBEATS = 0.5
 
 Status = highspy.HighsModelStatus

@@ -15,7 +15,7 @@ from scipy.sparse import coo_array
 
 from svne_framework.toolkit import Bools, Floats, Ints
 
-from ..highs import Model
+from ..highs import PRIMAL_SIMPLEX, Model
 from ..model.deadline import NO_DEADLINE, Deadline
 from ..model.paths import NO_ARC, PathFlows
 from ..model.problem import ROUNDING
@@ -93,7 +93,7 @@ class PathLP:
         """The arc of each of the first rows."""
         self._row_of_arc = np.full(len(usable) + 1, NO_ROW)
         self._row_of_arc[self.row_arcs] = np.arange(len(self.row_arcs))
-        self.model = Model(presolve="off")
+        self.model = Model(presolve="off", simplex_strategy=PRIMAL_SIMPLEX)
         free = ((room - self._start_loads) / row_unit)[self.row_arcs]
         self.model.add_rows(np.full(len(free), -np.inf), free)
         self._drop_cost = np.full(len(start), np.inf)
@@ -117,8 +117,18 @@ class PathLP:
         limit = float(change[: len(self._shares)] @ self._shares)
         self.model.add_rows(np.array([-np.inf]), np.array([limit]), entries)
 
-    def optimise(self, is_done: Callable[[Round], bool], deadline: Deadline = NO_DEADLINE) -> None:
-        """Solve and price in turn, until `is_done` says so of a round or no column helps.
+    def optimise(
+        self,
+        is_done: Callable[[Round], bool],
+        good_enough: float = -math.inf,
+        deadline: Deadline = NO_DEADLINE,
+    ) -> None:
+        """Solve and price in turn, until no column helps.
+
+        Args:
+            is_done: Sees each round, and can end the search.
+            good_enough: An objective that ends the search at once.
+            deadline: The time limit.
 
         Raises:
             TimeoutError: If the `deadline` passes. `flows` then gives the last solution.
@@ -129,10 +139,12 @@ class PathLP:
             self._shares = solution.values[self._move_columns()]
             self._pricer.work += WORK_OF_A_ROUND + WORK_OF_A_FLOW * len(start)
             self._pricer.work += WORK_OF_AN_ITERATION * solution.iterations
+            objective = solution.objective * self._cost_unit
+            if objective <= good_enough:
+                return
             price, drop_price = self._prices(solution.duals)
             paid = self._least_known_prices(price, drop_price)
             least = np.minimum(self._least_path_prices(price, paid), drop_price)
-            objective = solution.objective * self._cost_unit
             if is_done(Round(objective, price, float(start.amount @ least))):
                 return
             gain = start.amount * (paid - least)
@@ -229,8 +241,7 @@ class PathLP:
     def _add_share_rows(self, origin: Ints) -> None:
         """Keep a flow's shares within 1, once it is about to get a second column.
 
-        Until then the column's own bound does that, and the dual simplex method moves many such
-        columns in one iteration.
+        Until then the column's own bound does that, which keeps the LP small.
         """
         needs_row = np.zeros(len(self._start), dtype=bool)
         needs_row[origin] = self._row_of_flow[origin] == NO_ROW

@@ -11,7 +11,7 @@ import numpy as np
 from svne_framework.toolkit import Bools, Floats
 
 from ..model.network import of_reverse_arc
-from ..model.paths import Path
+from ..model.paths import NO_ARC, Path
 from ..model.problem import ROUNDING, Problem
 
 
@@ -21,6 +21,13 @@ class Hop(NamedTuple):
     arc: int
     site: int
     delay: float
+
+
+class Tree(NamedTuple):
+    """The shortest paths to one target: each site's `distance` to it, and its `next_arc`."""
+
+    distance: list[float]
+    next_arc: list[int]
 
 
 def price_of_crossing(price: Floats, both_ways: bool) -> Floats:
@@ -138,19 +145,22 @@ class DelayBoundedSearch:
         """Return the least delay to `target` from each site with nothing down."""
         if target not in self._least_delays:
             delay = self.problem.network.delay.tolist()
-            self._least_delays[target] = self.distances_to(target, delay)
+            self._least_delays[target] = self.tree_to(target, delay).distance
         return self._least_delays[target]
 
-    def distances_to(self, target: int, weight: list[float]) -> list[float]:
-        """Return the least sum of the arcs' `weight` to `target` from each site (Dijkstra)."""
+    def tree_to(self, target: int, weight: list[float]) -> Tree:
+        """Return the paths of least `weight`, and then of fewest hops, to `target` (Dijkstra)."""
         distance = [math.inf] * len(self.hops_from)
-        queue = [(0.0, target)]
+        next_arc = [NO_ARC] * len(self.hops_from)
+        queue = [(0.0, 0, target, NO_ARC)]
         while queue:
-            found, site = heappop(queue)
+            found, hops, site, arc_out = heappop(queue)
             if found >= distance[site]:
                 continue
             distance[site] = found
+            next_arc[site] = arc_out
             for arc, neighbour, _ in self.hops_from[site]:
-                arc_from_neighbour = arc ^ 1
-                heappush(queue, (found + weight[arc_from_neighbour], neighbour))
-        return distance
+                arc_back = arc ^ 1
+                if distance[neighbour] == math.inf:
+                    heappush(queue, (found + weight[arc_back], hops + 1, neighbour, arc_back))
+        return Tree(distance, next_arc)

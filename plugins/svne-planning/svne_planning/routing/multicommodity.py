@@ -75,7 +75,8 @@ class LeastLoss:
 
     def solve(self) -> Optimum:
         """Return the flows of least loss, with a bound on the loss."""
-        self._lp.optimise(self._is_proven)
+        # The objective is the change in loss, so this one means that nothing is lost.
+        self._lp.optimise(self._is_proven, good_enough=-self._first_loss * (1 - ROUNDING))
         return Optimum(self._lp.flows(), self._bound, self._price, self._lp.paths_tried())
 
     def spare_high_penalties(self) -> PathFlows:

@@ -12,6 +12,7 @@ from ..model.outcomes import Headroom, Outcome, nonzero_by_demand
 from ..model.paths import PathFlows
 from ..model.problem import TOLERANCE, Problem
 from . import unsplittable
+from .balancing import balanced
 from .greedy import fill_room, spread_demands
 from .least_loss import outcome_of_least_loss
 from .multicommodity import least_congestion
@@ -118,7 +119,7 @@ class OptimalRouting:
 
     @cached_property
     def _spread(self) -> PathFlows:
-        return spread_demands(self._finder)
+        return balanced(self._finder, spread_demands(self._finder))
 
     @cached_property
     def _intact(self) -> Outcome:

@@ -1,0 +1,234 @@
+"""The cheapest capacity for a list of failure states, by Benders decomposition.
+
+The master problem proposes a purchase that meets the known inequalities, and its cost is a lower
+bound. Then each failure state in turn buys what it still lacks. That ends in a plan, and each
+state that had to buy gives a Benders cut: a new inequality that the proposal broke.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from svne_framework.toolkit import Floats
+
+from ..model.costs import PriceList, Purchase
+from ..model.paths import Rerouting
+from ..model.problem import TOLERANCE
+from ..routing.shortest_paths import PathPricer
+from .control import SearchControl
+from .cutsets import Cutsets
+from .first_plan import with_enough_for
+from .master import Master
+from .subproblem import FailureState
+
+# Work is counted, in about microseconds, and not timed, so that a plan repeats.
+# Up to this much work the search seeks the optimum. After that it settles for the gap below.
+WORK_FOR_THE_OPTIMUM = 6_000_000
+ACCEPTED_GAP = 0.01
+# After this much work it stops, whatever the gap.
+MOST_WORK = 100_000_000
+# The rounds with whole modules or candidates, times the links: a MILP's time outgrows its size.
+WHOLE_ROUNDS = 600
+CUTSETS_AT_A_TIME = 200
+# The search stops after this many rounds in which neither the plan nor the bound gained.
+MOST_IDLE_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Dimensioning:
+    """A plan that serves every state.
+
+    Attributes:
+        purchase: What to buy.
+        bound: No plan for these states costs less.
+        reroutings: The flows of each state.
+    """
+
+    purchase: Purchase
+    bound: float
+    reroutings: Sequence[Rerouting]
+
+    @property
+    def cost(self) -> float:
+        """The cost of the purchase."""
+        return self.purchase.total_cost
+
+    def is_within(self, gap: float) -> bool:
+        """Tell whether the cost is proven to exceed the optimum by at most this share."""
+        return self.cost - self.bound <= gap * self.bound
+
+
+def dimension(
+    pricer: PathPricer,
+    prices: PriceList,
+    states: Sequence[FailureState],
+    control: SearchControl,
+    known_bound: float | None = None,
+) -> Dimensioning:
+    """Find the cheapest purchase with which every state fits.
+
+    Args:
+        pricer: The pricer that the states use, which counts their work.
+        prices: What can be bought.
+        states: The failure states. Their flows are the first plan.
+        control: The time limit and the progress line.
+        known_bound: The bound to show as progress, if the states are only one of several choices.
+
+    Returns:
+        The best plan found, also if the search is stopped.
+    """
+    search = _Search(pricer, prices, states, control, known_bound)
+    with control.stoppable():
+        search.run()
+    return replace(search.best, bound=min(search.best.bound, search.best.cost))
+
+
+def unit_costs(pricer: PathPricer, prices: PriceList, capacity: Floats) -> Floats:
+    """Return a unit's cost on each link, given the arcs' `capacity` so far.
+
+    A candidate that has no capacity yet has its fixed cost spread over an average demand.
+    """
+    is_unbuilt = prices.is_candidate & (capacity[0::2] <= 0)
+    fixed_share = prices.fixed_cost / pricer.problem.demands.amount.mean()
+    return np.asarray(prices.unit_cost + np.where(is_unbuilt, fixed_share, 0.0))
+
+
+class _Search:
+    """One run of the decomposition."""
+
+    def __init__(
+        self,
+        pricer: PathPricer,
+        prices: PriceList,
+        states: Sequence[FailureState],
+        control: SearchControl,
+        known_bound: float | None,
+    ) -> None:
+        self._pricer = pricer
+        self._prices = prices
+        self._states = states
+        self._control = control
+        self._known_bound = known_bound
+        self._installed = pricer.problem.network.capacity
+        self._work_before = pricer.work
+        self._round = 0
+        self._comes_whole = prices.has_modules or bool(prices.is_candidate.any())
+        self.best = self._current_plan(bound=0.0)
+        self._report()
+
+    def run(self) -> None:
+        """Search first as if any amount were sold, and then with what comes whole."""
+        if not self.best.cost:
+            return
+        self._control.check()
+        # Capacity only grows, so a state that fits today can never bind.
+        binding = [state for state in self._states if not state.fits(self._installed)]
+        problem = self._pricer.problem
+        cutsets = Cutsets(problem, binding)
+        # A standby can double a demand.
+        most_needed = 2 * float(problem.demands.amount.sum())
+        typical_amount = float(self.best.purchase.added.max())
+        master = Master(self._prices, most_needed, typical_amount, self._control.heartbeat)
+        self._search_any_amounts(master, cutsets)
+        if self._comes_whole and not self.best.is_within(TOLERANCE):
+            self._search_whole_pieces(master, cutsets)
+
+    @property
+    def _work(self) -> float:
+        return self._pricer.work - self._work_before
+
+    def _accepted_gap(self) -> float:
+        return TOLERANCE if self._work < WORK_FOR_THE_OPTIMUM else ACCEPTED_GAP
+
+    def _search_any_amounts(self, master: Master, cutsets: Cutsets) -> None:
+        least_cost = math.inf
+        idle_rounds = 0
+        while idle_rounds < MOST_IDLE_ROUNDS and self._work < MOST_WORK:
+            gap_before = least_cost - self.best.bound
+            added = self._solve_master_lp(master, cutsets)
+            if self.best.is_within(self._accepted_gap()):
+                return
+            self._buy_for_each_state(master, added, whole=False)
+            least_cost = min(least_cost, self._cost_of_any_amounts())
+            gap = least_cost - self.best.bound
+            accepted_gap = ACCEPTED_GAP if self._comes_whole else self._accepted_gap()
+            if gap <= accepted_gap * self.best.bound or self.best.is_within(TOLERANCE):
+                return
+            has_gained = gap < gap_before - TOLERANCE / 10 * least_cost
+            idle_rounds = 0 if has_gained else idle_rounds + 1
+
+    def _search_whole_pieces(self, master: Master, cutsets: Cutsets) -> None:
+        self._solve_master_lp(master, cutsets)
+        master.drop_slack_inequalities()
+        for _ in range(max(2, WHOLE_ROUNDS // len(self._prices.unit_cost))):
+            self._control.report_step(f"round {self._round + 1}, choosing whole pieces")
+            added, bound = master.solve_milp(self._control.deadline)
+            self._raise_bound(bound)
+            if added is not None:
+                master.require(cutsets.broken_by(added, CUTSETS_AT_A_TIME))
+                self._buy_for_each_state(master, added, whole=True)
+            if self.best.is_within(self._accepted_gap()) or self._work > 2 * MOST_WORK:
+                return
+
+    def _solve_master_lp(self, master: Master, cutsets: Cutsets) -> Floats:
+        """Return the master's proposal, once it meets every cutset inequality."""
+        while True:
+            added, bound = master.solve_lp(self._control.deadline)
+            self._raise_bound(bound)
+            broken = cutsets.broken_by(added, CUTSETS_AT_A_TIME)
+            if not broken:
+                return added
+            master.require(broken)
+
+    def _buy_for_each_state(self, master: Master, added: Floats, whole: bool) -> None:
+        """Turn a proposal into a plan, and hand the master the cuts that this yields."""
+        control = self._control
+        self._round += 1
+        capacity = self._installed + added.repeat(2)
+        try:
+            for number, state in enumerate(self._states, start=1):
+                if state.fits(capacity):
+                    continue
+                control.check()
+                control.report_step(f"round {self._round}, state {number} of {len(self._states)}")
+                cost = unit_costs(self._pricer, self._prices, capacity)
+                cut = state.buy_least(capacity, cost, control.deadline, control.heartbeat)
+                if cut is not None:
+                    master.require([cut])
+                capacity = with_enough_for(state.loads, capacity)
+                if whole:
+                    purchase = self._prices.cheapest_purchase(self._installed, capacity)
+                    capacity = self._installed + purchase.added.repeat(2)
+        finally:
+            # Every state has valid flows at all times, so half a round is a plan too.
+            plan = self._current_plan(self.best.bound)
+            if plan.cost < self.best.cost:
+                self.best = plan
+        self._report()
+
+    def _needed(self) -> Floats:
+        needed = np.zeros(len(self._installed))
+        for state in self._states:
+            needed = np.maximum(needed, state.loads)
+        return needed
+
+    def _cost_of_any_amounts(self) -> float:
+        """Return what the states' flows would cost without modules and fixed costs."""
+        if not self._comes_whole:
+            return self.best.cost
+        added = with_enough_for(self._needed(), self._installed) - self._installed
+        return float(added[0::2] @ self._prices.unit_cost)
+
+    def _current_plan(self, bound: float) -> Dimensioning:
+        purchase = self._prices.cheapest_purchase(self._installed, self._needed())
+        return Dimensioning(purchase, bound, [state.rerouting for state in self._states])
+
+    def _raise_bound(self, bound: float) -> None:
+        self.best = replace(self.best, bound=max(self.best.bound, bound))
+        self._report()
+
+    def _report(self) -> None:
+        bound = self.best.bound if self._known_bound is None else self._known_bound
+        self._control.report_figures(self.best.cost, bound)
