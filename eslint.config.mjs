@@ -1,5 +1,5 @@
 // For the scripts of the planning page, which run as they are: there is no build step.
-const browser = ["document", "window", "Node", "ResizeObserver"];
+const browser = ["document", "window", "HTMLElement", "Node", "ResizeObserver"];
 const rules = [
   "eqeqeq", "no-cond-assign", "no-const-assign", "no-dupe-class-members", "no-dupe-keys", "no-eval",
   "no-implied-eval", "no-new-func", "no-redeclare", "no-self-assign", "no-undef", "no-unreachable",

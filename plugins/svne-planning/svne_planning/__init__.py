@@ -6,25 +6,26 @@ import click
 
 from svne_framework import hookimpl
 
-from .command import plan_command
+from .cli import plan_command
 
 if TYPE_CHECKING:
-    from .planning import Plan, plan
+    from .api import Plan, plan
 
 __all__ = ["Plan", "plan"]
 
 
 @hookimpl
 def svne_commands() -> list[click.Command]:
+    """Add `svne plan` to the command line."""
     return [plan_command]
 
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """The solvers load on first use, so that other commands start quickly."""
+        """Load the solvers on first use, so that other commands start quickly."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from . import planning
+        from . import api
 
-        return getattr(planning, name)
+        return getattr(api, name)

@@ -9,13 +9,26 @@ from msgspec.structs import replace
 from support import ROOT, network, pinned
 
 from svne_framework import Workload
-from svne_framework.reports import amount
-from svne_planning import page as pages
 from svne_planning import plan
+from svne_planning.reports import html as pages
+from svne_planning.reports.wording import figure
 
 PLANNER = ROOT / "examples" / "planner"
 # So that the browser itself reaches for nothing either.
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+BROKEN_WORDS = """() => {
+    const broken = [];
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+        for (const word of texts.currentNode.data.matchAll(/\\p{L}+/gu)) {
+            const range = document.createRange();
+            range.setStart(texts.currentNode, word.index);
+            range.setEnd(texts.currentNode, word.index + word[0].length);
+            if (range.getClientRects().length > 1) broken.push(word[0]);
+        }
+    }
+    return broken;
+}"""
 BOXES = """() => [...document.querySelectorAll("#map text")].filter((t) => !t.style.display)
     .map((t) => t.getBoundingClientRect()).map((b) => [b.left, b.top, b.right, b.bottom])"""
 
@@ -55,13 +68,17 @@ def opened(browser, tmp_path):
 def example(opened):
     return opened(
         PLANNER / "links.csv",
-        settings={"requests.traffic": PLANNER / "traffic.csv"},
+        traffic=PLANNER / "traffic.csv",
         survive=["link", "group"],
         upgrade=True,
         candidates=PLANNER / "candidates.csv",
         availability=True,
         states=30,
     )
+
+
+def gbps(mbps):
+    return figure(mbps / 1000)
 
 
 def column(page, table, position):
@@ -84,15 +101,23 @@ def test_the_top_and_the_tables_are_the_json_s(example):
         "summary"
     ]
     assert page.locator(".grounds li").all_inner_texts() == record["assumptions"]
-    assert column(page, "buy", 4) == [amount(link["cost"]) for link in record["upgrade"]["links"]]
+    assert column(page, "buy", 4) == [figure(link["cost"]) for link in record["upgrade"]["links"]]
     page.select_option("#colour", "load")
     for verdict in (record, record["upgrade"]):
         page.get_by_role("switch").set_checked(verdict is not record)
         assert column(page, "failures", 1) == [f["name"] for f in verdict["failures"][:15]]
-        assert column(page, "failures", 4) == [amount(f["lost"]) for f in verdict["failures"][:15]]
-        loads = column(page, "links", 3)
-        assert loads[:14] == [amount(load) for load in verdict["loads"][:14]]
-        assert len(loads) == page.locator("[data-line]").count() == 14 + (verdict is not record)
+        assert column(page, "failures", 4) == [gbps(f["lost"]) for f in verdict["failures"][:15]]
+        loads = [gbps(load) for pair in verdict["loads_by_direction"] for load in pair]
+        assert column(page, "links", 3) == loads[:15]
+        links = 14 if verdict is record else 15
+        assert page.locator("[data-line]").count() == links
+        assert f"15 of {2 * links} shown" in page.inner_text("#links")
+    assert page.locator("#failures th").all_inner_texts()[:4] == [
+        "Failure",
+        "Kind",
+        "Outcome",
+        "Lost (Gbit/s)",
+    ]
 
 
 def test_a_failure_from_the_table_and_from_the_map(example):
@@ -100,12 +125,12 @@ def test_a_failure_from_the_table_and_from_the_map(example):
     failure = next(f for f in record["failures"] if f["name"] == "Arnhem–Zwolle")
     page.locator("#failures").get_by_role("button", name="Arnhem–Zwolle").click()
     from_table = page.inner_text("#details")
-    assert f"{amount(failure['lost'])} Mbit/s is lost" in from_table
-    assert listed(page, "Bottleneck") == failure["bottleneck"]
+    assert "5 Gbit/s is lost" in from_table
+    assert listed(page, "Bottleneck") == ["Amsterdam→Zwolle"]
     assert [row.split("\n")[0] for row in listed(page, "Who suffers")] == [
         r["request"] for r in failure["requests"]
     ]
-    assert "Amsterdam–Zwolle\n40,000 Mbit/s · 100 %" in listed(page, "Fullest links")
+    assert "Amsterdam→Zwolle\n40 Gbit/s · 100 %" in listed(page, "Fullest links")
     assert [page.locator(f"#map path.{kind}").count() for kind in ("down", "bottleneck")] == [1, 1]
     page.keyboard.press("Escape")
     assert "Before the upgrade" in page.inner_text("#details")
@@ -117,13 +142,13 @@ def test_a_failure_from_the_table_and_from_the_map(example):
 
 def test_a_service_before_and_after_a_failure_by_keyboard(example):
     page, record = example
-    name = "Amsterdam–Eindhoven"
-    page.get_by_label("Filter: Services").fill("eindhoven amster")
-    for _ in range(5):  # past the four headers
+    name = "Amsterdam→Eindhoven"
+    page.get_by_label("Filter: Services").fill("→eindhoven amster")
+    for _ in range(page.locator("#services th").count() + 1):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     (row,) = [row for row in record["availability"] if row["request"] == name]
-    assert f"Down {amount(row['minutes'][0])}" in page.inner_text("#service")
+    assert f"Down {figure(row['minutes'][0])}" in page.inner_text("#service")
     page.get_by_role("list", name="Failures that touch it").get_by_role("button").first.press(
         "Enter"
     )
@@ -138,7 +163,7 @@ def test_a_service_before_and_after_a_failure_by_keyboard(example):
         shown = [text.replace(" (west)", "").replace(" (east)", "") for text in listed(page, title)]
         assert shown == [
             " → ".join(r["path"])
-            + f"\n{amount(r['bandwidth'])} Mbit/s\ndelay {amount(r['delay'])} ms"
+            + f"\n{gbps(r['bandwidth'])} Gbit/s\ndelay {figure(r['delay'])} ms"
             for r in own
         ]
     assert page.locator("#map path.before").count() and page.locator("#map path.now").count()
@@ -147,9 +172,9 @@ def test_a_service_before_and_after_a_failure_by_keyboard(example):
 def test_sorting_colours_and_circuits(example):
     page, record = example
     page.locator("#links").get_by_role("button", name="Delay").click()
-    assert column(page, "links", 1)[0] == "Amsterdam–Zwolle"
+    assert column(page, "links", 1)[:2] == ["Amsterdam→Zwolle", "Zwolle→Amsterdam"]
     page.locator("#links").get_by_role("button", name="Delay").click()
-    assert column(page, "links", 1)[0] == "Amsterdam–Haarlem"
+    assert column(page, "links", 1)[0] == "Amsterdam→Haarlem"
     west, east = (page.get_attribute(f"[data-line='{link}']", "d") for link in (4, 5))
     assert west != east
     for colour, link in (("loss", 13), ("add", record["upgrade"]["links"][0]["link"])):
@@ -219,9 +244,9 @@ def test_names_stay_text(opened):
     page, _ = opened(workload, upgrade=True, survive=["link", "node"])
     assert page.locator("script").count() == 2
     assert page.locator("img, b").count() == 0
-    assert column(page, "links", 1) == [
-        f"{names[0]}–{names[1]}",
-        f"{names[1]}–東京\\u001b[2J\\u202e",
+    assert column(page, "links", 1)[::2] == [
+        f"{names[0]}→{names[1]}",
+        f"{names[1]}→東京\\u001b[2J\\u202e",
     ]
     page.locator("#services").get_by_role("button", name="<!--<b>&amp;").click()
     assert names[0] in page.inner_text("#service")
@@ -235,3 +260,44 @@ def test_what_is_left_out_for_size_is_said(opened, monkeypatch):
     page.locator("#services tbody button").first.click()
     page.locator("#failures tbody button").first.click()
     assert page.inner_text("#service").count("Left out for size.") == 2
+
+
+def test_the_page_rounds_as_the_summary_does(example):
+    page, record = example
+    assert "(headroom 1.42)" in " ".join(record["summary"])
+    assert "Headroom\n1.42 ×" in listed(page, "Answer")
+    values = [0, 1e-7, 0.01235, 0.9996, 1.5, 2.675, 12.125, 99.995, 100.25, 99_999.95, 1234567.5]
+    assert page.evaluate("(values) => values.map(figure)", values) == list(map(figure, values))
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_no_name_is_broken_inside_a_word(opened, tmp_path, width):
+    west, east = "Llanfairpwllgwyngyllgogerych", "Winterswijkmiste"
+    (tmp_path / "l.csv").write_text(f"source,target,capacity (kbps)\n{west},{east},123456789\n")
+    (tmp_path / "t.csv").write_text(f"source,target,demand (kbps)\n{west},{east},987654321\n")
+    page, _ = opened(tmp_path / "l.csv", traffic=tmp_path / "t.csv", directed=True, upgrade=True)
+    page.set_viewport_size({"width": width, "height": 700})
+    assert page.evaluate(BROKEN_WORDS) == []
+    page.locator("#services tbody button").first.click()
+    page.locator("#failures tbody button").first.click()
+    assert page.evaluate(BROKEN_WORDS) == []
+
+
+def test_a_loss_of_folded_traffic_is_called_folded(opened):
+    page, _ = opened(PLANNER / "links.csv", traffic=PLANNER / "traffic.csv", fold=True)
+    assert "folded" in page.inner_text("h1")
+    assert "Survives every failure tried\nNot when folded" in listed(page, "Answer")
+    assert column(page, "failures", 3)[0] == "loses folded traffic"
+    page.locator("#failures tbody button").first.click()
+    assert "28 Gbit/s is lost, however the folded traffic is routed." in page.inner_text("#failure")
+
+
+def test_a_sampled_estimate_is_named_as_such(opened):
+    page, record = opened(
+        PLANNER / "links.csv", traffic=PLANNER / "traffic.csv", availability=True, states=3
+    )
+    assert page.locator("#services th").last.inner_text() == "Sampled estimate"
+    longest = max(row["estimate"]["minutes"] for row in record["availability"])
+    assert column(page, "services", 5)[0] == figure(longest)
+    page.locator("#services tbody button").first.click()
+    assert "A sampled estimate, which is no proof" in page.inner_text("#service")

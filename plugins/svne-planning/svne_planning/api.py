@@ -1,0 +1,191 @@
+"""`svne plan` as a function."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from svne_framework import InputError, batch
+
+from .inputs.reading import read_case
+from .model.deadline import Deadline
+from .model.outcomes import Protection
+from .model.results import PlanResult
+from .options import (
+    AvailabilityOptions,
+    File,
+    Outputs,
+    UpgradeOptions,
+    check_choices,
+    check_positive,
+    refuse_without,
+)
+from .reports.csv import write_tables
+from .reports.html import write_page
+from .reports.json import as_dict
+from .reports.network_file import write_network
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `plan` found. docs/planning.md describes the keys of `to_dict()`."""
+
+    _result: PlanResult = field(repr=False)
+
+    @property
+    def fits(self) -> bool:
+        """Whether routes were found for every demand, with nothing down."""
+        return self._result.fits
+
+    @property
+    def survives(self) -> bool:
+        """Whether routes were found under each failure too, on the network as it is."""
+        return self._result.survives
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return everything as dicts and lists, as `svne plan --json` prints it."""
+        return self._as_dict
+
+    @cached_property
+    def _as_dict(self) -> dict[str, Any]:
+        return as_dict(self._result)
+
+
+def plan(
+    source: batch.Input,
+    policy: batch.PolicyName | None = None,
+    *,
+    scale: float = 1.0,
+    survive: Iterable[str] = (),
+    groups: File | None = None,
+    upgrade: bool = False,
+    protection: Protection | None = None,
+    module: str | float | None = None,
+    candidates: File | None = None,
+    output: File | None = None,
+    time_limit: float | None = None,
+    availability: bool = False,
+    rates: File | None = None,
+    cuts: float | None = None,
+    mttr: float | None = None,
+    states: int | None = None,
+    html: File | None = None,
+    csv: File | None = None,
+    check: bool = False,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    plugins: Iterable[batch.Plugin] = (),
+    progress: Callable[[str], None] | None = None,
+    traffic: File | None = None,
+    requests: File | None = None,
+    directed: bool = False,
+    fold: bool = False,
+) -> Plan:
+    """Tell what a network survives, what to buy, and how long each request is down.
+
+    Args:
+        source: The network: a file, a name such as `sndlib/polska`, or a `Workload`.
+        policy: The policy that places virtual nodes which are not pinned; by default
+            `compact+adaptive`.
+        scale: A factor on every demand.
+        survive: The kinds of failure to try: `link`, `node`, `group` and `double`. By default
+            each link, and each group if `groups` is given.
+        groups: A table of risk groups (SRLGs).
+        upgrade: Whether to find the cheapest capacity that makes the network survive.
+        protection: For the upgrade: `reroute` (the default), `restore` or `dedicated`.
+        module: The size in which capacity is sold, such as `"100G"`; `"own"` takes the file's.
+        candidates: A table of links that could be built.
+        output: Where to write the upgraded network: a table of links, or a `.json` workload.
+        time_limit: The seconds after which the upgrade and availability give their best so far.
+        availability: Whether to bound each request's share of time up.
+        rates: A table of MTBF and MTTR.
+        cuts: The cuts for each km and year, for links without an MTBF.
+        mttr: The hours that a repair takes, where no file gives them.
+        states: The most combinations of failures to try for availability.
+        html: Where to write the page.
+        csv: The folder for the tables.
+        check: Whether to refuse a verdict on drawn capacities.
+        seed: The seed of all that is drawn or sampled.
+        settings: Scenario keys, as `--set` takes them. The files that are given as parameters
+            take precedence over them.
+        plugins: Further plugins, as modules or files.
+        progress: Is told in a line of text what is being worked on.
+        traffic: A traffic matrix.
+        requests: A file of requests, whose virtual links need their bandwidth each way.
+        directed: Whether each row of the matrix goes one way, even if no pair is listed twice.
+        fold: Whether each pair of the matrix takes its larger direction each way.
+
+    Returns:
+        The answers, with the loads and routes that show them.
+
+    Raises:
+        InputError: If a file or an argument is wrong, or an output cannot be written.
+        SolverError: If the solver fails, or an upgrade fails its check.
+    """
+    kinds = _kinds_to_try(survive, groups)
+    check_choices(kinds, protection)
+    check_positive(scale=scale, time_limit=time_limit, cuts=cuts, mttr=mttr, states=states)
+    if not upgrade:
+        refuse_without(
+            "--upgrade", protection=protection, module=module, candidates=candidates, output=output
+        )
+    if not availability:
+        refuse_without("--availability", rates=rates, cuts=cuts, mttr=mttr, states=states)
+    if not upgrade and not availability:
+        refuse_without("--upgrade or --availability", time_limit=time_limit)
+    deadline = Deadline.after(time_limit)
+    tell = progress or (lambda text: None)
+
+    files = {
+        "requests.traffic": traffic,
+        "requests.file": requests,
+        "substrate.groups": groups,
+        "failures.rates": rates,
+    }
+    settings = dict(settings or {})
+    settings |= {key: os.fspath(file) for key, file in files.items() if file is not None}
+    plugins = list(plugins)
+    outputs = Outputs(network=output, page=html, tables=csv)
+    outputs.check(source, settings, [*plugins, candidates])
+
+    tell("Reading the files")
+    case = read_case(
+        source,
+        policy,
+        scale=scale,
+        upgrade=upgrade,
+        seed=seed,
+        settings=settings,
+        plugins=plugins,
+        directed=directed,
+        fold=fold,
+    )
+    if case.directions is None and (directed or fold):
+        flag = "--directed" if directed else "--fold"
+        raise InputError(f"{flag} has no effect without a traffic matrix; give one with --traffic")
+    if check:
+        case.grounds.require(case.name)
+
+    study = Study(case, deadline, tell)
+    result = study.run(
+        kinds,
+        UpgradeOptions(protection or "reroute", module, candidates) if upgrade else None,
+        AvailabilityOptions(cuts, mttr, states, seed) if availability else None,
+    )
+    tell("Writing the reports")
+    if outputs.network is not None and study.upgraded is not None:
+        write_network(study.upgraded, outputs.network)
+    if outputs.tables is not None:
+        write_tables(result, outputs.tables)
+    if outputs.page is not None:
+        write_page(result, outputs.page)
+    return Plan(result)
+
+
+def _kinds_to_try(survive: Iterable[str], groups: File | None) -> list[str]:
+    kinds = [survive] if isinstance(survive, str) else list(survive)
+    if kinds:
+        return kinds
+    return ["link"] if groups is None else ["link", "group"]

@@ -1,0 +1,225 @@
+"""The result as the page's scripts read it (plan.js): short, and in the planner's own units.
+
+What there is much of, such as demands and routes, is written as rows without keys.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from msgspec import UNSET
+
+from ...model.results import (
+    Assessment,
+    FailureState,
+    PlanResult,
+    RequestAvailability,
+    Route,
+    State,
+    UpgradeResult,
+)
+from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
+from .positions import positions
+
+PageData = dict[str, Any]
+# What is kept of a list that is cut short for size.
+FEW = 50
+
+
+def page_data(result: PlanResult) -> PageData:
+    """Return all that the page shows of `result`, apart from its sentences."""
+    return _Converter(result).whole()
+
+
+class _Converter:
+    """Turns records into the page's data. A request is a service there, and goes by position."""
+
+    def __init__(self, result: PlanResult) -> None:
+        self._result = result
+        self._units = result.file_units
+        self._names = Names(result)
+        self._site_position = {site.id: position for position, site in enumerate(result.sites)}
+        requests = [demand.request for demand in result.demands]
+        requests += [row.request for row in result.availability or ()]
+        self._service_position = {name: i for i, name in enumerate(dict.fromkeys(requests))}
+
+    def whole(self) -> PageData:
+        result = self._result
+        upgrade = None if result.upgrade is UNSET else result.upgrade
+        return {
+            "units": {"bandwidth": self._units.bandwidth.name, "delay": self._units.delay.name},
+            "folded": result.directions == "folded",
+            "sites": self._sites(),
+            "links": self._links(),
+            "services": list(self._service_position),
+            "demands": self._demands(),
+            "verdicts": [self._verdict(each) for each in (result, upgrade) if each is not None],
+            "upgrade": None if upgrade is None else self._upgrade(upgrade),
+        }
+
+    def _bandwidth(self, value: float) -> float:
+        return _short(value / self._units.bandwidth.factor)
+
+    def _delay(self, value: float) -> float:
+        return _short(value / self._units.delay.factor)
+
+    def _sites(self) -> list[PageData]:
+        result = self._result
+        position = self._site_position
+        link_ends = np.array(
+            [(position[link.source], position[link.target]) for link in result.links]
+        )
+        locations = np.array([site.location or (np.nan, np.nan) for site in result.sites], float)
+        places = positions(locations, result.coordinates == "geographic", link_ends)
+        return [
+            {"name": site.name, "x": x, "y": y}
+            for site, (x, y) in zip(result.sites, places.round(5).tolist(), strict=True)
+        ]
+
+    def _links(self) -> list[PageData]:
+        return [
+            {
+                "name": link.name,
+                "source": self._site_position[link.source],
+                "target": self._site_position[link.target],
+                "capacities": [self._bandwidth(capacity) for capacity in link.capacities],
+                "delay": self._delay(link.delay),
+                "candidate": link.candidate,
+            }
+            for link in self._result.links
+        ]
+
+    def _demands(self) -> list[list[Any]]:
+        return [
+            [
+                self._service_position[demand.request],
+                self._site_position[demand.source],
+                self._site_position[demand.target],
+                self._bandwidth(demand.bandwidth),
+                int(demand.one_way),
+                None if demand.max_delay is None else self._delay(demand.max_delay),
+            ]
+            for demand in self._result.demands
+        ]
+
+    def _upgrade(self, upgrade: UpgradeResult) -> PageData:
+        purchases = [
+            {
+                "link": purchase.link,
+                "add": self._bandwidth(purchase.add),
+                "addText": figure_at_least(in_unit(purchase.add, self._units.bandwidth)),
+                "cost": purchase.cost,
+            }
+            for purchase in upgrade.links
+        ]
+        beyond_repair = [
+            {
+                "kind": failure.kind,
+                "name": failure.name,
+                "lost": self._bandwidth(failure.lost),
+                "mend": self._names.of_mend(failure),
+            }
+            for failure in upgrade.beyond_repair
+        ]
+        return {"cost": upgrade.cost, "purchases": purchases, "beyondRepair": beyond_repair}
+
+    def _verdict(self, network: Assessment) -> PageData:
+        sampling = network.availability_sampling
+        return {
+            "fits": network.answers.fits,
+            "survives": network.answers.survives,
+            "headroomText": figure(shown_headroom(network.headroom)),
+            "intact": self._state(network.intact),
+            "loads": [
+                self._bandwidth(load) for pair in network.loads_by_direction for load in pair
+            ],
+            "routes": self._routes(network.routes),
+            "failures": [self._failure(failure) for failure in network.failures],
+            "availability": [self._downtime(row) for row in network.availability or ()],
+            "confidence": sampling.confidence if sampling else None,
+        }
+
+    def _state(self, state: State) -> PageData:
+        return {
+            "kind": state.kind,
+            "name": state.name,
+            "carried": state.carried,
+            "lost": self._bandwidth(state.lost),
+            "bound": self._bandwidth(state.bound),
+            "gapCause": state.gap_cause,
+            "stranded": self._bandwidth(state.stranded),
+            "bottleneck": state.bottleneck_links,
+            "bottleneckNames": self._names.of_bottleneck(state),
+            "down": state.down_links,
+            "downSites": state.down_sites,
+            "suffering": [
+                (self._service_position[row.request], self._bandwidth(row.missing))
+                for row in state.requests
+            ],
+            "sufferers": len(state.requests),
+        }
+
+    def _failure(self, failure: FailureState) -> PageData:
+        return self._state(failure) | {
+            "loads": [
+                (row.link, self._bandwidth(row.forward), self._bandwidth(row.backward))
+                for row in failure.loads_by_direction
+            ],
+            "changed": failure.changed,
+            "routes": None if failure.routes is None else self._routes(failure.routes),
+        }
+
+    def _routes(self, routes: list[Route]) -> list[tuple[float, ...]]:
+        return [
+            (route.demand, self._bandwidth(route.bandwidth), self._delay(route.delay), *route.links)
+            for route in routes
+        ]
+
+    def _downtime(self, row: RequestAvailability) -> list[Any]:
+        bounds = [_short(minutes) for minutes in row.minutes]
+        estimate = None
+        if row.estimate:
+            estimate = [_short(value) for value in (row.estimate.minutes, *row.estimate.interval)]
+        causes = [(cause.name, _short(cause.minutes)) for cause in row.causes]
+        return [self._service_position[row.request], *bounds, estimate, causes]
+
+
+def _short(value: float) -> float:
+    """Keep the ten digits that `figure` starts from, so that the page rounds as it does."""
+    short = float(f"{value:.10g}")
+    return int(short) if short.is_integer() else short
+
+
+def _keep_few_who_suffer(verdict: PageData) -> None:
+    for failure in verdict["failures"]:
+        del failure["suffering"][FEW:]
+
+
+def _drop_causes(verdict: PageData) -> None:
+    for *_, causes in verdict["availability"]:
+        causes.clear()
+
+
+def _drop_new_paths(verdict: PageData) -> None:
+    for failure in verdict["failures"]:
+        failure["routes"] = None
+        failure["changed"] = None
+
+
+def _keep_few_loads(verdict: PageData) -> None:
+    for failure in verdict["failures"][FEW:]:
+        failure["loads"] = None
+
+
+def _drop_paths(verdict: PageData) -> None:
+    verdict["routes"] = None
+
+
+# What a page that is too large leaves out of each verdict, in this order.
+SAVINGS: tuple[tuple[str, Callable[[PageData], None]], ...] = (
+    (f"who suffers from a failure, beyond the {FEW} that miss most", _keep_few_who_suffer),
+    ("the causes of each service's downtime", _drop_causes),
+    ("the new paths under all failures", _drop_new_paths),
+    (f"the new loads, beyond the {FEW} worst failures", _keep_few_loads),
+    ("the services' paths", _drop_paths),
+)

@@ -1,0 +1,175 @@
+/* global html, figure, figureRange, counted, percent, withUnit */
+/* exported Details */
+
+const FIRST_LISTED = 8;
+
+/** The panel beside the map. `plan` has the figures, and `act` what its buttons do. */
+class Details {
+  constructor(plan, act) {
+    this.plan = plan;
+    this.act = act;
+    this.traffic = plan.folded ? "folded traffic" : "traffic";
+  }
+
+  bandwidth(value) {
+    return withUnit(figure(value), this.plan.units.bandwidth);
+  }
+
+  button(text, onclick) {
+    return html("button", { class: "plain", onclick }, text);
+  }
+
+  failureButton(failure) {
+    return this.button(failure.name, () => this.act.failure(failure));
+  }
+
+  /** A titled list, of which the first few show until more are asked for. `cells(item)` gives a line. */
+  list(title, items, cells, total = items.length) {
+    if (!items.length) return [];
+    const lines = (some) => some.map((item) => html("li", {}, cells(item).map((cell) => html("span", {}, cell))));
+    const list = html("ul", { "aria-label": title }, lines(items.slice(0, FIRST_LISTED)));
+    const rest = html("p", { class: "soft" });
+    const showMore = () => {
+      list.append(...lines(items.slice(list.children.length, 5 * list.children.length)));
+      tellTheRest();
+    };
+    const tellTheRest = () => {
+      const text = `and ${figure(total - list.children.length)} more`;
+      if (items.length > list.children.length) rest.replaceChildren(this.button(text, showMore));
+      else rest.replaceChildren(total > items.length ? `${text}, left out for size` : "");
+    };
+    tellTheRest();
+    return [html("h3", {}, title), list, rest];
+  }
+
+  section(id, title, close, ...parts) {
+    const closeButton = close && html("button", { onclick: close, "aria-label": `Close: ${title}` }, "Close");
+    return html("section", { id }, html("div", { class: "bar" }, html("h2", {}, title), closeButton), ...parts);
+  }
+
+  fullestLinks(verdict, loads) {
+    const utilisation = (arc) => verdict.utilisation(arc, loads);
+    const arcs = verdict.arcs.filter((arc) => utilisation(arc) > 0).sort((a, b) => utilisation(b) - utilisation(a));
+    return this.list("Fullest links", arcs, (arc) =>
+      [arc.name, `${this.bandwidth(loads[arc.index])} · ${percent(utilisation(arc))}`]);
+  }
+
+  harm(state) {
+    const sufferer = ([index, missing]) => {
+      const service = this.plan.services[index];
+      return [this.button(service.name, () => this.act.service(service)), `−${this.bandwidth(missing)}`];
+    };
+    return [
+      this.list("Bottleneck", state.bottleneckNames, (name) => [name]),
+      this.list("Who suffers", state.suffering, sufferer, state.sufferers),
+    ];
+  }
+
+  overview(verdict) {
+    const words = { "yes": "Yes", "no": this.plan.folded ? "Not when folded" : "No", "not shown": "Not shown" };
+    const facts = [
+      ["Fits with nothing down", words[verdict.fits]],
+      ["Survives every failure tried", words[verdict.survives]],
+      [this.plan.folded ? "Headroom, folded" : "Headroom", `${verdict.headroomText} ×`],
+    ];
+    const harmful = verdict.failures.filter((failure) => failure.lost);
+    return this.section("overview", verdict.title, null,
+      html("p", { class: "soft" }, "Choose a link or a site on the map, or a row of a table."),
+      this.list("Answer", facts, (fact) => fact),
+      ...this.harm(verdict.intact),
+      this.list("Worst failures", harmful, (failure) => [this.failureButton(failure), `−${this.bandwidth(failure.lost)}`]),
+      this.fullestLinks(verdict, verdict.loads));
+  }
+
+  outcome(failure) {
+    if (failure.carried === "yes") return failure.stranded ? "All other traffic is carried." : "All traffic is carried.";
+    if (failure.carried === "not shown") {
+      return `It is not shown that all ${this.traffic} can be carried: the best routes found lose ${this.bandwidth(failure.lost)}.`;
+    }
+    const lost = withUnit(figureRange(failure.bound, failure.lost), this.plan.units.bandwidth);
+    return `${lost} is lost, however the ${this.traffic} is routed.`;
+  }
+
+  failure(verdict, failure, loads) {
+    const parts = [];
+    if (failure.stranded) {
+      parts.push(html("p", {}, `${this.bandwidth(failure.stranded)} starts or ends at a failed site, and is stranded.`));
+    }
+    const gap = failure.gapCause ? ` The least loss is not known, as ${failure.gapCause}.` : "";
+    parts.push(html("p", {}, html("strong", {}, this.outcome(failure)), gap));
+    if (failure.kind !== "link") {
+      parts.push(this.list("Down", [...failure.downSites, ...failure.down], (place) => [place.name]));
+    }
+    parts.push(...this.harm(failure));
+    if (failure.loads) parts.push(this.fullestLinks(verdict, loads));
+    else parts.push(html("p", { class: "soft" }, "The new loads are left out for size."));
+    return this.section("failure", `${failure.name} fails`, () => this.act.failure(null), ...parts);
+  }
+
+  paths(title, routes) {
+    if (!routes) return [html("h3", {}, title), html("p", { class: "soft" }, "Left out for size.")];
+    if (!routes.length) return [html("h3", {}, title), html("p", {}, "None: nothing of it is carried.")];
+    return this.list(title, routes, ({ demand, links, bandwidth, delay }) => {
+      const arrow = demand.oneWay ? "→" : "↔";
+      let site = demand.source;
+      let path = site.name;
+      for (const link of links) {
+        site = link.source === site ? link.target : link.source;
+        path += ` ${arrow} ${site.name}${link.circuit}`;
+      }
+      const bound = demand.maxDelay === null ? "" : ` of ${figure(demand.maxDelay)}`;
+      return [path, [this.bandwidth(bandwidth), html("br"), withUnit(`delay ${figure(delay)}${bound}`, this.plan.units.delay)]];
+    });
+  }
+
+  downtime(verdict, { least, most, estimate }) {
+    const bounds = figureRange(least, most);
+    const folded = this.plan.folded ? ", on folded traffic" : "";
+    const parts = [html("strong", {}, `Down ${bounds} ${bounds === "1" ? "minute" : "minutes"} a year${folded}.`)];
+    if (estimate) {
+      const interval = `${percent(verdict.confidence)} interval: ${figureRange(estimate.least, estimate.most)}`;
+      parts.push(` A sampled estimate, which is no proof, gives ${figure(estimate.minutes)} (${interval}).`);
+    }
+    return html("p", {}, parts);
+  }
+
+  /** The failures that take down a link of the service's routes, or that it suffers from. */
+  failuresThatTouch(verdict, service, routes) {
+    const usedLinks = new Set((routes ?? []).flatMap((route) => route.links));
+    const ends = service.demands.flatMap((demand) => [demand.source, demand.target]);
+    const missing = (failure) => failure.suffering.find(([index]) => index === service.index)?.[1];
+    const fate = (failure) => {
+      if (missing(failure)) return `−${this.bandwidth(missing(failure))}`;
+      if (failure.downSites.some((site) => ends.includes(site))) return "stranded";
+      const mayBeLeftOut = failure.suffering.length < failure.sufferers;
+      return mayBeLeftOut ? "" : "rerouted";
+    };
+    const touching = verdict.failures.filter((failure) => missing(failure) || failure.down.some((link) => usedLinks.has(link)));
+    return this.list("Failures that touch it", touching, (failure) => [this.failureButton(failure), fate(failure)]);
+  }
+
+  service(verdict, service, failure, routesBefore, routesNow) {
+    const downtime = verdict.downtime.get(service.index);
+    const way = service.demands.some((demand) => demand.oneWay) ? "one way" : "each way";
+    const demands = service.demands.length === 1 ? "" : `, in ${counted(service.demands.length, "demand")}`;
+    return this.section("service", service.name, () => this.act.service(null),
+      html("p", {}, `It needs ${this.bandwidth(service.bandwidth)} ${way}${demands}.`),
+      downtime && this.downtime(verdict, downtime),
+      this.paths("Paths with nothing down", routesBefore),
+      failure && this.paths(`Paths when ${failure.name} fails`, routesNow),
+      this.list("Downtime mostly from", downtime?.causes ?? [], ([name, minutes]) => [name, `${figure(minutes)} min`]),
+      this.failuresThatTouch(verdict, service, routesBefore));
+  }
+
+  /** A link or a site. */
+  place(verdict, place) {
+    const arcs = verdict.arcs.filter(({ link }) => [link, link.source, link.target].includes(place));
+    const load = (arc) => `${figure(verdict.loads[arc.index])} of ${this.bandwidth(verdict.capacity[arc.index])}`;
+    const failures = verdict.failures.filter((failure) => failure.down.includes(place) || failure.downSites.includes(place));
+    const loss = (failure) => (failure.lost ? `−${this.bandwidth(failure.lost)}` : "survives");
+    return this.section("place", place.name, () => this.act.place(null),
+      this.list("Load with nothing down", arcs, (arc) => [this.button(arc.name, () => this.act.link(arc.link)), load(arc)]),
+      this.list("Failures tried", failures, (failure) => [this.failureButton(failure), loss(failure)]),
+      !failures.length && html("p", { class: "soft" }, "Its own failure was not tried."));
+  }
+}

@@ -1,0 +1,196 @@
+/* global byId, html, svg, plain, figure, withUnit, columnTitle, readPlan, loadsUnder, routesOf */
+/* global NetworkMap, Tables, Details */
+
+// From the viridis scale, whose order shows in any kind of colour blindness and in grey. Width repeats it.
+const STEPS = [
+  { colour: "#b4bcc8", width: 1.6 },
+  { colour: "#5ec962", width: 2.4 },
+  { colour: "#21918c", width: 3.2 },
+  { colour: "#3b528b", width: 4.2 },
+  { colour: "#440154", width: 5.5 },
+];
+const MARKS = { down: "down", bottleneck: "bottleneck", before: "path with nothing down", now: "path under this failure" };
+
+const plan = readPlan(JSON.parse(byId("data").textContent));
+const state = { verdict: plan.verdicts[0], failure: null, service: null, place: null };
+
+/** A scale colours each link by `value(link)`. Its steps end at `ends`, and have `names`. */
+function scaleInQuarters(title, value) {
+  const top = plan.links.reduce((most, link) => Math.max(most, value(link)), 0);
+  const ends = top ? [0, top / 4, top / 2, (3 * top) / 4, top] : [0];
+  const names = ends.map((end) => (end ? `to ${figure(end)}` : "none"));
+  return { title: columnTitle(title, plan.units.bandwidth), value, ends, names };
+}
+
+function scaleOf(kind, loads) {
+  const { verdict, failure } = state;
+  if (kind === "loss") {
+    const title = plan.folded ? "Most folded traffic lost when it fails" : "Most lost when it fails";
+    return scaleInQuarters(title, (link) => verdict.worstLoss.get(link) ?? 0);
+  }
+  if (kind === "add") return scaleInQuarters("Capacity to add", (link) => link.add);
+  return {
+    title: `Load of the fuller direction, ${failure?.loads ? "under this failure" : "with nothing down"}`,
+    value: (link) => Math.max(...link.arcs.map((arc) => verdict.utilisation(arc, loads))),
+    ends: [0.25, 0.5, 0.75, 0.999, 1],
+    names: ["to 25 %", "to 50 %", "to 75 %", "over 75 %", "full"],
+  };
+}
+
+/** The two sites of a link or a demand; for a site, the site itself. */
+function sitesOf(place) {
+  return place.source ? [place.source, place.target] : [place];
+}
+
+function linksOf(routes) {
+  return [...new Set((routes ?? []).flatMap((route) => route.links))];
+}
+
+function drawMap(loads, routesBefore, routesNow) {
+  const { verdict, failure, service, place } = state;
+  const kind = byId("colour").value;
+  const scale = scaleOf(kind, loads);
+  const isUntried = (link) => kind === "loss" && !verdict.worstLoss.has(link);
+  const loadText = (arc) => {
+    const load = `${figure(loads[arc.index])} of ${figure(verdict.capacity[arc.index])}`;
+    return `${arc.name}: ${withUnit(load, plan.units.bandwidth)}`;
+  };
+  const style = (link) => {
+    const isToBeBuilt = kind === "add" && link.add > 0;
+    if (!verdict.has(link) && !isToBeBuilt) return null;
+    const step = scale.ends.slice(0, -1).filter((end) => scale.value(link) > end).length;
+    return { ...STEPS[step], dashed: link.candidate || isUntried(link), tip: link.arcs.map(loadText).join("; ") };
+  };
+  const scene = {
+    style,
+    down: failure?.down ?? [],
+    downSites: failure?.downSites ?? [],
+    bottleneck: (failure ?? verdict.intact).bottleneck,
+    before: linksOf(routesBefore),
+    now: linksOf(routesNow),
+    marked: [...(service?.demands ?? []), ...(place ? [place] : [])].flatMap(sitesOf),
+  };
+  map.show(scene);
+  drawLegend(scale, scene, verdict.links.some(isUntried));
+  return scene;
+}
+
+function drawLegend(scale, scene, anyUntried) {
+  const key = (text, look) => html("span", {}, svg("svg", { "aria-hidden": true }, svg("path", { d: "M2 7h22", ...look })), text);
+  const keys = scale.names.map((name, step) => key(name, { "stroke": STEPS[step].colour, "stroke-width": STEPS[step].width }));
+  const dashes = { "stroke": STEPS[0].colour, "stroke-width": 3, "stroke-dasharray": "6 5" };
+  if (plan.links.some((link) => link.candidate && link.shown)) keys.push(key("dashed: a new link", dashes));
+  if (anyUntried) keys.push(key("dashed: not tried", dashes));
+  for (const [mark, text] of Object.entries(MARKS)) {
+    if (scene[mark].length) keys.push(key(text, { class: mark }));
+  }
+  byId("legend").replaceChildren(html("strong", {}, scale.title), ...keys);
+}
+
+function render() {
+  const { verdict, failure, service, place } = state;
+  const loads = loadsUnder(verdict, failure);
+  const routesBefore = service ? routesOf(plan, verdict, service, null) : null;
+  const routesNow = service && failure ? routesOf(plan, verdict, service, failure) : null;
+  const scene = drawMap(loads, routesBefore, routesNow);
+  const sections = [];
+  if (service) sections.push(details.service(verdict, service, failure, routesBefore, routesNow));
+  if (failure) sections.push(details.failure(verdict, failure, loads));
+  if (place) sections.push(details.place(verdict, place));
+  if (!sections.length) sections.push(details.overview(verdict));
+  byId("details").replaceChildren(...sections);
+  tables.update();
+  return scene;
+}
+
+function choose(change) {
+  Object.assign(state, change);
+  if (change.failure) byId("colour").value = "load";
+  const scene = render();
+  const links = [...scene.down, ...scene.bottleneck, ...scene.before, ...scene.now];
+  map.reveal([...scene.marked, ...links.flatMap(sitesOf)]);
+  byId("details").scrollTop = 0;
+  byId("details").focus({ preventScroll: true });
+  byId("map").scrollIntoView({ block: "nearest" });
+}
+
+/** Finds a failure of the other verdict, or one beyond repair, in the verdict on show. */
+function sameFailure(other) {
+  if (!other) return null;
+  return state.verdict.failures.find(({ kind, name }) => kind === other.kind && name === other.name) ?? null;
+}
+
+/** Shows the failure of a link or a site if it was tried, and otherwise the place itself. */
+function chooseFailureOr(place, failure) {
+  if (failure) act.failure(failure);
+  else act.place(place);
+}
+
+const act = {
+  failure: (failure) => choose({ failure, place: null }),
+  service: (service) => choose({ service, place: null }),
+  place: (place) => choose({ place, failure: null, service: null }),
+  beyondRepair: (row) => act.failure(sameFailure(row)),
+  purchase(link) {
+    byId("colour").value = "add";
+    act.place(link);
+  },
+  link(link) {
+    chooseFailureOr(link, state.verdict.failures.find(({ kind, down }) => kind === "link" && down[0] === link));
+  },
+  site(site) {
+    chooseFailureOr(site, state.verdict.failures.find(({ kind, downSites }) => kind === "node" && downSites[0] === site));
+  },
+};
+
+function search(event) {
+  event.preventDefault();
+  byId("found").value = "";
+  const query = byId("query").value.trim().toLowerCase();
+  if (!query) return;
+  const places = [...plan.sites, ...state.verdict.links];
+  const nameOf = (place) => plain(place.name).toLowerCase();
+  const found = places.find((place) => nameOf(place) === query) ?? places.find((place) => nameOf(place).includes(query));
+  if (!found) {
+    byId("found").value = "No site or link has that name.";
+    return;
+  }
+  act.place(found);
+  map.fit(sitesOf(found), Math.max(2, Math.sqrt(plan.sites.length) / 3));
+}
+
+function offerColours() {
+  const colours = { load: "load", loss: "loss at their failure" };
+  if (plan.upgrade) colours.add = "capacity to add";
+  const select = byId("colour");
+  select.append(...Object.entries(colours).map(([value, name]) => html("option", { value }, name)));
+  if (plan.upgrade?.purchases.length) select.value = "add";
+  else if (state.verdict.failures[0]?.lost) select.value = "loss";
+  else select.value = "load";
+  select.addEventListener("change", render);
+}
+
+function offerUpgrade() {
+  byId("switch").hidden = !plan.upgrade;
+  byId("after").checked = false; // a browser may bring back the last visit's state
+  byId("after").addEventListener("change", () => {
+    state.verdict = plan.verdicts[byId("after").checked ? 1 : 0];
+    state.failure = sameFailure(state.failure);
+    render();
+  });
+}
+
+const details = new Details(plan, act);
+const map = new NetworkMap(byId("map"), plan.sites, plan.links, act.link, act.site);
+const tables = new Tables(plan, state, act);
+offerColours();
+offerUpgrade();
+byId("places").append(...plan.sites.map((site) => html("option", { value: plain(site.name) })));
+byId("search").addEventListener("submit", search);
+byId("zoom-in").addEventListener("click", () => map.zoom(1.5));
+byId("zoom-out").addEventListener("click", () => map.zoom(1 / 1.5));
+byId("zoom-all").addEventListener("click", () => map.fit(plan.sites));
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && !event.target.matches("input, select")) act.place(null);
+});
+render();

@@ -1,0 +1,138 @@
+"""The report that `svne plan` prints."""
+
+from msgspec import UNSET
+from rich.console import Group
+
+from svne_framework.reports import heading, literal, show
+
+from ..model.results import PlanResult, RequestAvailability, State, UpgradeResult
+from .summary import downtime_rank
+from .terminal_table import WrappedTable, displayable
+from .wording import (
+    Names,
+    column_title,
+    figure,
+    figure_at_least,
+    figure_range,
+    first_names,
+    in_unit,
+)
+
+ANSWER_STYLES = {"yes": "bold green", "no": "bold red", "not shown": "bold yellow"}
+
+
+def print_report(result: PlanResult, top: int) -> None:
+    """Print the answer, then the `top` rows of each table, then what it all rests on."""
+    verdict, *paragraphs = map(displayable, result.summary)
+    answer = Group(
+        literal(verdict, ANSWER_STYLES[result.answers.survives]), *map(literal, paragraphs)
+    )
+    states = [result.intact, *result.failures]
+    harmful = [state for state in states if state.lost or state.stranded]
+    tables = [_failure_table(result, harmful, top)]
+    if result.upgrade is not UNSET:
+        tables.append(_purchase_table(result, result.upgrade, top))
+        tables.append(_beyond_repair_table(result, result.upgrade, top))
+    if result.availability is not UNSET:
+        tables.append(_availability_table(result, result.availability, top))
+    gap_causes = dict.fromkeys(state.gap_cause for state in harmful if state.gap_cause)
+    notes = [f"Where a loss is a range, {cause}." for cause in gap_causes]
+    notes += result.assumptions
+    grounds = Group(
+        heading(result.network, ["what this rests on"]), *(literal(note, "dim") for note in notes)
+    )
+    show(answer, *(table for table in tables if table.rows), grounds)
+
+
+def _lost_header(result: PlanResult) -> str:
+    title = ">Lost, folded" if result.directions == "folded" else ">Lost"
+    return column_title(title, result.file_units.bandwidth)
+
+
+def _failure_table(result: PlanResult, states: list[State], top: int) -> WrappedTable:
+    unit = result.file_units.bandwidth
+    names = Names(result)
+    any_stranded = any(state.stranded for state in states)
+    headers = ["Failure", _lost_header(result)]
+    if any_stranded:
+        headers.append(column_title(">Stranded", unit))
+    headers += ["Bottleneck", "Who suffers"]
+    rows = []
+    for state in states:
+        name = f"{state.name} (not shown)" if state.carried == "not shown" else state.name
+        row = [name, figure_range(in_unit(state.bound, unit), in_unit(state.lost, unit))]
+        if any_stranded:
+            row.append(figure(in_unit(state.stranded, unit)))
+        row.append(first_names(names.of_bottleneck(state)))
+        row.append(first_names([shortfall.request for shortfall in state.requests]))
+        rows.append(row)
+    return WrappedTable(headers, rows, top)
+
+
+def _purchase_table(result: PlanResult, upgrade: UpgradeResult, top: int) -> WrappedTable:
+    unit = result.file_units.bandwidth
+    rows = []
+    for purchase in upgrade.links:
+        forward, backward = result.links[purchase.link].capacities
+        installed = figure(in_unit(forward, unit))
+        if purchase.new:
+            installed = "new"
+        elif backward != forward:
+            installed += f", back {figure(in_unit(backward, unit))}"
+        added = figure_at_least(in_unit(purchase.add, unit))
+        rows.append([purchase.name, installed, added, figure(purchase.cost)])
+    headers = ["To buy", column_title(">Has", unit), column_title(">Add", unit), ">Cost"]
+    return WrappedTable(headers, rows, top)
+
+
+def _beyond_repair_table(result: PlanResult, upgrade: UpgradeResult, top: int) -> WrappedTable:
+    names = Names(result)
+    rows = []
+    for failure in upgrade.beyond_repair:
+        lost = figure(in_unit(failure.lost, result.file_units.bandwidth))
+        rows.append([failure.name, lost, names.of_mend(failure)])
+    headers = ["Beyond repair", _lost_header(result), "What would mend it"]
+    return WrappedTable(headers, rows, top)
+
+
+def _availability_table(
+    result: PlanResult, availability: list[RequestAvailability], top: int
+) -> WrappedTable:
+    upgraded = {}
+    if result.upgrade is not UNSET and result.upgrade.availability is not UNSET:
+        upgraded = {row.request: row for row in result.upgrade.availability}
+    any_estimate = any(row.estimate for row in availability)
+    any_upgraded_estimate = any(row.estimate for row in upgraded.values())
+    headers = ["Request", ">Minutes down a year"]
+    if any_estimate:
+        headers.append(">Sampled estimate")
+    if upgraded:
+        headers.append(">After the upgrade")
+    if any_upgraded_estimate:
+        headers.append(">Sampled estimate after it")
+    headers.append("Mostly from (minutes)")
+    rows = []
+    for request in sorted(availability, key=downtime_rank, reverse=True):
+        row = [request.request, figure_range(*request.minutes)]
+        if any_estimate:
+            row.append(_estimate(request))
+        if upgraded:
+            row.append(figure_range(*upgraded[request.request].minutes))
+        if any_upgraded_estimate:
+            row.append(_estimate(upgraded[request.request]))
+        row.append(_main_causes(request))
+        rows.append(row)
+    return WrappedTable(headers, rows, top)
+
+
+def _estimate(request: RequestAvailability) -> str:
+    if request.estimate is None:
+        return ""
+    return f"{figure(request.estimate.minutes)} ({figure_range(*request.estimate.interval)})"
+
+
+def _main_causes(request: RequestAvailability) -> str:
+    """Name the causes of a tenth of the downtime or more; if there are none, the likeliest."""
+    causes = [cause for cause in request.causes if cause.minutes >= request.minutes[0] / 10]
+    shown = (causes or request.causes)[:2]
+    return ", ".join(f"{cause.name} ({figure(cause.minutes)})" for cause in shown)
