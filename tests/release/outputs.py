@@ -57,7 +57,7 @@ def types_of_commands(svne, commands):
     return types
 
 
-def run_plans(svne, plans, *flags):
+def run_plans(svne, plans):
     """Run the named `svne plan` commands.
 
     Returns:
@@ -66,7 +66,7 @@ def run_plans(svne, plans, *flags):
     documents = {}
     columns = {}
     for name, command in plans.items():
-        documents[name] = printed_json(svne, command, *flags, "--csv", name)
+        documents[name] = printed_json(svne, command, "--csv", name)
         for table in sorted(Path(name).glob("*.csv")):
             with table.open(newline="", encoding="utf-8") as file:
                 columns[table.as_posix()] = next(csv.reader(file))
