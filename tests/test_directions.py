@@ -87,6 +87,7 @@ def test_version_3_is_written_only_where_directions_differ(backward, version):
         ("source,target,capacity,capacity\nA,B,100,10\n", (100, 10)),
         ("source,target,capacity,capacity\nA,B,,10\n", (10, 10)),
         ("source,target,capacity\nA,B,1G\nB,A,200M\n", (1000, 200)),
+        ("source,target,capacity\uff08Gbps\uff09\nA,B,2\nB,A,1\n", (2000, 1000)),
     ],
 )
 def test_a_table_keeps_both_capacities(text, expected):

@@ -169,7 +169,7 @@ def input_options(command: F) -> F:
             "--traffic",
             type=click.Path(),
             metavar="FILE",
-            help="A traffic matrix, to be folded into requests.",
+            help="A traffic matrix, whose demands become requests.",
         ),
         click.option(
             "--column",

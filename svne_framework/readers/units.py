@@ -69,6 +69,8 @@ _WORDS = {
     "time": "mtbf|mttf|mttr|time|duration|arrival|start|end|repair",
 }
 _LONGEST_HEADER = 200
+# East Asian keyboards type brackets of full width.
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 def _rate(text: str) -> Unit | None:
@@ -120,6 +122,7 @@ def _endings(header: str) -> Iterator[tuple[str, str]]:
 
 def unit_in_header(header: str, dimension: str) -> Unit | None:
     """The unit in a header's brackets or last word. Brackets without any unit are an InputError."""
+    header = header.translate(_PLAIN_BRACKETS)
     remarks = [text for text in _BRACKETS.findall(header) if text.strip()]
     for remark in remarks:
         for part in re.split(r"[,;]\s", remark):
@@ -136,7 +139,7 @@ def unit_in_header(header: str, dimension: str) -> Unit | None:
 
 def without_unit(header: str) -> str:
     """A header without its brackets, and without a last word that is a unit."""
-    name = re.sub(r"[(\[].*", "", header, flags=re.S).strip()
+    name = re.sub(r"[(\[].*", "", header.translate(_PLAIN_BRACKETS), flags=re.S).strip()
     for stem, ending in _endings(name):
         for dimension, words in _WORDS.items():
             sure = ending.lower() == "ms" or (dimension == "bandwidth" and len(ending) > 2)
