@@ -28,10 +28,11 @@ from .tally import PRECISION, Cause, Tally, allowed_gap
 # Until this much is done, the search aims for `PRECISION` alone, which small networks then reach.
 NEGLIGIBLE_WORK = 200_000
 WORK_FOR_A_LINK = 200_000
-LEAST_WORK_LIMIT = 11_000_000
-MOST_WORK_LIMIT = 27_000_000
-# The share of the work and of the time that is kept for the estimate.
-SAMPLING_SHARE = 0.12
+LEAST_WORK_LIMIT = 9_000_000
+MOST_WORK_LIMIT = 25_000_000
+# The shares of the work, and of the time up to a deadline, that are kept for the estimate.
+SAMPLING_SHARE = 0.1
+SAMPLING_TIME_SHARE = 0.3
 # The estimate gets all the work that is left, once half of that for the bounds is done and as
 # much again would close less than this share of the time that is open.
 WORTHWHILE_GAIN = 0.2
@@ -98,10 +99,10 @@ def bound_availability(
     search = _Search(case, routing, components, progress)
     work_limit = WORK_FOR_A_LINK * case.built_links
     work_limit = min(max(work_limit, LEAST_WORK_LIMIT), MOST_WORK_LIMIT)
-    bounding_share = 1 - SAMPLING_SHARE
-    bounding_work = math.inf if most_states else bounding_share * work_limit
+    bounding_work = math.inf if most_states else (1 - SAMPLING_SHARE) * work_limit
+    bounding_deadline = deadline.share(1 - SAMPLING_TIME_SHARE)
     try:
-        search.try_states(most_states or math.inf, bounding_work, deadline.share(bounding_share))
+        search.try_states(most_states or math.inf, bounding_work, bounding_deadline)
         if not search.tally.is_close_enough():
             most_samples = max(most_states, FEWEST_SAMPLES) if most_states else math.inf
             sampling_work = max(work_limit - search.work, SAMPLING_SHARE * work_limit)
