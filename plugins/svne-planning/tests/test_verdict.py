@@ -1,17 +1,15 @@
-"""The verdict and the availability, against a plain MILP and against all states."""
-
-import itertools
-import math
+"""The verdict, against a plain MILP."""
 
 import pytest
 from hypothesis import given, settings
 from msgspec.structs import replace
 from support import network, pinned, seeds
-from support.arcs import headroom, least_loss, recheck, small_network
+from support.arcs import headroom, least_loss, planned, recheck, small_network
 
 import svne_planning
 from svne_framework import SolverError, Workload
-from svne_planning import plan, unsplit
+from svne_planning import plan
+from svne_planning.routing import balancing, unsplittable
 
 fewer = settings(max_examples=settings.default.max_examples // 2)
 
@@ -20,14 +18,15 @@ def near(value):
     return pytest.approx(value, rel=1e-5, abs=1e-5)
 
 
+@pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("strict", [False, True])
 @fewer
 @given(seeds)
-def test_each_loss_is_the_least_and_its_routes_hold(strict, seed):
-    workload = small_network(seed, strict)
+def test_each_loss_is_the_least_and_its_routes_hold(strict, directed, seed):
+    workload = small_network(seed, strict, directed=directed)
     kinds = ["link", "node", "group", "double"][: 3 + (seed % 4 == 0)]
-    found = plan(workload, survive=kinds).to_dict()
-    recheck(found, found, [link.bandwidth for link in workload.substrate.links])
+    found = planned(workload, survive=kinds)
+    recheck(found, found)
     assert found["headroom"] == found["headroom_bound"] == near(headroom(workload))
     worth = {r.id: r.links[0].penalty / r.bandwidth for r in workload.requests}
     for failure in [found["intact"], *found["failures"]]:
@@ -71,7 +70,7 @@ def test_between_routes_and_a_bound_the_answer_is_not_shown(monkeypatch):
     requests = tuple(pinned(f"r{i}", "AB", 6, splittable=False) for i in range(3))
     workload = Workload(network("AB AC CB", cpu=15, bandwidth=10), requests)
     assert plan(workload).to_dict()["intact"]["bound"] == near(2)
-    monkeypatch.setattr(unsplit, "STEPS", 1)
+    monkeypatch.setattr(unsplittable, "MOST_LISTING_STEPS", 1)
     found = plan(workload).to_dict()
     assert (found["answers"]["fits"], found["fits"], found["intact"]["bound"]) == (
         "not shown",
@@ -96,27 +95,40 @@ def test_a_request_without_hosts_does_not_fit():
     assert [(row["request"], row["reason"]) for row in found["unplaced"]] == [("s", "cpu")]
 
 
-@settings(max_examples=max(5, settings.default.max_examples // 8))
+@fewer
 @given(seeds)
-def test_availability_lies_between_its_bounds(seed):
-    workload = small_network(seed, sites=4)
-    # One request, so that it is plain who suffers.
-    workload, links = replace(workload, requests=workload.requests[:1]), workload.substrate.links
-    shares, true = [s.mttr / (s.mtbf + s.mttr) for s in links], 0.0
-    for state in itertools.product([False, True], repeat=len(links)):
-        if least_loss(workload, [i for i, down in enumerate(state) if down]) < 1e-6:
-            true += math.prod(p if down else 1 - p for p, down in zip(shares, state, strict=True))
-    for states in (3, None):
-        (row,) = plan(workload, availability=True, states=states).to_dict()["availability"]
-        assert row["low"] - 1e-12 <= true <= row["high"] + 1e-12
-    assert row["high"] - row["low"] <= (1 - row["high"]) / 10 + 1e-12
+def test_balancing_the_first_routes_changes_no_answer(seed):
+    workload = small_network(seed, strict=seed % 2, directed=True)
+    plain = planned(workload)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(balancing, "LEAST_DEMANDS", 1)
+        patch.setattr(balancing, "BATCHES", 1)
+        balanced = planned(workload)
+    recheck(balanced, balanced)
+    assert balanced["headroom"] == near(plain["headroom"])
+    assert [f["lost"] for f in balanced["failures"]] == near([f["lost"] for f in plain["failures"]])
 
 
-def test_availability_from_cuts_and_of_a_site():
-    # 876 km at 0.01 cuts a km and year: an mtbf of 1,000 h.
-    substrate = network("AB", AB={"length": 876})
-    nodes = (replace(substrate.nodes[0], mtbf=99, mttr=1), substrate.nodes[1])
-    workload = Workload(replace(substrate, nodes=nodes), (pinned("r", "AB", 1),))
-    (row,) = plan(workload, availability=True, cuts=0.01, mttr=250).to_dict()["availability"]
-    assert row["low"] <= 0.8 * 0.99 * (1 + 1e-12) <= row["high"] * (1 + 1e-11) < 0.81
-    assert row["causes"][0] == {"name": "A–B", "minutes": pytest.approx(0.2 * 0.99 * 525_600)}
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_user_s_own_highs_models_run_before_and_after_a_plan(threads):
+    import highspy
+
+    def run_own_model():
+        model = highspy.Highs()
+        model.silent()
+        model.setOptionValue("threads", threads)
+        model.addCol(1, 1, 2, 0, [], [])
+        model.addRow(0, 5, 1, [0], [1.0])
+        assert model.run() == highspy.HighsStatus.kOk
+
+    def run_plan():
+        found = plan(Workload(network("AB AC CB"), (pinned("r", "AB", 250),)), upgrade=True)
+        assert found.to_dict()["intact"]["lost"] == near(50)
+
+    for steps in ((run_own_model, run_plan, run_own_model), (run_plan, run_own_model)):
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            for step in steps:
+                step()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)

@@ -5,7 +5,6 @@ bound. Then each failure state in turn buys what it still lacks. That ends in a 
 state that had to buy gives a Benders cut: a new inequality that the proposal broke.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -25,15 +24,22 @@ from .subproblem import FailureState
 
 # Work is counted, in about microseconds, and not timed, so that a plan repeats.
 # Up to this much work the search seeks the optimum. After that it settles for the gap below.
-WORK_FOR_THE_OPTIMUM = 6_000_000
+WORK_FOR_THE_OPTIMUM = 12_000_000
+# With more demands than this the verdict has taken seconds already, so it settles sooner.
+MANY_DEMANDS = 2_000
+WORK_FOR_THE_OPTIMUM_OF_MANY = 4_000_000
 ACCEPTED_GAP = 0.01
 # After this much work it stops, whatever the gap.
 MOST_WORK = 100_000_000
 # The rounds with whole modules or candidates, times the links: a MILP's time outgrows its size.
 WHOLE_ROUNDS = 600
 CUTSETS_AT_A_TIME = 200
-# The search stops after this many rounds in which neither the plan nor the bound gained.
-MOST_IDLE_ROUNDS = 3
+# A state's LP leaves this share of its cost unproven, for later cuts to prove.
+UNPROVEN_SHARE = 0.02
+# The search stops after this many rounds in a row in which neither the plan nor the bound gained.
+# A round that finds no cut either counts as several, as the next would start from the same point.
+MOST_IDLE_ROUNDS = 24
+IDLE_ROUNDS_WITHOUT_A_CUT = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +120,8 @@ class _Search:
         self._installed = pricer.problem.network.capacity
         self._work_before = pricer.work
         self._round = 0
+        self._idle_rounds = 0
+        self._solves_directly = False
         self._comes_whole = prices.has_modules or bool(prices.is_candidate.any())
         self.best = self._current_plan(bound=0.0)
         self._report()
@@ -131,6 +139,12 @@ class _Search:
         most_needed = 2 * float(problem.demands.amount.sum())
         typical_amount = float(self.best.purchase.added.max())
         master = Master(self._prices, most_needed, typical_amount, self._control.heartbeat)
+        if len(binding) == 1:
+            # With nothing bought yet, the LP of the only state is the whole problem.
+            self._solve_master_lp(master, cutsets)
+            self._solves_directly = True
+            self._buy_for_each_state(master, np.zeros(problem.network.link_count), whole=False)
+            self._solves_directly = False
         self._search_any_amounts(master, cutsets)
         if self._comes_whole and not self.best.is_within(TOLERANCE):
             self._search_whole_pieces(master, cutsets)
@@ -140,37 +154,63 @@ class _Search:
         return self._pricer.work - self._work_before
 
     def _accepted_gap(self) -> float:
-        return TOLERANCE if self._work < WORK_FOR_THE_OPTIMUM else ACCEPTED_GAP
+        patience = WORK_FOR_THE_OPTIMUM
+        if len(self._pricer.problem.demands) > MANY_DEMANDS:
+            patience = WORK_FOR_THE_OPTIMUM_OF_MANY
+        return TOLERANCE if self._work < patience else ACCEPTED_GAP
+
+    def _unproven_share(self) -> float:
+        if self._work > MOST_WORK:
+            return 1.0
+        if self._solves_directly:
+            return self._accepted_gap() / 2
+        return UNPROVEN_SHARE
 
     def _search_any_amounts(self, master: Master, cutsets: Cutsets) -> None:
-        least_cost = math.inf
-        idle_rounds = 0
-        while idle_rounds < MOST_IDLE_ROUNDS and self._work < MOST_WORK:
+        least_cost = self._cost_of_any_amounts()
+        while True:
             gap_before = least_cost - self.best.bound
             added = self._solve_master_lp(master, cutsets)
-            if self.best.is_within(self._accepted_gap()):
+            if self._is_near_enough(least_cost) or self._work > MOST_WORK:
                 return
-            self._buy_for_each_state(master, added, whole=False)
+            cut_count = self._buy_for_each_state(master, added, whole=False)
             least_cost = min(least_cost, self._cost_of_any_amounts())
-            gap = least_cost - self.best.bound
-            accepted_gap = ACCEPTED_GAP if self._comes_whole else self._accepted_gap()
-            if gap <= accepted_gap * self.best.bound or self.best.is_within(TOLERANCE):
+            if self._is_stuck(gap_before - (least_cost - self.best.bound), cut_count):
                 return
-            has_gained = gap < gap_before - TOLERANCE / 10 * least_cost
-            idle_rounds = 0 if has_gained else idle_rounds + 1
+
+    def _is_near_enough(self, cost_of_any_amounts: float) -> bool:
+        # Before the search for whole pieces, a rough answer is enough.
+        accepted_gap = ACCEPTED_GAP if self._comes_whole else self._accepted_gap()
+        return cost_of_any_amounts - self.best.bound <= accepted_gap * self.best.bound
 
     def _search_whole_pieces(self, master: Master, cutsets: Cutsets) -> None:
         self._solve_master_lp(master, cutsets)
         master.drop_slack_inequalities()
+        self._idle_rounds = 0
         for _ in range(max(2, WHOLE_ROUNDS // len(self._prices.unit_cost))):
             self._control.report_step(f"round {self._round + 1}, choosing whole pieces")
+            gap_before = self.best.cost - self.best.bound
             added, bound = master.solve_milp(self._control.deadline)
             self._raise_bound(bound)
-            if added is not None:
-                master.require(cutsets.broken_by(added, CUTSETS_AT_A_TIME))
-                self._buy_for_each_state(master, added, whole=True)
-            if self.best.is_within(self._accepted_gap()) or self._work > 2 * MOST_WORK:
+            if added is None or self.best.is_within(self._accepted_gap()):
                 return
+            broken = cutsets.broken_by(added, CUTSETS_AT_A_TIME)
+            master.require(broken)
+            cut_count = len(broken) + self._buy_for_each_state(master, added, whole=True)
+            if self.best.is_within(self._accepted_gap()) or self._work > MOST_WORK:
+                return
+            if self._is_stuck(gap_before - (self.best.cost - self.best.bound), cut_count):
+                return
+
+    def _is_stuck(self, gain: float, cut_count: int) -> bool:
+        """Count a round that narrowed the gap by `gain`, and tell whether to give up."""
+        if gain > TOLERANCE / 10 * self.best.cost:
+            self._idle_rounds = 0
+        elif cut_count:
+            self._idle_rounds += 1
+        else:
+            self._idle_rounds += IDLE_ROUNDS_WITHOUT_A_CUT
+        return self._idle_rounds >= MOST_IDLE_ROUNDS
 
     def _solve_master_lp(self, master: Master, cutsets: Cutsets) -> Floats:
         """Return the master's proposal, once it meets every cutset inequality."""
@@ -182,8 +222,9 @@ class _Search:
                 return added
             master.require(broken)
 
-    def _buy_for_each_state(self, master: Master, added: Floats, whole: bool) -> None:
-        """Turn a proposal into a plan, and hand the master the cuts that this yields."""
+    def _buy_for_each_state(self, master: Master, added: Floats, whole: bool) -> int:
+        """Turn a proposal into a plan. Hand the master the cuts that this yields, and count them."""
+        cut_count = 0
         control = self._control
         self._round += 1
         capacity = self._installed + added.repeat(2)
@@ -194,9 +235,10 @@ class _Search:
                 control.check()
                 control.report_step(f"round {self._round}, state {number} of {len(self._states)}")
                 cost = unit_costs(self._pricer, self._prices, capacity)
-                cut = state.buy_least(capacity, cost, control.deadline, control.heartbeat)
+                cut = state.buy_least(capacity, cost, control, self._unproven_share)
                 if cut is not None:
                     master.require([cut])
+                    cut_count += 1
                 capacity = with_enough_for(state.loads, capacity)
                 if whole:
                     purchase = self._prices.cheapest_purchase(self._installed, capacity)
@@ -207,6 +249,7 @@ class _Search:
             if plan.cost < self.best.cost:
                 self.best = plan
         self._report()
+        return cut_count
 
     def _needed(self) -> Floats:
         needed = np.zeros(len(self._installed))

@@ -48,7 +48,7 @@ def route_and_buy(
     network = pricer.problem.network
     demands = pricer.problem.demands
     arc_cost = np.where(usable, unit_cost.repeat(2), np.inf)
-    hop_cost = TIE_BREAK * unit_cost[unit_cost > 0].min(initial=1.0)
+    hop_cost = TIE_BREAK * min(unit_cost[unit_cost > 0].tolist(), default=1.0)
     waiting = np.flatnonzero(missing > 0)
     waiting = waiting[np.argsort(-missing[waiting], kind="stable")]
     parts = []

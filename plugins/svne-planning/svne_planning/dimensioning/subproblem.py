@@ -17,17 +17,15 @@ from scipy.sparse import coo_array
 
 from svne_framework.toolkit import Bools, Floats
 
-from ..model.deadline import Deadline
 from ..model.network import sum_of_directions
 from ..model.paths import PathFlows, Rerouting
 from ..model.problem import ROUNDING
 from ..routing.column_generation import PathLP, Round
 from ..routing.shortest_paths import PathPricer
 from ..routing.unsplittable import on_widest_paths
+from .control import SearchControl
 from .first_plan import route_and_buy
 
-# The LP stops once its cut proves all but this share of its cost. Later cuts prove the rest.
-UNPROVEN_SHARE = 0.02
 # The work of setting the LP up and reading it back, in about microseconds for each flow.
 WORK_OF_A_FLOW = 2.0
 
@@ -87,16 +85,16 @@ class FailureState:
         self,
         capacity: Floats,
         unit_cost: Floats,
-        deadline: Deadline,
-        heartbeat: Callable[[], None],
+        control: SearchControl,
+        unproven_share: Callable[[], float],
     ) -> Inequality | None:
         """Move the flows so that they need the cheapest capacity beyond what is given.
 
         Args:
             capacity: The capacity of each arc that costs nothing more.
             unit_cost: The cost of one more unit on each link.
-            deadline: The time limit.
-            heartbeat: Is called after each round of the LP.
+            control: The time limit and the progress line.
+            unproven_share: The LP stops once its cut proves all but this share of its cost.
 
         Returns:
             A Benders cut that `capacity` breaks, if one was found.
@@ -122,16 +120,16 @@ class FailureState:
 
         def is_near_enough(found: Round) -> bool:
             nonlocal best_bound, cut
-            heartbeat()
+            control.heartbeat()
             bound = found.least_payment - float(found.price @ room)
             if bound > max(best_bound, ROUNDING * found.least_payment):
                 best_bound = bound
                 lack = found.least_payment - float(found.price @ installed_room)
                 cut = Inequality(sum_of_directions(found.price), lack)
-            return best_bound >= (1 - UNPROVEN_SHARE) * found.objective
+            return best_bound >= (1 - unproven_share()) * found.objective
 
         try:
-            lp.optimise(is_near_enough, good_enough=0.0, deadline=deadline)
+            lp.optimise(is_near_enough, good_enough=0.0, deadline=control.deadline)
         finally:
             self._take(self._unsplit(lp.flows(), capacity, unit_cost))
         return cut

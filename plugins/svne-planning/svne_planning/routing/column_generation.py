@@ -171,6 +171,16 @@ class PathLP:
         """Return the path of every column."""
         return self._moves.flows.where(~_is_dropped(self._moves.flows))
 
+    def _loads(self) -> Floats:
+        """Return each arc's load in the last solution, from the few flows that it moves."""
+        taken = np.flatnonzero(self._shares)
+        after = self._moves.flows.where(taken)
+        before = self._start.where(self._moves.origin[taken])
+        amount = self._shares[taken] * after.amount
+        arc_count = len(self._usable)
+        gained = after.with_amounts(amount).loads(arc_count)
+        return self._start_loads + gained - before.with_amounts(amount).loads(arc_count)
+
     def _move_columns(self) -> Ints:
         columns = self.model.column_count
         return np.arange(columns - len(self._moves.origin), columns)
@@ -205,7 +215,7 @@ class PathLP:
     ) -> bool:
         """Add columns for the first of the `gainers` that have one. Tell whether any had."""
         network = self._pricer.problem.network
-        room = network.capacity - self.flows().loads(network.arc_count)
+        room = network.capacity - self._loads()
         tie_break = TIE_BREAK * (price.max(initial=0.0) or 1.0) * hop_prices(network, room)
         batch_size = max(COLUMNS_A_ROUND, len(gainers) // 8)
         # Where prices differ widely, the tie-break can hide the cheapest path.
