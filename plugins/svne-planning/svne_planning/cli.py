@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from svne_framework.cli import input_options, json_option, print_json, seed_option
+from svne_framework.cli import input_options, json_option, seed_option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,7 +93,9 @@ def plan_command(network: str, as_json: bool, top: int, **arguments: Any) -> Non
     with progress_line() as progress:
         found = plan(network, progress=progress, **arguments)
     if as_json:
-        print_json(found.to_dict())
+        from .reports.json import print_as_json
+
+        print_as_json(found._result)
     else:
         from .reports.terminal import print_report
 

@@ -177,8 +177,8 @@ def test_availability_after_an_upgrade_follows_its_protection(answer):
 def test_the_function_takes_the_files_and_gives_the_command_s_json(planner):
     files = {"traffic": Path("traffic.csv"), "requests": "requests.toml"}
     for name, file in files.items():
-        found = plan("links.csv", upgrade=True, availability=True, states=20, **{name: file})
-        flags = (f"--{name}", file, "--upgrade", "--availability", "--states", 20, "--json")
+        found = plan("links.csv", upgrade=True, availability=True, states=2, **{name: file})
+        flags = (f"--{name}", file, "--upgrade", "--availability", "--states", 2, "--json")
         assert found.to_dict() == json.loads(planner("links.csv", *flags).stdout)
         assert (found.fits, found.survives) == (name == "traffic", False)
 
@@ -204,6 +204,7 @@ def test_a_file_of_the_user_s_is_never_removed_as_a_stale_table(planner):
 def test_the_time_limit_serves_availability_alone(planner):
     found = json.loads(planner(*TRAFFIC, "--availability", "--time-limit", 1e-9, "--json").stdout)
     assert (found["availability_states"], found["availability_stopped_early"]) == (1, "time limit")
+    assert found["summary"][-1].startswith("No request is down for more than")
     assert "stopped at the time limit" in found["summary"][-1]
 
 

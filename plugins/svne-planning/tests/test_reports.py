@@ -1,6 +1,7 @@
 """What the summary, the terminal and the tables say, as a planner reads it."""
 
 import csv
+import json
 import re
 from pathlib import Path
 
@@ -8,9 +9,11 @@ import pytest
 from hypothesis import given, strategies
 from msgspec.structs import replace
 from rich.console import Console
-from support import ROOT
+from support import ROOT, network, pinned
 
+from svne_framework import Workload
 from svne_planning import plan
+from svne_planning.reports import json as json_report
 from svne_planning.reports.summary import summarise
 from svne_planning.reports.terminal_table import WrappedTable
 from svne_planning.reports.wording import figure, figure_at_least, shown_headroom
@@ -157,6 +160,20 @@ def test_a_sampled_estimate_is_named_as_such(svne):
         estimate = float(row["sampled estimate of the minutes"])
         assert float(row["least minutes down a year"]) <= estimate + 1e-6
         assert estimate <= float(row["most minutes down a year"]) + 1e-6
+
+
+def test_the_json_that_is_printed_in_pieces_is_that_of_to_dict(planned, monkeypatch, capsys):
+    monkeypatch.setattr(json_report, "ENTRIES_AT_A_TIME", 2)
+    found = planned(TRIANGLE, "A,B,15 B,A,3 C,A,1", upgrade=True)
+    json_report.print_as_json(found._result)
+    assert capsys.readouterr().out == json.dumps(found.to_dict(), indent=2) + "\n"
+
+
+def test_without_hosts_for_a_request_the_summary_says_so_first():
+    requests = pinned("r", "AB", 1), pinned("s", "AB", 1)
+    summary = plan(Workload(network("AB AC CB", cpu=7), requests)).to_dict()["summary"]
+    assert summary[0].startswith("No hosts were found for 1 request, which the rest")
+    assert summary[1].startswith("What is carried survives the failure of any one link")
 
 
 site_names = strategies.text("abcdefgh", min_size=1, max_size=30)

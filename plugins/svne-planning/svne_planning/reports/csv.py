@@ -138,7 +138,7 @@ def _availability(result: PlanResult, availability: list[RequestAvailability]) -
     if result.upgrade is not UNSET and result.upgrade.availability is not UNSET:
         upgraded = {row.request: row for row in result.upgrade.availability}
     bounds = ["least minutes down a year", "most minutes down a year"]
-    estimate = ["sampled estimate of the minutes", "its interval from", "its interval to"]
+    estimate = ["sampled estimate of the minutes", "sampled interval low", "sampled interval high"]
     header: list[object] = ["request", "low", "high", *bounds, "mostly from", *estimate]
     if upgraded:
         header += [f"{title} after the upgrade" for title in (*bounds, *estimate)]

@@ -1,17 +1,75 @@
-"""The result as the plain data of `--json`."""
+"""The result as plain data, and as the text of `--json`."""
 
+import json
+import sys
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
+from msgspec import UNSET, structs
 
-from ..model.results import PlanResult
+from ..model.results import PlanResult, UpgradeResult
 
 FORMAT = "svne-plan"
 VERSION = 1
+INDENT = "  "
+# The text of a large network is 100 MB, so a long list is written this many entries at a time.
+ENTRIES_AT_A_TIME = 200
 
 
 def as_dict(result: PlanResult) -> dict[str, Any]:
-    """Return `result` as dicts and lists, with the answer in words near the top."""
-    top = {"format": FORMAT, "version": VERSION, "network": result.network, "summary": []}
-    fields: dict[str, Any] = msgspec.to_builtins(result)
-    return top | fields
+    """Return `result` as dicts and lists."""
+    data: dict[str, Any] = msgspec.to_builtins(_top_level(result))
+    return data
+
+
+def print_as_json(result: PlanResult) -> None:
+    """Print what `as_dict` returns, as indented JSON, without holding all of it in memory."""
+    sys.stdout.writelines(_object_text(_top_level(result), margin="\n"))
+    sys.stdout.write("\n")
+    sys.stdout.flush()
+
+
+def _top_level(result: PlanResult) -> dict[str, Any]:
+    """Return the keys of the JSON with their records; the answer in words is near the top."""
+    opening = {"format": FORMAT, "version": VERSION, "network": result.network}
+    return opening | {"summary": result.summary} | _set_fields(result)
+
+
+def _set_fields(record: PlanResult | UpgradeResult) -> dict[str, Any]:
+    return {key: value for key, value in structs.asdict(record).items() if value is not UNSET}
+
+
+def _object_text(fields: dict[str, Any], margin: str) -> Iterator[str]:
+    """Yield the text of an object in pieces. Each new line of it begins with `margin`."""
+    inner_margin = margin + INDENT
+    separator = "{"
+    for key, value in fields.items():
+        yield f'{separator}{inner_margin}"{key}": '
+        if isinstance(value, UpgradeResult):
+            yield from _object_text(_set_fields(value), inner_margin)
+        elif isinstance(value, list) and value:
+            yield from _list_text(value, inner_margin)
+        else:
+            yield _text(value, inner_margin)
+        separator = ","
+    yield margin + "}"
+
+
+def _list_text(entries: list[Any], margin: str) -> Iterator[str]:
+    separator = "["
+    for start in range(0, len(entries), ENTRIES_AT_A_TIME):
+        text = _text(entries[start : start + ENTRIES_AT_A_TIME], margin)
+        yield separator + text.removeprefix("[").removesuffix(margin + "]")
+        separator = ","
+    yield margin + "]"
+
+
+def _text(value: object, margin: str) -> str:
+    # Only `json` escapes all but ASCII, so that no name can steer a terminal. It indents slowly.
+    compact = json.dumps(msgspec.to_builtins(value))
+    try:
+        indented = msgspec.json.format(compact, indent=len(INDENT))
+    except msgspec.DecodeError:  # as for an infinite number
+        indented = json.dumps(msgspec.to_builtins(value), indent=INDENT)
+    return indented.replace("\n", margin)

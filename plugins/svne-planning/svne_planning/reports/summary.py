@@ -50,10 +50,9 @@ def summarise(result: PlanResult, drawn_clause: str) -> list[str]:
     if result.upgrade is not UNSET:
         paragraphs.append(_purchase(result, result.upgrade))
         paragraphs.append(_beyond_repair(result, result.upgrade))
-    paragraphs.append(_availability(result, result, "The request that is down longest is"))
+    paragraphs.append(_availability(result, result))
     if result.upgrade is not UNSET:
-        opening = "After the upgrade, the request that is down longest is"
-        paragraphs.append(_availability(result, result.upgrade, opening))
+        paragraphs.append(_availability(result, result.upgrade))
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
@@ -240,12 +239,22 @@ def _beyond_repair(result: PlanResult, upgrade: UpgradeResult) -> list[str]:
     return sentences
 
 
-def _availability(result: PlanResult, network: Assessment, opening: str) -> list[str]:
+def _availability(result: PlanResult, network: Assessment) -> list[str]:
     if network.availability is UNSET:
         return []
     worst = max(network.availability, key=downtime_rank)
-    folded = _if_folded(result, ", on folded traffic")
-    sentences = [f"{opening} {worst.request}: {_minutes(*worst.minutes)} a year{folded}."]
+    if not worst.estimate and not worst.minutes[0]:
+        most = max(row.minutes[1] for row in network.availability)
+        claim = f"no request is down for more than {_minutes(most)} a year"
+    else:
+        # Wide bounds do not prove which request is down longest.
+        longest = "seems to be down longest" if network.availability_wide else "is down longest"
+        claim = f"the request that {longest} is {worst.request}: {_minutes(*worst.minutes)} a year"
+    claim += _if_folded(result, ", on folded traffic")
+    if isinstance(network, UpgradeResult):
+        sentences = [f"After the upgrade, {claim}."]
+    else:
+        sentences = [f"{claim[0].upper()}{claim[1:]}."]
     if worst.estimate and network.availability_sampling:
         confidence = figure(100 * network.availability_sampling.confidence)
         sentences.append(

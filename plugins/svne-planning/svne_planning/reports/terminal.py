@@ -5,7 +5,7 @@ from rich.console import Group
 
 from svne_framework.reports import heading, literal, show
 
-from ..model.results import PlanResult, RequestAvailability, State, UpgradeResult
+from ..model.results import PlanResult, RequestAvailability, Sampling, State, UpgradeResult
 from .summary import downtime_rank
 from .terminal_table import WrappedTable, displayable
 from .wording import (
@@ -33,8 +33,10 @@ def print_report(result: PlanResult, top: int) -> None:
     if result.upgrade is not UNSET:
         tables.append(_purchase_table(result, result.upgrade, top))
         tables.append(_beyond_repair_table(result, result.upgrade, top))
-    if result.availability is not UNSET:
-        tables.append(_availability_table(result, result.availability, top))
+    for header, network in (("Request", result), ("After the upgrade", result.upgrade)):
+        if network is not UNSET and network.availability is not UNSET:
+            sampling = network.availability_sampling or None
+            tables.append(_availability_table(header, network.availability, sampling, top))
     gap_causes = dict.fromkeys(state.gap_cause for state in harmful if state.gap_cause)
     notes = [f"Where a loss is a range, {cause}." for cause in gap_causes]
     notes += result.assumptions
@@ -96,30 +98,17 @@ def _beyond_repair_table(result: PlanResult, upgrade: UpgradeResult, top: int) -
 
 
 def _availability_table(
-    result: PlanResult, availability: list[RequestAvailability], top: int
+    first_header: str, availability: list[RequestAvailability], sampling: Sampling | None, top: int
 ) -> WrappedTable:
-    upgraded = {}
-    if result.upgrade is not UNSET and result.upgrade.availability is not UNSET:
-        upgraded = {row.request: row for row in result.upgrade.availability}
-    any_estimate = any(row.estimate for row in availability)
-    any_upgraded_estimate = any(row.estimate for row in upgraded.values())
-    headers = ["Request", ">Minutes down a year"]
-    if any_estimate:
-        headers.append(">Sampled estimate")
-    if upgraded:
-        headers.append(">After the upgrade")
-    if any_upgraded_estimate:
-        headers.append(">Sampled estimate after it")
+    headers = [first_header, ">Minutes down a year"]
+    if sampling:
+        headers.append(f">Sampled estimate ({figure(100 * sampling.confidence)} % interval)")
     headers.append("Mostly from (minutes)")
     rows = []
     for request in sorted(availability, key=downtime_rank, reverse=True):
         row = [request.request, figure_range(*request.minutes)]
-        if any_estimate:
+        if sampling:
             row.append(_estimate(request))
-        if upgraded:
-            row.append(figure_range(*upgraded[request.request].minutes))
-        if any_upgraded_estimate:
-            row.append(_estimate(upgraded[request.request]))
         row.append(_main_causes(request))
         rows.append(row)
     return WrappedTable(headers, rows, top)

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderableType
+from rich.padding import Padding
 from rich.text import Text
 
 from svne_framework.reports import literal, new_table, printable
 
 COLUMN_GAP = 2
+INDENT = 4
 # A line may end after a space. If it must, it may also end between the two sites of a link.
 AFTER_SPACE = re.compile(r"(?<= )")
 BETWEEN_SITES = re.compile(r"(?<=[–→>])")
@@ -46,7 +48,7 @@ class WrappedTable:
         if sum(widths) <= room:
             yield self._side_by_side(titles, rows, widths)
         else:
-            yield from _one_below_another(titles, rows)
+            yield from _one_below_another(titles, rows, options.max_width)
         if len(self.rows) > self.top:
             yield literal(f"and {len(self.rows) - self.top:,} more", "dim")
 
@@ -61,12 +63,14 @@ class WrappedTable:
         return table
 
 
-def _one_below_another(titles: list[str], rows: list[list[str]]) -> Iterator[Text]:
+def _one_below_another(
+    titles: list[str], rows: list[list[str]], width: int
+) -> Iterator[RenderableType]:
     for first_cell, *other_cells in rows:
-        yield Text(f"{titles[0]}: {first_cell}", "bold")
+        yield _wrapped(f"{titles[0]}: {first_cell}", width, "bold")
         for title, cell in zip(titles[1:], other_cells, strict=True):
             if cell:
-                yield Text(f"  {title}: {cell}")
+                yield Padding.indent(_wrapped(f"{title}: {cell}", width - INDENT), INDENT)
 
 
 def _column_widths(columns: Sequence[Sequence[str]], room: int) -> list[int]:
@@ -103,11 +107,11 @@ def _pieces(text: str, width: int) -> list[str]:
     return pieces
 
 
-def _wrapped(text: str, width: int) -> Text:
+def _wrapped(text: str, width: int, style: str = "") -> Text:
     lines = [""]
     for piece in _pieces(text, width):
         if cell_len((lines[-1] + piece).rstrip()) > width:
             lines.append(piece)
         else:
             lines[-1] += piece
-    return Text("\n".join(line.rstrip() for line in lines))
+    return Text("\n".join(line.rstrip() for line in lines), style)

@@ -117,7 +117,10 @@ function choose(change) {
 /** Finds a failure of the other verdict, or one beyond repair, in the verdict on show. */
 function sameFailure(other) {
   if (!other) return null;
-  return state.verdict.failures.find(({ kind, name }) => kind === other.kind && name === other.name) ?? null;
+  // A link's name gains its circuit where a candidate runs beside it.
+  const isSameLink = (failure) => failure.kind === "link" && failure.down[0] === other.down?.[0];
+  const isSame = (failure) => failure.kind === other.kind && (failure.name === other.name || isSameLink(failure));
+  return state.verdict.failures.find(isSame) ?? null;
 }
 
 /** Shows the failure of a link or a site if it was tried, and otherwise the place itself. */
