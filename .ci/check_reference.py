@@ -146,12 +146,12 @@ def test_dvine_accepts_as_vine_yard_does(audited):
     assert figures["acceptance_ratio"] >= 0.65
 
 
-def test_the_verdict_on_rf1755():
+def test_the_verdict_on_folded_rf1755():
     from svne_planning import plan
 
     network = REFERENCE / "field/repetita/rf1755_real_hard.graph"
     settings = {"requests.traffic": str(network.with_suffix(".demands"))}
-    found = plan(network, scale=0.7 * 0.89779388, settings=settings).to_dict()
+    found = plan(network, scale=0.7 * 0.89779388, settings=settings, fold=True).to_dict()
     losses, total = (
         [f["lost"] for f in found["failures"]],
         sum(d["bandwidth"] for d in found["demands"]),

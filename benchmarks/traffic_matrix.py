@@ -22,8 +22,8 @@ OVERSIZE = 3
 
 
 def scale_of(network: str) -> float:
-    """The factor that brings a network's traffic to `LOAD`."""
-    plan = svne_planning.plan(network, settings={"requests.traffic": traffic_of(network)})
+    """Return the factor that brings a network's traffic, folded as `stress` runs it, to `LOAD`."""
+    plan = svne_planning.plan(network, traffic=traffic_of(network), fold=True)
     return LOAD * float(plan.to_dict()["headroom"])
 
 

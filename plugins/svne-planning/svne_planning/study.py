@@ -31,6 +31,8 @@ from .routing.protection import routing_after
 # they start. The upgraded network's availability gets the rest.
 SHARE_OF_AVAILABILITY_TODAY = 0.25
 SHARE_OF_UPGRADE = 2 / 3
+# The verdict cannot be cut short. However long it takes, the searches get this share of the limit.
+LEAST_SHARE_OF_SEARCHES = 0.4
 
 PROTECTION_NOTES = {
     "restore": "after the upgrade, only the flows that a failure hits may move",
@@ -75,7 +77,9 @@ class Study:
             _, notes = rated_components(case, availability.cuts, availability.mttr)
 
         routing = OptimalRouting(case.problem)
-        today = VerdictRecorder(with_candidates).assessment(self._verdict(routing, outages))
+        verdict_today = self._verdict(routing, outages)
+        today = VerdictRecorder(with_candidates).assessment(verdict_today)
+        self._deadline = self._deadline.extended_to_leave(LEAST_SHARE_OF_SEARCHES)
         if availability:
             share = SHARE_OF_AVAILABILITY_TODAY if upgrade else 1.0
             self._add_availability(today, case, routing, availability, share)
@@ -84,7 +88,7 @@ class Study:
         if upgrade:
             share = SHARE_OF_UPGRADE if availability else 1.0
             found = self._upgrade(
-                with_candidates, prices, upgrade_outages, upgrade.protection, share
+                with_candidates, prices, upgrade_outages, upgrade.protection, share, verdict_today
             )
             verdict = self._verify(with_candidates, prices, found, upgrade_outages)
             after = upgrade_result(with_candidates, found, verdict)
@@ -134,11 +138,12 @@ class Study:
         outages: Sequence[Outage],
         protection: Protection,
         share: float,
+        today: Verdict,
     ) -> Upgrade:
         self._progress("Upgrade: finding a first plan")
         deadline = self._deadline.share(share)
         found = cheapest_upgrade(
-            case.problem, prices, outages, protection, deadline, self._progress
+            case.problem, prices, outages, protection, deadline, self._progress, today
         )
         return replace(found, stopped=self._heed(found.stopped))
 

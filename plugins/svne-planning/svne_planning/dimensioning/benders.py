@@ -7,6 +7,7 @@ state that had to buy gives a Benders cut: a new inequality that the proposal br
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,12 +67,19 @@ class Dimensioning:
         return self.cost - self.bound <= gap * self.bound
 
 
+class Rival(NamedTuple):
+    """The `cost` of the best plan for other states, and a `bound` that holds for all choices."""
+
+    cost: float
+    bound: float
+
+
 def dimension(
     pricer: PathPricer,
     prices: PriceList,
     states: Sequence[FailureState],
     control: SearchControl,
-    known_bound: float | None = None,
+    rival: Rival | None = None,
 ) -> Dimensioning:
     """Find the cheapest purchase with which every state fits.
 
@@ -80,12 +88,12 @@ def dimension(
         prices: What can be bought.
         states: The failure states. Their flows are the first plan.
         control: The time limit and the progress line.
-        known_bound: The bound to show as progress, if the states are only one of several choices.
+        rival: What is known already, if the states are only one of several choices.
 
     Returns:
         The best plan found, also if the search is stopped.
     """
-    search = _Search(pricer, prices, states, control, known_bound)
+    search = _Search(pricer, prices, states, control, rival)
     with control.stoppable():
         search.run()
     return replace(search.best, bound=min(search.best.bound, search.best.cost))
@@ -110,13 +118,13 @@ class _Search:
         prices: PriceList,
         states: Sequence[FailureState],
         control: SearchControl,
-        known_bound: float | None,
+        rival: Rival | None,
     ) -> None:
         self._pricer = pricer
         self._prices = prices
         self._states = states
         self._control = control
-        self._known_bound = known_bound
+        self._rival = rival
         self._installed = pricer.problem.network.capacity
         self._work_before = pricer.work
         self._round = 0
@@ -146,7 +154,7 @@ class _Search:
             self._buy_for_each_state(master, np.zeros(problem.network.link_count), whole=False)
             self._solves_directly = False
         self._search_any_amounts(master, cutsets)
-        if self._comes_whole and not self.best.is_within(TOLERANCE):
+        if self._comes_whole and not self.best.is_within(TOLERANCE) and not self._is_beaten():
             self._search_whole_pieces(master, cutsets)
 
     @property
@@ -158,6 +166,12 @@ class _Search:
         if len(self._pricer.problem.demands) > MANY_DEMANDS:
             patience = WORK_FOR_THE_OPTIMUM_OF_MANY
         return TOLERANCE if self._work < patience else ACCEPTED_GAP
+
+    def _is_beaten(self) -> bool:
+        return self._rival is not None and self.best.bound >= self._rival.cost
+
+    def _is_hopeless(self) -> bool:
+        return self._work > MOST_WORK or self._is_beaten()
 
     def _unproven_share(self) -> float:
         if self._work > MOST_WORK:
@@ -171,7 +185,7 @@ class _Search:
         while True:
             gap_before = least_cost - self.best.bound
             added = self._solve_master_lp(master, cutsets)
-            if self._is_near_enough(least_cost) or self._work > MOST_WORK:
+            if self._is_near_enough(least_cost) or self._is_hopeless():
                 return
             cut_count = self._buy_for_each_state(master, added, whole=False)
             least_cost = min(least_cost, self._cost_of_any_amounts())
@@ -197,7 +211,7 @@ class _Search:
             broken = cutsets.broken_by(added, CUTSETS_AT_A_TIME)
             master.require(broken)
             cut_count = len(broken) + self._buy_for_each_state(master, added, whole=True)
-            if self.best.is_within(self._accepted_gap()) or self._work > MOST_WORK:
+            if self.best.is_within(self._accepted_gap()) or self._is_hopeless():
                 return
             if self._is_stuck(gap_before - (self.best.cost - self.best.bound), cut_count):
                 return
@@ -223,7 +237,7 @@ class _Search:
             master.require(broken)
 
     def _buy_for_each_state(self, master: Master, added: Floats, whole: bool) -> int:
-        """Turn a proposal into a plan. Hand the master the cuts that this yields, and count them."""
+        """Turn a proposal into a plan. Give the master the cuts that this yields; count them."""
         cut_count = 0
         control = self._control
         self._round += 1
@@ -273,5 +287,7 @@ class _Search:
         self._report()
 
     def _report(self) -> None:
-        bound = self.best.bound if self._known_bound is None else self._known_bound
-        self._control.report_figures(self.best.cost, bound)
+        if self._rival is None:
+            self._control.report_figures(self.best.cost, self.best.bound)
+        else:
+            self._control.report_figures(min(self.best.cost, self._rival.cost), self._rival.bound)

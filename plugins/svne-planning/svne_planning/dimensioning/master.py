@@ -36,7 +36,7 @@ class Offer(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """The capacity to add to each link, unless a MILP found none, and a bound on any plan's cost."""
+    """The capacity to add to each link, if any was found, and a bound on any plan's cost."""
 
     added: Floats | None
     bound: float
@@ -73,7 +73,9 @@ class Master:
         self._model = Model(heartbeat, mip_max_nodes=MOST_NODES, mip_rel_gap=TOLERANCE)
         self._model.add_columns(cost / self._cost_unit, np.zeros((0, len(cost))))
         self._activities = np.zeros(0)
-        for link, column in zip(self._candidates, self._building_columns.tolist(), strict=True):
+        for link, column in zip(
+            self._candidates.tolist(), self._building_columns.tolist(), strict=True
+        ):
             self._model.set_column_limit(column, 1.0)
             row = -self._size * (self._link == link)
             row[column] = most_needed + self._size[self._link == link].max()

@@ -83,7 +83,7 @@ def _first_plan(
         outcome = outcomes[position]
         return outages[position] is INTACT, outcome.lost if outcome else 0.0
 
-    states = {}
+    states: dict[int, FailureState] = {}
     capacity = network.capacity
     for position in sorted(range(len(outages)), key=urgency, reverse=True):
         outcome = outcomes[position]

@@ -1,5 +1,6 @@
 """The upgrade for restoration, where only the flows that a failure hits may move."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from ..model.problem import TOLERANCE, Problem
 from ..routing.shortest_paths import PathFinder
 from ..routing.unsplittable import list_all_paths
 from . import working_paths
-from .benders import dimension, unit_costs
+from .benders import Rival, dimension, unit_costs
 from .control import SearchControl
 from .first_plan import route_and_buy, with_enough_for
 from .reroute import upgrade_for_reroute
@@ -39,7 +40,8 @@ def upgrade_for_restore(
     bound = rerouted.bound
 
     def cheaper_of(best: Upgrade, working: PathFlows) -> Upgrade:
-        other = _upgrade_for(finder, prices, outages, working, bound, control)
+        rival = Rival(best.purchase.total_cost, bound)
+        other = _upgrade_for(finder, prices, outages, working, rival, control)
         return min(best, other, key=lambda upgrade: upgrade.purchase.total_cost)
 
     def is_proven(upgrade: Upgrade) -> bool:
@@ -50,7 +52,7 @@ def upgrade_for_restore(
     choices = [rerouted.working, short_paths]
     if today.intact.lost > problem.demands.amount.sum() / 2:
         choices.reverse()
-    best = _upgrade_for(finder, prices, outages, choices[0], bound, control)
+    best = _upgrade_for(finder, prices, outages, choices[0], Rival(math.inf, bound), control)
     with control.stoppable():
         if not is_proven(best):
             control.check()
@@ -85,14 +87,14 @@ def _upgrade_for(
     prices: PriceList,
     outages: Sequence[Outage],
     working: PathFlows,
-    bound: float,
+    rival: Rival,
     control: SearchControl,
 ) -> Upgrade:
     """Find the cheapest upgrade with these working flows."""
     network = finder.problem.network
     demands = finder.problem.demands
     states = control.finish(lambda: _first_plan(finder, prices, outages, working, control))
-    plan = dimension(finder, prices, states, control, known_bound=bound)
+    plan = dimension(finder, prices, states, control, rival)
     reroutings = []
     for outage, restored in zip(outages, plan.reroutings[1:], strict=True):
         is_hit = working.crosses(~network.arcs_up(outage))
@@ -100,7 +102,7 @@ def _upgrade_for(
         spared = working.where(is_changed[working.demand] & ~is_hit)
         flows = PathFlows.joined([spared, restored.flows])
         reroutings.append(Rerouting(np.flatnonzero(is_changed), flows))
-    return Upgrade("restore", plan.purchase, bound, None, working, None, reroutings)
+    return Upgrade("restore", plan.purchase, rival.bound, None, working, None, reroutings)
 
 
 def _first_plan(

@@ -91,9 +91,6 @@ def read_case(
 
     notes = [_unit_note(folded, built.written_in)]
     notes += direction_notes(matrix, directions, is_split=bool(split.one_way))
-    if directions is None and (directed or fold):
-        flag = "--directed" if directed else "--fold"
-        notes.append(f"There is no traffic matrix, so {flag} changes nothing.")
     if scale != 1:
         notes.append(f"Every demand is multiplied by {scale:g}.")
     if unpinned:

@@ -70,7 +70,7 @@ class Outcome:
         return "not shown"
 
     def compared_with(self, intact_flows: PathFlows, demands: Demands) -> "Outcome":
-        """Return an outcome that lists all flows with only those that differ from `intact_flows`."""
+        """Keep of an outcome's flows, which are all, those that differ from `intact_flows`."""
         rerouting = Rerouting.between(intact_flows, self.flows, demands)
         return replace(self, changed=rerouting.changed, flows=rerouting.flows)
 

@@ -110,6 +110,13 @@ class PathFlows:
         """Return the flows in the order of their demands, and each demand's widest first."""
         return self.where(np.lexsort((-self.amount, self.demand)))
 
+    def by_link(self, link_count: int) -> list[Ints]:
+        """Return for each of `link_count` links the positions of the flows that cross it."""
+        flow, hop = np.nonzero(self.arcs != NO_ARC)
+        link = self.arcs[flow, hop] // 2
+        ends = np.bincount(link, minlength=link_count).cumsum()
+        return np.split(flow[np.argsort(link, kind="stable")], ends[:-1])
+
     def sum_along(self, values: Floats) -> Floats:
         """Add up a value by arc, such as the delay, along each path from source to target."""
         total: Floats = np.append(values, 0.0)[self.arcs].sum(axis=1)
@@ -177,7 +184,7 @@ class PathFlows:
         """Return for each demand a number that changes when its paths or amounts do."""
         # No two different sets of these values have the same sum.
         arc_values = np.sin(1.0 + np.arange(self.arcs.max(initial=0) + 1))
-        return np.bincount(self.demand, self.amount * self.sum_along(arc_values), demand_count)
+        return self.with_amounts(self.amount * self.sum_along(arc_values)).carried(demand_count)
 
     def minus(self, other: "PathFlows") -> "PathFlows":
         """Return by how much these flows exceed `other` on each path; it may be negative."""

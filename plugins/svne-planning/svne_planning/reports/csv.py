@@ -1,4 +1,8 @@
-"""The tables of `--csv`, in the units of the planner's own file."""
+"""The tables of `--csv`.
+
+Scripts read the columns in Mbit/s and ms, which are the same for any input. Where the planner's own
+file has other units, further columns repeat the amounts in those.
+"""
 
 import os
 from collections.abc import Iterator
@@ -10,7 +14,7 @@ from svne_framework import InputError
 from svne_framework.batch import write_whole
 from svne_framework.reports import csv_text
 
-from ..model.results import PlanResult, RequestAvailability, UpgradeResult
+from ..model.results import FileUnit, PlanResult, RequestAvailability, UpgradeResult
 from .wording import Names, column_title, in_unit
 
 Rows = Iterator[list[object]]
@@ -21,7 +25,14 @@ OPTIONAL_TABLES = {
     "upgrade.csv": b"source,target,circuit,new,add",
     "availability.csv": b"request,low,high,least minutes down a year,",
 }
-TABLES = ("failures.csv", "suffering.csv", "loads.csv", "routes.csv", *OPTIONAL_TABLES)
+TABLES = (
+    "failures.csv",
+    "suffering.csv",
+    "loads.csv",
+    "directions.csv",
+    "routes.csv",
+    *OPTIONAL_TABLES,
+)
 
 
 def write_tables(result: PlanResult, folder: str | os.PathLike[str]) -> None:
@@ -34,6 +45,7 @@ def write_tables(result: PlanResult, folder: str | os.PathLike[str]) -> None:
         "failures.csv": _failures(result),
         "suffering.csv": _suffering(result),
         "loads.csv": _loads(result),
+        "directions.csv": _directions(result),
         "routes.csv": _routes(result),
     }
     if result.upgrade is not UNSET:
@@ -65,38 +77,80 @@ def _remove_stale_table(path: Path, beginning: bytes) -> None:
         raise InputError(f"{path}: {cause}") from None
 
 
+class _Amounts:
+    """The columns of a table's amounts of one dimension, which is `bandwidth` or `delay`."""
+
+    def __init__(self, result: PlanResult, dimension: str) -> None:
+        self.own_unit: FileUnit = getattr(result.file_units, dimension)
+        self._standard_unit = FileUnit(getattr(result.units, dimension), 1.0)
+        self._units_differ = self.own_unit.name != self._standard_unit.name
+
+    def titles(self, *names: str) -> list[str]:
+        """Return the titles of the amounts in the standard unit."""
+        return [column_title(name, self._standard_unit) for name in names]
+
+    def own_titles(self, *names: str) -> list[str]:
+        """Return the titles of the amounts in the planner's unit, if that is another one."""
+        if not self._units_differ:
+            return []
+        return [column_title(name, self.own_unit) for name in names]
+
+    def own_values(self, *values: float) -> list[float]:
+        """Return the cells below `own_titles`."""
+        if not self._units_differ:
+            return []
+        return [in_unit(value, self.own_unit) for value in values]
+
+
 def _failures(result: PlanResult) -> Rows:
-    unit = result.file_units.bandwidth
+    bandwidth = _Amounts(result, "bandwidth")
     names = Names(result)
-    amounts = [column_title(title, unit) for title in ("lost", "bound", "stranded")]
-    yield ["kind", "name", "carried", *amounts, "bottleneck", "traffic taken as"]
+    amounts = ("lost", "bound", "stranded")
+    header: list[object] = ["kind", "name", "carried", *bandwidth.titles(*amounts), "bottleneck"]
+    yield [*header, "traffic taken as", *bandwidth.own_titles(*amounts)]
     for failure in result.failures:
+        values = (failure.lost, failure.bound, failure.stranded)
         yield [
             failure.kind,
             failure.name,
             failure.carried,
-            in_unit(failure.lost, unit),
-            in_unit(failure.bound, unit),
-            in_unit(failure.stranded, unit),
+            *values,
             "; ".join(names.of_bottleneck(failure)),
             result.directions or "each-way",
+            *bandwidth.own_values(*values),
         ]
 
 
 def _suffering(result: PlanResult) -> Rows:
-    unit = result.file_units.bandwidth
-    yield ["kind", "failure", "request", column_title("missing", unit)]
+    bandwidth = _Amounts(result, "bandwidth")
+    yield [
+        "kind",
+        "failure",
+        "request",
+        *bandwidth.titles("missing"),
+        *bandwidth.own_titles("missing"),
+    ]
     for state in [result.intact, *result.failures]:
         for shortfall in state.requests:
-            yield [state.kind, state.name, shortfall.request, in_unit(shortfall.missing, unit)]
+            row: list[object] = [state.kind, state.name, shortfall.request, shortfall.missing]
+            yield [*row, *bandwidth.own_values(shortfall.missing)]
 
 
 def _loads(result: PlanResult) -> Rows:
+    """Give each link's smaller capacity, and its larger load with nothing down."""
+    bandwidth = _Amounts(result, "bandwidth")
+    amounts = ("capacity", "load")
+    yield ["link", *bandwidth.titles(*amounts), *bandwidth.own_titles(*amounts)]
+    for link, load in zip(result.links, result.loads, strict=True):
+        yield [link.name, link.capacity, load, *bandwidth.own_values(link.capacity, load)]
+
+
+def _directions(result: PlanResult) -> Rows:
     """Give a row for each direction of each link that exists today."""
     unit = result.file_units.bandwidth
     site_names = Names(result).site_names
     amounts = [column_title(title, unit) for title in ("capacity", "load")]
-    yield ["link", *amounts, "from", "to", "utilisation"]
+    yield ["link", "from", "to", *amounts, "utilisation"]
     for link, loads in zip(result.links, result.loads_by_direction, strict=True):
         if link.candidate:
             continue
@@ -105,32 +159,46 @@ def _loads(result: PlanResult) -> Rows:
         directions = [(source, target), (target, source)]
         for ends, capacity, load in zip(directions, link.capacities, loads, strict=True):
             utilisation = load / capacity if capacity else None
-            yield [link.name, in_unit(capacity, unit), in_unit(load, unit), *ends, utilisation]
+            yield [link.name, *ends, in_unit(capacity, unit), in_unit(load, unit), utilisation]
 
 
 def _routes(result: PlanResult) -> Rows:
-    units = result.file_units
+    bandwidth = _Amounts(result, "bandwidth")
+    delay = _Amounts(result, "delay")
     site_names = Names(result).site_names
-    amounts = [column_title("bandwidth", units.bandwidth), column_title("delay", units.delay)]
-    yield ["request", "links", *amounts, "from", "to", "direction"]
+    yield [
+        "request",
+        "links",
+        *bandwidth.titles("bandwidth"),
+        *delay.titles("delay"),
+        "from",
+        "to",
+        "direction",
+        *bandwidth.own_titles("bandwidth"),
+        *delay.own_titles("delay"),
+    ]
     for route in result.routes:
         demand = result.demands[route.demand]
         yield [
             demand.request,
             "; ".join(result.links[link].name for link in route.links),
-            in_unit(route.bandwidth, units.bandwidth),
-            in_unit(route.delay, units.delay),
+            route.bandwidth,
+            route.delay,
             site_names[demand.source],
             site_names[demand.target],
             "one-way" if demand.one_way else "each-way",
+            *bandwidth.own_values(route.bandwidth),
+            *delay.own_values(route.delay),
         ]
 
 
 def _purchases(result: PlanResult, upgrade: UpgradeResult) -> Rows:
-    unit = result.file_units.bandwidth
-    yield ["source", "target", "circuit", "new", column_title("add", unit), "cost"]
+    bandwidth = _Amounts(result, "bandwidth")
+    header: list[object] = ["source", "target", "circuit", "new", *bandwidth.titles("add"), "cost"]
+    yield [*header, *bandwidth.own_titles("add")]
     for link in upgrade.links:
-        yield [link.source, link.target, link.circuit, link.new, in_unit(link.add, unit), link.cost]
+        row: list[object] = [link.source, link.target, link.circuit, link.new, link.add, link.cost]
+        yield [*row, *bandwidth.own_values(link.add)]
 
 
 def _availability(result: PlanResult, availability: list[RequestAvailability]) -> Rows:

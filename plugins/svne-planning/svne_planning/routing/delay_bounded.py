@@ -125,7 +125,7 @@ class DelayBoundedSearch:
                 yield ()
 
     def widest_path(self, room: Floats, demand: int) -> tuple[Path, float]:
-        """Return the one path that carries the most of `demand` in the arcs' `room`, and how much."""
+        """Return the path that carries the most of `demand` in the arcs' `room`, and how much."""
         amount = self.problem.demands.amount.item(demand)
         widths = np.unique(np.minimum(room[room > ROUNDING * amount], amount)).tolist()
         best_path: Path = ()

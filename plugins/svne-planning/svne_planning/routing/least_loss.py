@@ -104,7 +104,7 @@ class LossMinimiser:
         self._unsplittable: Ints = np.flatnonzero((wanted > 0) & ~self._demands.splittable)
 
     def improve(self, start: PathFlows) -> Optimum:
-        """Return valid flows that lose no more than `start`, which fits, and a bound on the loss."""
+        """Return valid flows that lose no more than `start`, which fits, and a bound."""
         lp = LeastLoss(self._finder, start, self._missing(start), self._capacity)
         optimum = lp.solve()
         found = [optimum.flows, start]

@@ -56,7 +56,9 @@ class OptimalRouting:
         capacity = np.where(is_up, network.capacity, 0.0)
         is_stranded = demands.stranded_by(outage)
 
-        is_hit_flow = intact.flows.crosses(~is_up)
+        is_hit_flow = np.zeros(len(intact.flows), dtype=bool)
+        for link in outage.links:
+            is_hit_flow[self._intact_flows_on[link]] = True
         is_affected = np.zeros(len(demands), dtype=bool)
         is_affected[intact.flows.demand[is_hit_flow]] = True
         is_affected[self._short_when_intact] = True
@@ -130,6 +132,10 @@ class OptimalRouting:
         room = network.capacity - fitting.loads(network.arc_count)
         new = fill_room(self._finder, room, demands.amount - fitting.carried(len(demands)))
         return self._with_least_loss(INTACT, PathFlows.joined([fitting, new]))
+
+    @cached_property
+    def _intact_flows_on(self) -> list[Ints]:
+        return self.route_intact().flows.by_link(self.problem.network.link_count)
 
     @cached_property
     def _short_when_intact(self) -> Ints:

@@ -6,7 +6,7 @@ With x(p) the share of its demand on path p, and z(p) = 1 on an unsplittable dem
     x(p) ≤ z(p) and Σ_p z(p) ≤ 1    for each unsplittable demand
     load(a) ≤ μ · capacity(a)       for each arc a
 
-It minimises the loss at μ = 1, or μ with nothing missing. Its bound holds only over the listed paths.
+It minimises the loss at μ = 1, or μ with nothing missing. Its bound is for the listed paths.
 """
 
 from typing import NamedTuple
