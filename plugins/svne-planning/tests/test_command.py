@@ -61,8 +61,10 @@ def test_the_tables_keep_names_as_text(planner, tmp_path):
     )
     assert report.stdout.startswith("The network does not survive every failure of a link.")
     with (tmp_path / "out" / "suffering.csv").open() as file:
-        assert list(csv.reader(file))[1:] == [["link", "Zwolle–Groningen", "'=1+1", "5.0"]]
-    assert len(list((tmp_path / "out").iterdir())) == 6
+        assert list(csv.reader(file))[1:] == [
+            ["link", "Zwolle–Groningen", "'=1+1", "5000.0", "5.0"]
+        ]
+    assert len(list((tmp_path / "out").iterdir())) == 7
 
 
 @pytest.mark.parametrize(
@@ -188,7 +190,14 @@ def test_no_table_of_an_earlier_run_is_left_among_the_new_ones(planner):
     Path("out/notes.csv").write_text("mine")
     planner(*TRAFFIC, "--csv", "out")
     left = {path.name for path in Path("out").iterdir()}
-    assert left == {"failures.csv", "suffering.csv", "loads.csv", "routes.csv", "notes.csv"}
+    assert left == {
+        "failures.csv",
+        "suffering.csv",
+        "loads.csv",
+        "directions.csv",
+        "routes.csv",
+        "notes.csv",
+    }
 
 
 def test_a_file_of_the_user_s_is_never_removed_as_a_stale_table(planner):

@@ -137,12 +137,12 @@ def test_the_terminal_names_the_full_direction_in_the_planner_s_unit(svne):
 
 def test_the_tables_have_both_directions_in_the_planner_s_unit(planned, tmp_path):
     planned("A,B,10 B,A,2", "A,B,4 B,A,2.5", upgrade=True, csv=tmp_path / "out")
-    loads = table(tmp_path / "out" / "loads.csv")
+    loads = table(tmp_path / "out" / "directions.csv")
     assert [list(row.values()) for row in loads] == [
-        ["A–B", "10.0", "4.0", "A", "B", "0.4"],
-        ["A–B", "2.0", "2.0", "B", "A", "1.0"],
+        ["A–B", "A", "B", "10.0", "4.0", "0.4"],
+        ["A–B", "B", "A", "2.0", "2.0", "1.0"],
     ]
-    assert list(loads[0])[1:3] == ["capacity (Gbit/s)", "load (Gbit/s)"]
+    assert list(loads[0])[3:5] == ["capacity (Gbit/s)", "load (Gbit/s)"]
     assert table(tmp_path / "out" / "failures.csv")[0]["lost (Gbit/s)"] == "6.5"
     assert table(tmp_path / "out" / "upgrade.csv")[0]["add (Gbit/s)"] == "0.5"
     routes = table(tmp_path / "out" / "routes.csv")
