@@ -12,7 +12,7 @@ def part_of_each_site(network: ArcNetwork, outage: Outage) -> Ints:
     links_left = [
         (source, target)
         for link, (source, target) in enumerate(network.link_ends.tolist())
-        if link not in outage.links
+        if link not in outage.links and link not in network.out_of_service
     ]
     return part_numbers(network.site_count, links_left)
 

@@ -41,14 +41,21 @@ class ArcNetwork:
     Attributes:
         site_count: The number of sites.
         link_ends: Each link's source and target, with the shape (links, 2).
-        capacity: Each arc's capacity.
+        capacity: The load at which each arc counts as full: its capacity times `max_utilisation`.
+            It is 0 on the links that are out of service.
         delay: Each arc's delay.
+        metric: Each arc's IGP metric, above 0; None if the network has none.
+        max_utilisation: The share of a link's real capacity that traffic may use.
+        out_of_service: The links that are down before any failure, as in maintenance.
     """
 
     site_count: int
     link_ends: Ints
     capacity: Floats
     delay: Floats
+    metric: Floats | None = None
+    max_utilisation: float = 1.0
+    out_of_service: frozenset[int] = frozenset()
 
     @property
     def link_count(self) -> int:
@@ -78,12 +85,23 @@ class ArcNetwork:
     def arcs_up(self, outage: Outage) -> Bools:
         """Tell for each arc whether it still works during `outage`."""
         link_is_up = np.ones(self.link_count, dtype=bool)
-        link_is_up[list(outage.links)] = False
+        link_is_up[list(outage.links | self.out_of_service)] = False
         return link_is_up.repeat(2)
 
     def with_added_capacity(self, added: Floats) -> "ArcNetwork":
-        """Return the network with `added[link]` more capacity in both directions of each link."""
-        return replace(self, capacity=self.capacity + added.repeat(2))
+        """Return the network with `added[link]` more real capacity in both directions."""
+        return replace(self, capacity=self.capacity + self.max_utilisation * added.repeat(2))
+
+    def without_links(self, links: frozenset[int]) -> "ArcNetwork":
+        """Return the network with these `links` out of service too. All keep their positions."""
+        is_up = self.arcs_up(Outage("none", "", links))
+        capacity = np.where(is_up, self.capacity, 0.0)
+        return replace(self, capacity=capacity, out_of_service=self.out_of_service | links)
+
+    def utilisation(self, loads: Floats) -> Floats:
+        """Return each arc's load as a share of its real capacity; infinite where it has none."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(loads > 0, loads * self.max_utilisation / self.capacity, 0.0)
 
 
 def of_reverse_arc(values: Floats) -> Floats:

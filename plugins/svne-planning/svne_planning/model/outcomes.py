@@ -16,6 +16,7 @@ from .problem import Demands
 
 Answer = Literal["yes", "no", "not shown"]
 Protection = Literal["reroute", "restore", "dedicated"]
+RoutingName = Literal["optimal", "igp"]
 StopReason = Literal["time limit", "interrupted"]
 
 
@@ -28,6 +29,13 @@ class GapCause(Enum):
     """The LP was stopped at its limit of rounds, or of precision."""
     NO_STANDBY = auto()
     """No standby within the delay bound was found that this failure spares."""
+
+
+class PeakLoads(NamedTuple):
+    """Each arc's highest load over a series, and the position of the matrix that causes it."""
+
+    loads: Floats
+    matrix: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +51,15 @@ class Outcome:
         full_arcs: The arcs whose capacity causes the loss.
         cut_links: The failed links, if they leave some demand without a path.
         loads: The load of each arc.
-        changed: The demands that do not run as in the intact network; there, every demand.
+        changed: The demands that do not run as in the intact network; there, every demand. It is
+            None, and `flows` is empty, where the paths are too many to list.
         flows: All flows of the demands in `changed`.
         gap_cause: Why `bound` is below `lost`, if it is.
+        late: The part of `lost` that has a path, but too slow a one. Only IGP routing counts it.
+        cut_off: The part of `lost` that has no path at all. Only IGP routing counts it.
+        unlisted: The number of demands that miss something, but are left out of `missing` for size.
+        matrix: In a series, the position of the worst matrix. All of the above is for that one.
+        peak: In a series under IGP routing, the highest loads over all matrices.
     """
 
     outage: Outage
@@ -56,9 +70,14 @@ class Outcome:
     full_arcs: Sequence[int]
     cut_links: Sequence[int]
     loads: Floats
-    changed: Ints
+    changed: Ints | None
     flows: PathFlows
     gap_cause: GapCause | None = None
+    late: float = 0.0
+    cut_off: float = 0.0
+    unlisted: int = 0
+    matrix: int | None = None
+    peak: PeakLoads | None = None
 
     @property
     def carried(self) -> Answer:
@@ -102,6 +121,13 @@ class Verdict:
     failures: Sequence[Outcome]
 
 
+class CostRange(NamedTuple):
+    """The `cost` of the best plan found, and a `bound` that no plan costs less than."""
+
+    cost: float
+    bound: float
+
+
 @dataclass(frozen=True, eq=False)
 class Upgrade:
     """What to buy, and the flows that show it to be enough.
@@ -113,7 +139,12 @@ class Upgrade:
         stopped: Why the search stopped early, if it did.
         working: The flows with nothing down.
         standby: Under `dedicated`, the standby of each working flow, in the same order.
-        reroutings: For each outage that was planned for, how the flows differ from `working`.
+        reroutings: For each outage that was planned for, how the flows differ from `working`. It
+            is empty under IGP routing and for `reroute` over a series, which are checked by
+            routing the upgraded network.
+        routing: The routing that it was planned for.
+        unbuilt: The candidates that it leaves out.
+        ideal: Under IGP routing, what the same network would need with ideal routing.
     """
 
     protection: Protection
@@ -123,3 +154,25 @@ class Upgrade:
     working: PathFlows
     standby: PathFlows | None
     reroutings: Sequence[Rerouting]
+    routing: RoutingName = "optimal"
+    unbuilt: frozenset[int] = frozenset()
+    ideal: CostRange | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """IGP metrics that lower the worst utilisation over all failures and matrices.
+
+    Attributes:
+        metric: The new metric of each arc.
+        before: The worst utilisation under the old metrics.
+        after: The worst utilisation under the new ones.
+        bound: No routing at all has a lower worst utilisation.
+        stopped: Why the search stopped early, if it did.
+    """
+
+    metric: Floats
+    before: float
+    after: float
+    bound: float
+    stopped: StopReason | None

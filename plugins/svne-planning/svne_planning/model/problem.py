@@ -57,10 +57,18 @@ class Demands:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A network and the demands on it."""
+    """A network and the demands on it.
+
+    Attributes:
+        network: The network.
+        demands: The demands. In a series, each has its peak as its amount.
+        matrices: For a series of traffic matrices, each demand's amount in each of them, with the
+            shape (matrices, demands). An amount may be 0. None if there is no series.
+    """
 
     network: ArcNetwork
     demands: Demands
+    matrices: Floats | None = None
 
     @cached_property
     def limiting_arcs(self) -> Ints:
@@ -79,6 +87,12 @@ class Problem:
         """Return the problem with `added[link]` more capacity in both directions of each link."""
         return replace(self, network=self.network.with_added_capacity(added))
 
-    def with_amounts(self, amount: Floats) -> "Problem":
-        """Return the problem with other amounts for the same demands."""
-        return replace(self, demands=replace(self.demands, amount=amount))
+    def with_metrics(self, metric: Floats) -> "Problem":
+        """Return the problem with another IGP `metric` on each arc."""
+        return replace(self, network=replace(self.network, metric=metric))
+
+    def with_only_matrix(self, matrix: int) -> "Problem":
+        """Return the problem with a series that holds only the matrix at this position."""
+        if self.matrices is None:
+            return self
+        return replace(self, matrices=self.matrices[[matrix]])
