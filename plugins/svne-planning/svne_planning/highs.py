@@ -114,9 +114,11 @@ class Model:
         """Let one `column` range from 0 to `upper`."""
         _check(self._highs.changeColBounds(column, 0.0, upper), "bound a column")
 
-    def set_row_limit(self, row: int, upper: float) -> None:
-        """Keep the left side of one `row` at or below `upper`."""
-        _check(self._highs.changeRowBounds(row, -math.inf, upper), "bound a row")
+    def set_row_limits(self, rows: Ints, upper: Floats) -> None:
+        """Keep the left sides of these `rows` at or below `upper`."""
+        lower = np.full(len(rows), -math.inf)
+        status = self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        _check(status, "bound rows")
 
     def set_integer(self, is_integer: Bools) -> None:
         """Say for each column whether it takes whole values only."""

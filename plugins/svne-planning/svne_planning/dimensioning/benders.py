@@ -86,7 +86,7 @@ def dimension(
     Args:
         pricer: The pricer that the states use, which counts their work.
         prices: What can be bought.
-        states: The failure states. Their flows are the first plan.
+        states: The failure states. Their flows are the first plan, and afterwards the best.
         control: The time limit and the progress line.
         rival: What is known already, if the states are only one of several choices.
 
@@ -96,6 +96,9 @@ def dimension(
     search = _Search(pricer, prices, states, control, rival)
     with control.stoppable():
         search.run()
+    for state, rerouting in zip(states, search.best.reroutings, strict=True):
+        if state.rerouting is not rerouting:
+            state.adopt(rerouting)
     return replace(search.best, bound=min(search.best.bound, search.best.cost))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..model.costs import PriceList
 from ..model.network import INTACT, Outage
 from ..model.outcomes import Upgrade
-from ..model.paths import PathFlow, PathFlows, Rerouting
+from ..model.paths import PathFlow, PathFlows
 from ..model.problem import Problem
 from ..routing.disjoint_paths import PairFinder
 from ..routing.protection import DedicatedProtection
@@ -42,8 +42,7 @@ def upgrade_for_dedicated(
     protection = DedicatedProtection(problem, working_flows, standby_flows)
     reroutings = []
     for outage in outages:
-        outcome = protection.route_under(outage)
-        reroutings.append(Rerouting(outcome.changed, outcome.flows))
+        reroutings.append(protection.route_under(outage).rerouting)
     # The paths of unprotected demands were not searched, so the bound would hold only with them.
     bound = 0.0 if len(unprotected) else plan.bound
     return Upgrade(

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from svne_framework.toolkit import Floats
+
 from ..model.costs import PriceList
 from ..model.network import INTACT, Outage
 from ..model.outcomes import Outcome, Upgrade, Verdict
 from ..model.paths import PathFlows, Rerouting
-from ..model.problem import ROUNDING, Problem
+from ..model.problem import ROUNDING, TOLERANCE, Problem
 from ..routing.shortest_paths import PathFinder
 from .benders import dimension, unit_costs
 from .control import SearchControl
@@ -41,7 +43,7 @@ def upgrade_for_reroute(
         elif outcome is None or outcome is today.intact:
             reroutings.append(Rerouting(np.zeros(0, dtype=np.intp), PathFlows.empty()))
         else:
-            reroutings.append(Rerouting(outcome.changed, outcome.flows))
+            reroutings.append(outcome.rerouting)
     when_intact, *under_outages = reroutings
     working = when_intact.applied_to(base)
     if len(when_intact.changed):
@@ -87,23 +89,55 @@ def _first_plan(
     capacity = network.capacity
     for position in sorted(range(len(outages)), key=urgency, reverse=True):
         outcome = outcomes[position]
-        usable = network.arcs_up(outages[position])
+        outage = outages[position]
         if outcome is None:
-            flows = base.where(~base.crosses(~usable))
-        elif finder.routable(usable, np.array(list(outcome.missing), dtype=np.intp)).any():
-            flows = Rerouting(outcome.changed, outcome.flows).applied_to(base)
+            flows = base.where(~base.crosses(~network.arcs_up(outage)))
+        elif lacks_capacity(finder, outage, outcome):
+            flows = outcome.rerouting.applied_to(base)
         else:
             continue
         control.report_step(f"a first plan for state {len(states) + 1}")
-        # An unsplittable demand that is carried in part starts again.
-        is_whole = demands.shortfall(flows.carried(len(demands))) == 0
-        flows = flows.where((is_whole | demands.splittable)[flows.demand])
-        missing = demands.amount - flows.carried(len(demands))
-        missing[(missing <= ROUNDING * demands.amount) | (is_whole & ~demands.splittable)] = 0.0
-        cost = unit_costs(finder, prices, capacity)
-        new = route_and_buy(finder, usable, capacity, flows.loads(len(usable)), missing, cost)
-        nothing_fixed = np.zeros(len(usable))
-        state = FailureState(finder, usable, nothing_fixed, PathFlows.joined([flows, new]), base)
+        state = completed_state(finder, prices, outage, flows, demands.amount, capacity, base)
         capacity = with_enough_for(state.loads, capacity)
         states[position] = state
     return states
+
+
+def lacks_capacity(finder: PathFinder, outage: Outage, outcome: Outcome) -> bool:
+    """Tell whether more capacity would carry a demand that `outcome` leaves short in `outage`."""
+    short = np.array(list(outcome.missing), dtype=np.intp)
+    return bool(finder.routable(finder.problem.network.arcs_up(outage), short).any())
+
+
+def completed_state(
+    finder: PathFinder,
+    prices: PriceList,
+    outage: Outage,
+    flows: PathFlows,
+    amount: Floats,
+    capacity: Floats,
+    base: PathFlows,
+) -> FailureState:
+    """Add flows, buying greedily, until each demand that has a path is carried in full.
+
+    Args:
+        finder: The path finder of the problem.
+        prices: What can be bought.
+        outage: What is down.
+        flows: The flows to keep.
+        amount: The amount of each demand.
+        capacity: The capacity of each arc that costs nothing more.
+        base: Flows that the states mostly share.
+    """
+    demands = finder.problem.demands
+    usable = finder.problem.network.arcs_up(outage)
+    missing = amount - flows.carried(len(demands))
+    # An unsplittable demand that is carried in part starts again.
+    starts_again = ~demands.splittable & (missing > TOLERANCE * amount)
+    flows = flows.where(~starts_again[flows.demand])
+    missing = np.where(demands.splittable & (missing > ROUNDING * amount), missing, 0.0)
+    missing[starts_again] = amount[starts_again]
+    cost = unit_costs(finder, prices, capacity)
+    new = route_and_buy(finder, usable, capacity, flows.loads(len(usable)), missing, cost)
+    nothing_fixed = np.zeros(len(usable))
+    return FailureState(finder, usable, nothing_fixed, PathFlows.joined([flows, new]), base)

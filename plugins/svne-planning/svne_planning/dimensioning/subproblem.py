@@ -135,7 +135,10 @@ class FailureState:
         return cut
 
     def _take(self, flows: PathFlows) -> None:
-        rerouting = Rerouting.between(self._base, flows, self._pricer.problem.demands)
+        self.adopt(Rerouting.between(self._base, flows, self._pricer.problem.demands))
+
+    def adopt(self, rerouting: Rerouting) -> None:
+        """Take the flows of `rerouting`, which this state has had before or has just found."""
         loads = self.fixed_loads + rerouting.applied_to(self._base).loads(len(self.usable))
         # One assignment, so that Ctrl-C cannot part the flows from their loads.
         self._solution = rerouting, loads
@@ -150,7 +153,7 @@ class FailureState:
         is_split = flows.carried(len(demands)) < wanted * (1 - ROUNDING)
         whole = flows.where(~is_split[flows.demand])
         loads = self.fixed_loads + whole.loads(len(capacity))
-        missing = np.where(is_split, demands.amount, 0.0)
+        missing = np.where(is_split, wanted, 0.0)
         again = route_and_buy(self._pricer, self.usable, capacity, loads, missing, unit_cost)
         return PathFlows.joined([whole, again])
 

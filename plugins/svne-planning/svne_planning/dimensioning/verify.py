@@ -1,18 +1,20 @@
 """Checks an upgrade against the rules of its protection, apart from how it was found."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from svne_framework import SolverError
 from svne_framework.toolkit import Bools, Floats
 
-from ..analysis.survivability import worst_first
+from ..analysis.survivability import check_survivability, worst_first
+from ..analysis.utilisation import highest_loads
 from ..model.costs import PriceList
 from ..model.network import INTACT, Outage
 from ..model.outcomes import GapCause, Headroom, Outcome, Upgrade, Verdict, nonzero_by_demand
 from ..model.paths import NO_ARC, PathFlows, Rerouting
 from ..model.problem import ROUNDING, TOLERANCE, Problem
+from ..routing.choice import make_routing
 from ..routing.optimal import OptimalRouting
 from ..routing.protection import DedicatedProtection
 from ..routing.shortest_paths import PathFinder
@@ -24,7 +26,7 @@ ALLOWANCE = 1 + 10 * ROUNDING
 def verify_upgrade(
     problem: Problem, prices: PriceList, upgrade: Upgrade, outages: Sequence[Outage]
 ) -> Verdict:
-    """Replay the flows of an upgrade on the upgraded network.
+    """Replay the flows of an upgrade on the upgraded network, or route that network afresh.
 
     Args:
         problem: The network before the upgrade, with the candidates, and its demands.
@@ -39,17 +41,43 @@ def verify_upgrade(
         SolverError: If the flows break a rule, or carry less than can be carried.
     """
     upgraded = problem.with_added_capacity(upgrade.purchase.added)
+    unbuilt = frozenset(
+        np.flatnonzero(prices.is_candidate & (upgrade.purchase.added == 0)).tolist()
+    )
+
+    def can_happen(outage: Outage) -> bool:
+        return outage.kind in ("node", "group") or unbuilt.isdisjoint(outage.links)
+
+    if not upgrade.reroutings:
+        return _verify_by_routing(upgraded.without_links(unbuilt), upgrade, outages, can_happen)
     checker = _Checker(upgraded, upgrade)
-    unbuilt = set(np.flatnonzero(prices.is_candidate & (upgrade.purchase.added == 0)).tolist())
     intact = checker.outcome(INTACT, Rerouting(np.arange(len(problem.demands)), upgrade.working))
     outcomes = []
     for outage, rerouting in zip(outages, upgrade.reroutings, strict=True):
-        if outage.kind in ("node", "group") or unbuilt.isdisjoint(outage.links):
+        if can_happen(outage):
             outcomes.append(checker.outcome(outage, rerouting))
     found, bound = OptimalRouting(upgraded).headroom()
     if not intact.lost:
         found = max(found, 1.0)
     return Verdict(intact, Headroom(found, max(found, bound)), worst_first(outcomes))
+
+
+def _verify_by_routing(
+    upgraded: Problem,
+    upgrade: Upgrade,
+    outages: Sequence[Outage],
+    can_happen: Callable[[Outage], bool],
+) -> Verdict:
+    """Route the upgraded network afresh, and require that no capacity is proven to be lacking."""
+    routing = make_routing(upgraded, upgrade.routing, abridged=True)
+    verdict = check_survivability(routing, [outage for outage in outages if can_happen(outage)])
+    for outcome in (verdict.intact, *verdict.failures):
+        if upgrade.routing == "igp":
+            loads = highest_loads(outcome)
+            _require(loads <= upgraded.network.capacity * ALLOWANCE, "capacity")
+        else:
+            _require(np.array(outcome.gap_cause is not None or not outcome.full_arcs), "capacity")
+    return verdict
 
 
 class _Checker:

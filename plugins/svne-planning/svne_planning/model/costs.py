@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,11 @@ class Purchase(NamedTuple):
         """The cost of all links together."""
         return float(self.costs.sum())
 
+    def in_real_capacity(self, usable_share: float) -> "Purchase":
+        """Turn a purchase of usable capacity, which is this share of the real one, into that."""
+        added = [float(f"{amount / usable_share:.12g}") for amount in self.added.tolist()]
+        return Purchase(np.array(added), self.costs)
+
 
 @dataclass(frozen=True, eq=False)
 class PriceList:
@@ -60,6 +65,12 @@ class PriceList:
     def has_modules(self) -> bool:
         """Whether any link is sold in modules."""
         return any(self.modules)
+
+    def for_usable_share(self, share: float) -> "PriceList":
+        """Return the prices of usable capacity, if only this `share` of a purchase may be used."""
+        modules = [[Module(size * share, cost) for size, cost in own] for own in self.modules]
+        unit_cost = self.unit_cost / share
+        return replace(self, unit_cost=unit_cost, modules=modules, included=self.included * share)
 
     def cheapest_purchase(self, installed: Floats, needed: Floats) -> Purchase:
         """Find the cheapest way to raise the `installed` capacity of each arc to the `needed`."""

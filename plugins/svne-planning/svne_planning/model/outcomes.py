@@ -88,6 +88,12 @@ class Outcome:
             return "no"
         return "not shown"
 
+    @property
+    def rerouting(self) -> Rerouting:
+        """How the flows differ from those of the intact network, for an outcome that lists them."""
+        assert self.changed is not None
+        return Rerouting(self.changed, self.flows)
+
     def compared_with(self, intact_flows: PathFlows, demands: Demands) -> "Outcome":
         """Keep of an outcome's flows, which are all, those that differ from `intact_flows`."""
         rerouting = Rerouting.between(intact_flows, self.flows, demands)

@@ -87,6 +87,14 @@ class Problem:
         """Return the problem with `added[link]` more capacity in both directions of each link."""
         return replace(self, network=self.network.with_added_capacity(added))
 
+    def with_capacity(self, capacity: Floats) -> "Problem":
+        """Return the problem with another usable `capacity` on each arc."""
+        return replace(self, network=replace(self.network, capacity=capacity))
+
+    def without_links(self, links: frozenset[int]) -> "Problem":
+        """Return the problem with these `links` out of service too."""
+        return replace(self, network=self.network.without_links(links))
+
     def with_metrics(self, metric: Floats) -> "Problem":
         """Return the problem with another IGP `metric` on each arc."""
         return replace(self, network=replace(self.network, metric=metric))

@@ -9,7 +9,7 @@ import numpy as np
 
 from svne_framework.toolkit import Floats, Ints
 
-from ..model.network import Outage
+from ..model.network import INTACT, Outage
 from ..model.paths import Path, PathFlow, PathFlows
 from ..model.problem import ROUNDING, Problem
 from .delay_bounded import Tree, price_of_crossing
@@ -103,7 +103,8 @@ class PairFinder:
         is_cut_by = ~self._can_survive[:, : network.link_count]
         unavoidable = [frozenset[int]()] * len(is_cut_by)
         at_risk = np.flatnonzero(is_cut_by.any(axis=1))
-        for demand, path, _ in self._finder.cheapest_paths(np.ones(network.arc_count), at_risk):
+        hop_price = np.where(network.arcs_up(INTACT), 1.0, np.inf)
+        for demand, path, _ in self._finder.cheapest_paths(hop_price, at_risk):
             unavoidable[demand] = frozenset(arc for arc in path if is_cut_by[demand, arc // 2])
         return unavoidable
 

@@ -15,7 +15,7 @@ from . import unsplittable
 from .balancing import balanced
 from .greedy import fill_room, spread_demands
 from .least_loss import outcome_of_least_loss
-from .multicommodity import least_congestion
+from .multicommodity import Optimum, least_congestion
 from .shortest_paths import PathFinder
 
 # The work of trying an outage in about microseconds, beside its searches: of itself, and a flow.
@@ -96,10 +96,12 @@ class OptimalRouting:
     def headroom(self) -> Headroom:
         """See `Routing`."""
         demands = self.problem.demands
+        if not len(demands):
+            return Headroom(math.inf, math.inf)
         if len(self._spread) < len(demands):
             return Headroom(0.0, 0.0)
         usable = self.problem.network.capacity > 0
-        optimum = least_congestion(self._finder, self._spread, usable)
+        optimum = self._least_congestion
         unsplit = unsplittable.on_widest_paths(optimum.flows, demands)
         found = [self._spread, unsplit, self.route_intact().flows]
         peak = min(self._peak_utilisation(flows) for flows in found)
@@ -118,6 +120,15 @@ class OptimalRouting:
         if peak <= bound * (1 + TOLERANCE):
             return Headroom(1 / peak, 1 / peak)
         return Headroom(1 / peak, 1 / bound if bound else math.inf)
+
+    @property
+    def least_congested_flows(self) -> PathFlows:
+        """Flows with the lowest peak utilisation, if they may split, of the demands with a path."""
+        return self._least_congestion.flows if len(self._spread) else self._spread
+
+    @cached_property
+    def _least_congestion(self) -> Optimum:
+        return least_congestion(self._finder, self._spread, self.problem.network.capacity > 0)
 
     @cached_property
     def _spread(self) -> PathFlows:

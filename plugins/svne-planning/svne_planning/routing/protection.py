@@ -9,9 +9,10 @@ from ..model.outcomes import Headroom, Outcome, Upgrade, nonzero_by_demand
 from ..model.paths import NO_ARC, PathFlows, Rerouting
 from ..model.problem import Problem
 from .base import Routing
+from .choice import make_routing
 from .greedy import fill_room
 from .least_loss import outcome_of_least_loss
-from .optimal import WORK_OF_A_FLOW, WORK_OF_AN_OUTAGE, OptimalRouting
+from .optimal import WORK_OF_A_FLOW, WORK_OF_AN_OUTAGE
 from .shortest_paths import PathFinder
 
 
@@ -21,7 +22,7 @@ def routing_after(problem: Problem, upgrade: Upgrade) -> Routing:
         return DedicatedProtection(problem, upgrade.working, upgrade.standby)
     if upgrade.protection == "restore":
         return Restoration(problem, upgrade.working)
-    return OptimalRouting(problem)
+    return make_routing(problem.without_links(upgrade.unbuilt), upgrade.routing)
 
 
 class DedicatedProtection:
