@@ -3,6 +3,7 @@
 from ..files.output import write_whole
 from ..inputs.ask import Input
 from ..inputs.complete import Drawn
+from ..model.series import TrafficSeries
 from ..model.workload import lists_both_directions
 from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName
@@ -24,6 +25,7 @@ __all__ = [
     "Progress",
     "Run",
     "Step",
+    "TrafficSeries",
     "Worker",
     "interval",
     "lists_both_directions",

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
-from .values import Amount, LinkName, Location, Resources, Share, Value
+from .values import Amount, LinkName, Location, Metric, Resources, Share, Value
 
 
 class SubstrateNode(Value, frozen=True):
@@ -44,6 +44,10 @@ class SubstrateLink(Value, frozen=True):
     mttr: Amount | None = None
     bandwidth_by_direction: tuple[Amount, Amount] | None = None
     """From `source` and from `target`, where the two differ. Read it through `capacities`."""
+    metric: Metric | None = None
+    """The IGP's cost from `source` to `target`."""
+    metric_by_direction: tuple[Metric, Metric] | None = None
+    """From `source` and from `target`, where the two differ. Read it through `metrics`."""
 
     @property
     def capacities(self) -> tuple[float, float]:
@@ -67,6 +71,24 @@ class SubstrateLink(Value, frozen=True):
         """Return the link with the capacity `forward` from `source`, and `backward` to it."""
         by_direction = None if forward == backward else (forward, backward)
         return replace(self, bandwidth=min(forward, backward), bandwidth_by_direction=by_direction)
+
+    @property
+    def metrics(self) -> tuple[float, float] | None:
+        """The IGP metric from `source` to `target`, and the metric back; None if it has none.
+
+        `metric` is the first of the two. Once it is replaced by another, that one holds both ways.
+        """
+        if self.metric is None:
+            return None
+        by_direction = self.metric_by_direction
+        if by_direction is None or by_direction[0] != self.metric:
+            return self.metric, self.metric
+        return by_direction
+
+    def with_metrics(self, forward: float, backward: float) -> "SubstrateLink":
+        """Return the link with the IGP metric `forward` from `source`, and `backward` to it."""
+        by_direction = None if forward == backward else (forward, backward)
+        return replace(self, metric=forward, metric_by_direction=by_direction)
 
 
 class GroupDetails(Value, frozen=True):

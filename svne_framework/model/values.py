@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 LARGEST = 1e18
 # Bounds on both sides also keep NaN and infinity out.
 Amount = Annotated[float, Meta(ge=0, le=LARGEST)]
+Metric = Annotated[float, Meta(gt=0, le=LARGEST)]
 Share = Annotated[float, Meta(ge=0, le=1)]
 Coordinate = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Location = tuple[Coordinate, Coordinate]

@@ -47,6 +47,7 @@ VERSION_2_KEYS: KeyTests = {
 
 VERSION_3_KEYS: KeyTests = {
     "link.bandwidth_by_direction": _any_link(lambda link: link.is_asymmetric),
+    "link.metric": _any_link(lambda link: link.metric is not None),
     "traffic_directions": lambda workload: workload.traffic_directions is not None,
 }
 

@@ -38,7 +38,7 @@ class _Rates(NamedTuple):
 def rated_components(
     case: Case, cuts: float | None, mttr: float | None
 ) -> tuple[list[Component], list[str]]:
-    """List the links, sites and risk groups that have a failure rate.
+    """List the links, sites and risk groups that have a failure rate, and are not already down.
 
     Args:
         case: The network.
@@ -52,9 +52,13 @@ def rated_components(
         InputError: If nothing has a rate, or something has an MTBF and no MTTR.
     """
     components = []
+    has_rates_that_are_down = False
     never_failing: Counter[str] = Counter()
     for rates in [*_link_rates(case, cuts), *_site_rates(case), *_group_rates(case)]:
         outage = rates.outage
+        if case.is_already_down(outage):
+            has_rates_that_are_down |= rates.mtbf is not None
+            continue
         if rates.mtbf is None:
             never_failing[outage.kind] += 1
             continue
@@ -64,6 +68,9 @@ def rated_components(
             raise InputError(f"{case.name}: {cause}")
         unavailability = repair / (rates.mtbf + repair) if repair else 0.0
         components.append(Component(outage, unavailability))
+    if not components and has_rates_that_are_down:
+        cause = f"with {case.down.name} down, nothing that has an mtbf is left to fail"
+        raise InputError(f"{case.name}: --availability: {cause}")
     if not components:
         cause = "--availability needs the columns mtbf and mttr, --rates, or --cuts with lengths"
         raise InputError(f"{case.name}: {cause}")

@@ -17,7 +17,7 @@ def list_outages(case: Case, kinds: Collection[str]) -> list[Outage]:
     """List every failure of these kinds, in the order of `KINDS`.
 
     Args:
-        case: The network. Its candidate links fail too.
+        case: The network. Its candidate links fail too. What is already down is not tried.
         kinds: Some of `KINDS`: each link, each site, each risk group, each pair of links.
 
     Raises:
@@ -40,15 +40,18 @@ def list_outages(case: Case, kinds: Collection[str]) -> list[Outage]:
 def _link_outages(case: Case) -> list[Outage]:
     if not case.link_names:
         raise InputError(f"{case.name}: --survive link: there is no link to try")
-    return [Outage("link", name, frozenset([link])) for link, name in enumerate(case.link_names)]
+    names = case.link_names
+    outages = [Outage("link", name, frozenset([link])) for link, name in enumerate(names)]
+    return _still_up(outages, case, "link")
 
 
 def _site_outages(case: Case) -> list[Outage]:
     network = case.network
-    return [
+    outages = [
         case.outage("node", network.labels[site], Failure(0, 0, nodes=(network.ids[site],)))
         for site in range(network.sites)
     ]
+    return _still_up(outages, case, "node")
 
 
 def _group_outages(case: Case) -> list[Outage]:
@@ -60,19 +63,29 @@ def _group_outages(case: Case) -> list[Outage]:
     if not outages:
         cause = "no risk group has a link or a site, so there is no group to try"
         raise InputError(f"{case.name}: --survive group: {cause}")
-    return outages
+    return _still_up(outages, case, "group")
+
+
+def _still_up(outages: list[Outage], case: Case, kind: str) -> list[Outage]:
+    """Leave out the failures of what is already wholly down."""
+    left = [outage for outage in outages if not case.is_already_down(outage)]
+    if not left:
+        cause = f"with {case.down.name} down, there is no {kind} left to try"
+        raise InputError(f"{case.name}: --survive {kind}: {cause}")
+    return left
 
 
 def _double_outages(case: Case) -> list[Outage]:
     names = case.link_names
-    pair_count = math.comb(len(names), 2)
+    links = [link for link in range(len(names)) if link not in case.links_out_of_service]
+    pair_count = math.comb(len(links), 2)
     if not pair_count:
-        cause = "the network has fewer than two links, so there is no pair to try"
+        cause = "the network has fewer than two links in service, so there is no pair to try"
         raise InputError(f"{case.name}: --survive double: {cause}")
     if pair_count > MOST_PAIRS:
         cause = f"{pair_count:,} pairs of links are more than the limit of {MOST_PAIRS:,}"
         raise InputError(f"{case.name}: --survive double: {cause}")
     return [
         Outage("double", f"{names[first]} + {names[second]}", frozenset([first, second]))
-        for first, second in combinations(range(len(names)), 2)
+        for first, second in combinations(links, 2)
     ]

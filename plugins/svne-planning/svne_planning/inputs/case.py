@@ -11,6 +11,7 @@ from msgspec import structs
 
 from svne_framework import (
     Failure,
+    InputError,
     Network,
     Placement,
     Rejection,
@@ -19,12 +20,14 @@ from svne_framework import (
     VirtualLink,
     Workload,
 )
+from svne_framework.batch import TrafficSeries
 from svne_framework.readers import Unit
 from svne_framework.reports import Grounds
 from svne_framework.toolkit import Floats
 
-from ..model.network import ArcNetwork, Outage
+from ..model.network import INTACT, ArcNetwork, Outage
 from ..model.problem import Demands, Problem
+from .metrics import WAYS_TO_GIVE_METRICS, MetricRule
 
 Directions = Literal["one-way", "each-way", "folded"]
 """How a traffic matrix was taken: row by row, each row both ways, or folded by `--fold`."""
@@ -57,6 +60,12 @@ class Case:
         folded_requests: The requests as a workload file holds them, with one two-way request for
             each pair of sites in the traffic matrix.
         traffic_by_position: Whether the traffic's file names sites by their position.
+        max_utilisation: The share of its capacity at which a link counts as full.
+        down: What is out of service before any failure, as in maintenance.
+        metric_rule: The rule that made the links' metrics; None if they are the file's.
+        metric_fault: Why the file's metrics could not be read, if it has some.
+        series: The traffic matrices, if there are several. The requests then have their peaks.
+        traffic_ids: The ids of the requests that stand for the traffic matrix.
     """
 
     name: str
@@ -71,6 +80,17 @@ class Case:
     notes: tuple[str, ...]
     folded_requests: tuple[Request, ...] = ()
     traffic_by_position: bool = False
+    max_utilisation: float = 1.0
+    down: Outage = INTACT
+    metric_rule: MetricRule | None = None
+    metric_fault: str | None = None
+    series: TrafficSeries | None = None
+    traffic_ids: frozenset[str] = frozenset()
+
+    @property
+    def matrix_names(self) -> tuple[str, ...]:
+        """The name of each matrix of the series; empty if there is no series."""
+        return self.series.names if self.series else ()
 
     @cached_property
     def network(self) -> Network:
@@ -84,9 +104,34 @@ class Case:
 
     @cached_property
     def demands(self) -> list[PlacedDemand]:
-        """Each virtual link that has hosts and needs bandwidth."""
+        """Each virtual link that needs bandwidth, of the requests whose hosts are in service."""
+        stranded = self.stranded_requests
+        return self._demands_of(r for r in self.workload.requests if r.id not in stranded)
+
+    @cached_property
+    def stranded_requests(self) -> frozenset[str]:
+        """The ids of the requests that have a host on a site that is down."""
+        if not self.down.sites:
+            return frozenset()
+        return frozenset(
+            name
+            for name, hosts in self.hosts.items()
+            if not isinstance(hosts, Rejection) and not self.down.sites.isdisjoint(hosts)
+        )
+
+    @cached_property
+    def stranded_by_maintenance(self) -> float:
+        """The bandwidth of the stranded requests; in a series, in the matrix where it is most."""
+        stranded = self.stranded_requests
+        demands = self._demands_of(r for r in self.workload.requests if r.id in stranded)
+        matrices = self._amounts_by_matrix(demands)
+        if matrices is None:
+            return float(sum(demand.link.bandwidth for demand in demands))
+        return float(matrices.sum(axis=1).max())
+
+    def _demands_of(self, requests: Iterable[Request]) -> list[PlacedDemand]:
         demands = []
-        for request in self.workload.requests:
+        for request in requests:
             hosts = self.hosts[request.id]
             if isinstance(hosts, Rejection):
                 continue
@@ -103,20 +148,89 @@ class Case:
     @cached_property
     def problem(self) -> Problem:
         """The network and the demands as arrays, without their names."""
-        return Problem(self._arc_network(), self._demand_arrays())
+        matrices = self._amounts_by_matrix(self.demands)
+        return Problem(self._arc_network(), self._demand_arrays(), matrices)
 
-    def _arc_network(self) -> ArcNetwork:
+    @cached_property
+    def real_capacities(self) -> Floats:
+        """Each arc's capacity, whatever `max_utilisation` is, and also if its link is down."""
         links = self.workload.substrate.links
         if self.directions == "folded":
             capacities = [(link.bandwidth, link.bandwidth) for link in links]
         else:
             capacities = [link.capacities for link in links]
-        return ArcNetwork(
+        return np.array(capacities, dtype=float).ravel()
+
+    @cached_property
+    def links_out_of_service(self) -> frozenset[int]:
+        """The links that are down, and the candidates that end at a site that is down."""
+        at_down_site = np.isin(self.network.spans, list(self.down.sites)).any(axis=1)
+        return self.down.links | frozenset(np.flatnonzero(at_down_site).tolist())
+
+    def is_already_down(self, outage: Outage) -> bool:
+        """Tell whether all that `outage` takes down is out of service before any failure."""
+        if not outage.links and not outage.sites:
+            return False
+        return outage.links <= self.links_out_of_service and outage.sites <= self.down.sites
+
+    def _arc_network(self) -> ArcNetwork:
+        links = self.workload.substrate.links
+        network = ArcNetwork(
             site_count=self.network.sites,
             link_ends=self.network.spans,
-            capacity=np.array(capacities, dtype=float).ravel(),
+            capacity=self.max_utilisation * self.real_capacities,
             delay=np.array([link.delay for link in links], dtype=float).repeat(2),
+            metric=self._arc_metrics(),
+            max_utilisation=self.max_utilisation,
         )
+        return network.without_links(self.links_out_of_service)
+
+    def _arc_metrics(self) -> Floats | None:
+        metrics = [link.metrics for link in self.workload.substrate.links]
+        if None in metrics[: self.built_links]:
+            return None
+        # A candidate without a metric is longer than any path, so it changes no route.
+        longest = sum(sum(pair) for pair in metrics if pair)
+        return np.array([pair or (longest, longest) for pair in metrics], dtype=float).ravel()
+
+    def require_metrics(self) -> None:
+        """Raise InputError unless every link has an IGP metric, the candidates too."""
+        links = self.workload.substrate.links
+        lacking = [position for position, link in enumerate(links) if link.metric is None]
+        if not lacking:
+            return
+        first = self.link_names[lacking[0]]
+        advice = WAYS_TO_GIVE_METRICS
+        if lacking[0] >= self.built_links:
+            cause = f"the candidate {first} has none"
+            advice = "give it one in a column metric of the candidates' table"
+            if self.metric_rule is None:
+                advice += ", or make all metrics with --metric hops, delay or inverse-capacity"
+        elif self.metric_fault:
+            cause = f"the file's cannot be read ({self.metric_fault})"
+            advice = f"correct that, {advice}"
+        elif len(lacking) < len(links):
+            cause = f"the link {first} has none"
+        else:
+            cause = "the network has none"
+        raise InputError(f"{self.name}: IGP routing needs metrics, and {cause}; {advice}")
+
+    def _amounts_by_matrix(self, demands: list[PlacedDemand]) -> Floats | None:
+        """Return each demand's amount in each matrix of the series, if there is one."""
+        series = self.series
+        if series is None:
+            return None
+        listed = dict(zip(series.pairs, series.amounts.T, strict=True))
+        matrices = np.empty((len(series.names), len(demands)))
+        for column, (request, link, _, _) in enumerate(demands):
+            if request.id not in self.traffic_ids:
+                matrices[:, column] = link.bandwidth
+                continue
+            forward = listed.get((link.source, link.target), 0.0)
+            backward = listed.get((link.target, link.source), 0.0)
+            is_one_way = self.directions == "one-way"
+            matrices[:, column] = forward if is_one_way else np.maximum(forward, backward)
+        return matrices
 
     def _demand_arrays(self) -> Demands:
         demands = self.demands
@@ -143,6 +257,13 @@ class Case:
         for link, more in zip(self.workload.substrate.links, added.tolist(), strict=True):
             forward, backward = link.capacities
             links.append(link.with_capacities(forward + more, backward + more))
+        return self.with_links(links)
+
+    def with_metrics(self, metric_by_arc: Floats) -> "Case":
+        """Return the case with these IGP metrics. Links past the last of them keep their own."""
+        links = list(self.workload.substrate.links)
+        for position, (forward, backward) in enumerate(metric_by_arc.reshape(-1, 2).tolist()):
+            links[position] = links[position].with_metrics(float(forward), float(backward))
         return self.with_links(links)
 
     def outage(self, kind: str, name: str, failure: Failure) -> Outage:

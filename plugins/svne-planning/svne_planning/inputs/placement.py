@@ -29,7 +29,11 @@ def pinned_to(request: Request, hosts: Placement, network: Network) -> Request:
 
 
 def place_requests(
-    workload: Workload, network: Network, policy: Policy, seed: int
+    workload: Workload,
+    network: Network,
+    policy: Policy,
+    seed: int,
+    down_sites: frozenset[int] = frozenset(),
 ) -> dict[str, Placement | Rejection]:
     """Find hosts for all requests together, the pinned ones first.
 
@@ -40,6 +44,7 @@ def place_requests(
         network: The host's view of that network.
         policy: What chooses the hosts that are not pinned.
         seed: The seed of the policy's random choices.
+        down_sites: The sites that host only the virtual nodes which can go nowhere else.
 
     Returns:
         By request id, its hosts, or why it has none.
@@ -50,7 +55,7 @@ def place_requests(
     for request in workload.requests:
         hosts = pinned_hosts(request, network)
         if hosts is None:
-            unpinned.append(request)
+            unpinned.append(_away_from(down_sites, request, network))
         else:
             pinned.append((request, hosts))
 
@@ -66,6 +71,18 @@ def place_requests(
     for request in unpinned:
         found[request.id] = _admit(engine, request, network)
     return found
+
+
+def _away_from(sites: frozenset[int], request: Request, network: Network) -> Request:
+    """Return the request without these `sites` as hosts, for each node that has another."""
+    if not sites:
+        return request
+    nodes = []
+    for node, is_allowed in zip(request.nodes, network.allowed(request), strict=True):
+        others = [site for site in is_allowed.nonzero()[0].tolist() if site not in sites]
+        candidates = tuple(network.ids[site] for site in others)
+        nodes.append(replace(node, candidates=candidates or node.candidates))
+    return replace(request, nodes=tuple(nodes))
 
 
 def _without_thrift(policy: Policy) -> Policy:

@@ -10,6 +10,8 @@ from svne_framework.readers import Note, Unit
 from svne_framework.reports import Grounds, count
 
 from .case import Case
+from .maintenance import find_down
+from .metrics import choose_rule, rule_notes
 from .placement import pinned_hosts, place_requests
 from .traffic import (
     SplitRequests,
@@ -20,6 +22,7 @@ from .traffic import (
     scaled_traffic,
     split_by_direction,
 )
+from .utilisation_limit import parse_max_utilisation
 
 DEFAULT_POLICY = "compact+adaptive"
 
@@ -39,6 +42,9 @@ def read_case(
     plugins: Iterable[batch.Plugin] = (),
     directed: bool = False,
     fold: bool = False,
+    metric: str | None = None,
+    max_utilisation: float | str | None = None,
+    down: Iterable[str] = (),
 ) -> Case:
     """Read a network and its demands, and give every request its hosts.
 
@@ -53,13 +59,16 @@ def read_case(
         plugins: Further plugins.
         directed: Take each row of the traffic as going one way.
         fold: Take each pair's larger direction both ways.
+        metric: `hops`, `delay` or `inverse-capacity`, to make IGP metrics in place of the file's.
+        max_utilisation: The share of its capacity at which a link is full, as `0.8` or `"80%"`.
+        down: The names of the circuits, links, sites and risk groups that are out of service.
 
     Raises:
-        InputError: If a file is wrong, there is no demand or no link, or both `directed` and
-            `fold` are set.
+        InputError: If a file or an argument is wrong, or there is no demand or no link.
     """
     if directed and fold:
         raise InputError("--directed and --fold contradict each other; give one of them")
+    limit = parse_max_utilisation(max_utilisation)
     settings = dict(settings or {})
     plugins = list(plugins)
 
@@ -78,7 +87,8 @@ def read_case(
 
     folded = _scaled(replace(built.workload, substrate=built.rated), scale)
     network = Network(folded.substrate)
-    hosts = place_requests(folded, network, job.policy, seed)
+    out_of_service = find_down(down, network, job.source)
+    hosts = place_requests(folded, network, job.policy, seed, out_of_service.sites)
     unpinned = sum(pinned_hosts(request, network) is None for request in folded.requests)
     grounds = Grounds.of(folded, drawn)
 
@@ -101,6 +111,11 @@ def read_case(
     notes += [f"No file gives {entry}, so it was drawn or assumed." for entry in grounds.drawn]
     notes += _empty_group_notes(network)
     notes += _reading_notes(built.notes, uses_traffic=directions is not None)
+    rule = None
+    if metric is not None:
+        not_given = drawn_unasked | {entry.what for entry in drawn}
+        rule = choose_rule(metric, network, not_given, job.source)
+        notes += rule_notes(rule, network)
 
     case = Case(
         name=job.source,
@@ -115,7 +130,13 @@ def read_case(
         notes=tuple(notes),
         folded_requests=folded.requests,
         traffic_by_position=built.traffic_by_position,
+        max_utilisation=limit,
+        down=out_of_service,
+        metric_rule=rule,
+        traffic_ids=split.one_way or matrix.request_ids,
     )
+    if rule is not None:
+        case = case.with_links(map(rule.applied_to, folded.substrate.links))
     _require_demands_and_links(case)
     return case
 
@@ -153,6 +174,9 @@ def _scaled(workload: Workload, scale: float) -> Workload:
 
 
 def _require_demands_and_links(case: Case) -> None:
+    if not case.demands and case.stranded_by_maintenance:
+        cause = "every demand ends at a site that is down, so there is nothing left to carry"
+        raise InputError(f"{case.name}: --down {case.down.name}: {cause}")
     if not case.demands:
         message = f"{case.name}: it has no demands between two sites"
         if case.unplaced:
