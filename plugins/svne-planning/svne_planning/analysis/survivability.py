@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..model.network import Outage
 from ..model.outcomes import Outcome, Verdict
-from ..routing.base import Routing
+from ..routing.base import DefersPaths, Routing
 
 
 def check_survivability(
@@ -28,7 +28,10 @@ def check_survivability(
         outcomes.append(routing.route_under(outage))
         if progress is not None:
             progress(len(outcomes), len(outages))
-    return Verdict(intact, routing.headroom(), worst_first(outcomes))
+    outcomes = worst_first(outcomes)
+    if isinstance(routing, DefersPaths):
+        outcomes = routing.with_paths(outcomes)
+    return Verdict(intact, routing.headroom(), outcomes)
 
 
 def worst_first(outcomes: Iterable[Outcome]) -> list[Outcome]:

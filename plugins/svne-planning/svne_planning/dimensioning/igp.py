@@ -23,6 +23,7 @@ from .control import SearchControl
 # Work is counted, in about microseconds, and not timed, so that a plan repeats. If all sets of
 # candidates take less than this, all are tried. Otherwise a local search stops after it.
 MOST_WORK = 20_000_000
+MOST_SETS = 4096
 
 Built = frozenset[int]
 
@@ -51,7 +52,8 @@ def upgrade_for_igp(
     search = _CandidateSearch(problem, prices, outages, control)
     tried_all = not search.candidates
     with control.stoppable():
-        if search.work * 2 ** min(len(search.candidates), 64) <= MOST_WORK:
+        set_count = 2 ** len(search.candidates)
+        if set_count <= MOST_SETS and search.work * set_count <= MOST_WORK:
             search.try_all()
             tried_all = True
         else:

@@ -1,6 +1,7 @@
 """What the analyses ask of a routing."""
 
-from typing import Protocol
+from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
 
 from ..model.network import Outage
 from ..model.outcomes import Headroom, Outcome
@@ -26,3 +27,11 @@ class Routing(Protocol):
 
     def headroom(self) -> Headroom:
         """Find the largest factor on all demands that fits with nothing down."""
+
+
+@runtime_checkable
+class DefersPaths(Protocol):
+    """A routing that finds loads without finding paths, and lists those only for a few outcomes."""
+
+    def with_paths(self, outcomes: Sequence[Outcome]) -> list[Outcome]:
+        """Return the `outcomes` of `route_under`, the first of them with their paths."""

@@ -11,6 +11,8 @@ Traffic is offered to its paths whatever their capacity, so a load may exceed it
 An unsplittable demand may land on any one of its equal paths, so it counts in full on each.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,9 +28,9 @@ from .dominance import matrices_to_try
 from .forwarding import Forwarding
 from .next_hops import apply_at
 
-# Equal paths can be countless. More than these are not listed, with nothing down or for a failure.
+# Equal paths can be countless. No more than these are listed, with nothing down and under failures.
 MOST_PATHS_INTACT = 300_000
-MOST_PATHS_OF_A_FAILURE = 8_000
+MOST_PATHS_UNDER_FAILURES = 20_000
 # The work of one outage in about microseconds: of itself, and for each entry and matrix.
 WORK_OF_AN_OUTAGE = 700
 WORK_OF_AN_ENTRY = 0.12
@@ -51,7 +53,7 @@ class IgpRouting:
 
     Args:
         problem: The network, which has metrics, and its demands.
-        list_paths: Whether outcomes list the paths.
+        list_paths: Whether the intact outcome and `with_paths` list any paths.
         most_sufferers: How many of the demands that miss most an outcome lists; None for all.
     """
 
@@ -95,6 +97,24 @@ class IgpRouting:
         forwarding = self._forwarding.after_failure(self.problem.network.arcs_up(outage))
         return self._outcome(outage, forwarding)
 
+    def with_paths(self, outcomes: Sequence[Outcome]) -> list[Outcome]:
+        """See `DefersPaths`. A path's amount is what it is offered."""
+        listed = list(outcomes)
+        if not self._list_paths or self._intact.changed is None:
+            return listed
+        own_entry = self._legs.entry[: len(self.problem.demands)]
+        paths_left = MOST_PATHS_UNDER_FAILURES
+        for position, outcome in enumerate(outcomes):
+            forwarding = self._forwarding.after_failure(
+                self.problem.network.arcs_up(outcome.outage)
+            )
+            is_changed = forwarding.is_changed[own_entry] | (outcome.matrix != self._intact.matrix)
+            listed[position] = self._with_paths(outcome, forwarding, is_changed, paths_left)
+            if listed[position].changed is None:
+                break
+            paths_left -= len(listed[position].flows)
+        return listed
+
     def headroom(self) -> Headroom:
         """See `Routing`."""
         is_cut_off, is_late = self._without_a_timely_path(self._forwarding)
@@ -108,7 +128,11 @@ class IgpRouting:
 
     @cached_property
     def _intact(self) -> Outcome:
-        return self._outcome(INTACT, self._forwarding)
+        outcome = self._outcome(INTACT, self._forwarding)
+        if not self._list_paths:
+            return outcome
+        every_demand = np.ones(len(self.problem.demands), dtype=bool)
+        return self._with_paths(outcome, self._forwarding, every_demand, MOST_PATHS_INTACT)
 
     def _outcome(self, outage: Outage, forwarding: Forwarding) -> Outcome:
         network = self.problem.network
@@ -138,7 +162,6 @@ class IgpRouting:
         cut_off = float(amounts[is_cut_off & ~is_stranded].sum())
         listed, unlisted = self._sufferers(missing[:, column])
         matrix = None if self._matrices is None else self._matrices.item(column)
-        changed, flows = self._paths(outage, forwarding, amounts, matrix)
         return Outcome(
             outage=outage,
             lost=losses.item(column),
@@ -148,8 +171,8 @@ class IgpRouting:
             full_arcs=np.flatnonzero(is_overloaded[:, column]).tolist(),
             cut_links=sorted(outage.links) if cut_off else [],
             loads=loads[:, column].copy(),
-            changed=changed,
-            flows=flows,
+            changed=None,
+            flows=PathFlows.empty(),
             late=float(amounts[is_late].sum()),
             cut_off=cut_off,
             unlisted=unlisted,
@@ -202,23 +225,22 @@ class IgpRouting:
             short = np.sort(short[np.argpartition(missing[short], unlisted)[unlisted:]])
         return dict(zip(short.tolist(), missing[short].tolist(), strict=True)), unlisted
 
-    def _paths(
-        self, outage: Outage, forwarding: Forwarding, amounts: Floats, matrix: int | None
-    ) -> tuple[Ints | None, PathFlows]:
-        """Return the demands that differ from the intact network, and what their paths are offered."""
-        if not self._list_paths:
-            return None, PathFlows.empty()
+    def _with_paths(
+        self, outcome: Outcome, forwarding: Forwarding, is_changed: Bools, most_paths: int
+    ) -> Outcome:
+        """Add the paths of the demands of `is_changed`, unless they are more than `most_paths`."""
         demands = self.problem.demands
+        amounts = demands.amount
+        if self.problem.matrices is not None:
+            amounts = self.problem.matrices[outcome.matrix]
         entry = self._legs.entry[: len(demands)]
-        if outage is INTACT or matrix != self._intact.matrix:
-            changed = np.arange(len(demands))
-        else:
-            changed = np.flatnonzero(forwarding.is_changed[entry])
-        most_paths = MOST_PATHS_INTACT if outage is INTACT else MOST_PATHS_OF_A_FAILURE
-        routed = changed[np.isfinite(forwarding.distance[entry[changed]]) & (amounts[changed] > 0)]
+        routed = np.flatnonzero(
+            is_changed & np.isfinite(forwarding.distance[entry]) & (amounts > 0)
+        )
         takes_all = demands.splittable[routed]
         if np.where(takes_all, forwarding.path_counts()[entry[routed]], 1).sum() > most_paths:
-            return None, PathFlows.empty()
+            return outcome
         position, share, arcs = forwarding.paths(entry[routed], takes_all)
         demand = routed[position]
-        return changed, PathFlows(demand, share * amounts[demand], demands.both_ways[demand], arcs)
+        flows = PathFlows(demand, share * amounts[demand], demands.both_ways[demand], arcs)
+        return replace(outcome, changed=np.flatnonzero(is_changed), flows=flows)

@@ -112,7 +112,7 @@ class SeriesRouting:
 
 
 class _OneMatrix:
-    """The optimal routing of the demands that one matrix has, answered by their series positions."""
+    """The optimal routing of one matrix. Its outcomes number the demands as the series does."""
 
     def __init__(self, problem: Problem, matrix: int, amount: Floats) -> None:
         self._matrix = matrix
