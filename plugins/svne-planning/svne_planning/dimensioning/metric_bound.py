@@ -30,7 +30,7 @@ class _OutOfWorkError(Exception):
 
 
 class _ProvingFinder(PathFinder):
-    """A path finder that hands every round's prices on, so that an unfinished LP proves something."""
+    """A path finder that hands each round's prices on, so that an unfinished LP counts too."""
 
     def __init__(self, problem: Problem, on_prices: Callable[[Floats, Ints, Floats], None]) -> None:
         super().__init__(problem)

@@ -20,9 +20,19 @@ Move = dict[int, float]
 # These figures were found by trial.
 # The chance that traffic is turned away one more hop before the full arc.
 GO_UPSTREAM = 0.5
-# The chances of the moves that take back an earlier change, and of those that tie all next hops.
+# The chances of the moves that take back an earlier change, and of those that tie several next hops.
 TAKE_BACK = 0.08
-TIE_ALL = 0.08
+TIE_SEVERAL = 0.08
+# The chance that a detour may start towards a site from which the traffic comes.
+TURN_BACK = 0.2
+# The ways to favour a detour, and their chances.
+WAYS = {
+    "raise the full arc": 0.3,
+    "raise an arc on the path": 0.2,
+    "lower the detour's first arc": 0.25,
+    "lower the detour's second arc": 0.15,
+    "lower and raise": 0.1,
+}
 # The work of making up a move, in about microseconds.
 WORK_OF_A_MOVE = 25
 
@@ -84,20 +94,26 @@ class Moves:
             path.append(feeder)
         if not detours:
             return {}
-        if random.random() < TIE_ALL:
+        if random.random() < TIE_SEVERAL:
             return self._tie(slack, [path[-1], *random.sample(detours, min(2, len(detours)))])
         detour = min(random.choices(detours, k=2), key=slack.__getitem__)
         step = max(1, slack[detour] + random.randrange(2))
-        kind = random.random()
-        if kind < 0.3:
-            return {full_arc: step}
-        if kind < 0.5:
+        return self._favouring(state, tree, detour, path, step)
+
+    def _favouring(self, state: int, tree: int, detour: int, path: list[int], step: float) -> Move:
+        """Make a `detour` better by `step` against a `path`, which is listed from the full arc."""
+        random = self._random
+        (way,) = random.choices(list(WAYS), list(WAYS.values()))
+        if way == "raise the full arc":
+            return {path[0]: step}
+        if way == "raise an arc on the path":
             return {random.choice(path): step}
-        if kind < 0.65:
+        if way == "lower the detour's second arc":
             detour = self._next_hop(state, tree, self._head[detour], otherwise=detour)
         lowered = min(step, self._watch.metric.item(detour) - 1)
-        if kind > 0.9:
+        if way == "lower and raise":
             lowered = random.randint(0, int(lowered))
+        # No metric falls below 1, so the path takes the rest of the step.
         return {detour: -lowered, random.choice(path): step - lowered}
 
     def _tie(self, slack: dict[int, float], arcs: list[int]) -> Move:
@@ -113,10 +129,11 @@ class Moves:
         slacks = {}
         for arc in self._leaving[site]:
             rest = watch.distance.item(self._head[arc], state, tree)
-            comes_back = watch.flow.item(arc ^ 1, state, tree) > 0
-            if watch.is_up.item(arc, state) and rest < math.inf:
-                if not comes_back or self._random.random() < 0.2:
-                    slacks[arc] = watch.metric.item(arc) + rest - shortest
+            if not watch.is_up.item(arc, state) or rest == math.inf:
+                continue
+            turns_back = watch.flow.item(_reverse(arc), state, tree) > 0
+            if not turns_back or self._random.random() < TURN_BACK:
+                slacks[arc] = watch.metric.item(arc) + rest - shortest
         return slacks
 
     def _next_hop(self, state: int, tree: int, site: int, otherwise: int) -> int:
@@ -126,9 +143,13 @@ class Moves:
 
     def _feeder(self, state: int, tree: int, site: int) -> int | None:
         """Draw an arc that brings the tree's traffic to `site`, the busier the likelier."""
-        # The other direction of arc `a` is arc `a ^ 1`.
-        arcs = [arc ^ 1 for arc in self._leaving[site]]
+        arcs = [_reverse(arc) for arc in self._leaving[site]]
         flows = [self._watch.flow.item(arc, state, tree) for arc in arcs]
         if not any(flows):
             return None
         return self._random.choices(arcs, flows)[0]
+
+
+def _reverse(arc: int) -> int:
+    """Return the other direction of the arc's link."""
+    return arc - 1 if arc % 2 else arc + 1

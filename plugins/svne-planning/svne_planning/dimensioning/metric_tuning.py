@@ -65,7 +65,7 @@ def tune_metrics(
     Args:
         problem: The network, which has metrics, and its demands.
         outages: The failures to try, beside the intact network.
-        seed: Decides the search's random choices. Its work is counted, so a seed repeats its result.
+        seed: Decides the random choices. Work is counted and not timed, so a seed's result repeats.
         deadline: When to give the best metrics so far, as Ctrl-C does too.
         progress: Is given a line of text whenever the search has moved.
 
@@ -103,6 +103,7 @@ class _Tuner:
         self._traffic = Traffic(problem)
         self._bound = CongestionBound(problem, MOST_WORK_OF_THE_BOUND)
         self._watched: list[State] = []
+        self._watches_all = False
         self._unchecked: Annealing | None = None
         self._peak = math.nan
 
@@ -157,8 +158,7 @@ class _Tuner:
             steps = STEPS_FOR_AN_ARC[min(rounds, len(STEPS_FOR_AN_ARC) - 1)]
             steps *= self._problem.network.arc_count
             # A round that cannot watch all states leaves work for putting its oversights right.
-            watches_all = len(self._watched) >= len(latest.critical)
-            work = work_left if watches_all else min(work_left, LEAST_WORK_OF_A_ROUND)
+            work = work_left if self._watches_all else min(work_left, LEAST_WORK_OF_A_ROUND)
             found = self._anneal(latest.metric, steps, work)
             best_before = self._best
             checked = self._settle(found.best_metric, may_stop=True)
@@ -171,7 +171,7 @@ class _Tuner:
                 fruitless += 1
 
     def _anneal(self, metric: Floats, steps: float, work: float) -> Annealing:
-        """Anneal from `metric` until the `steps` or the `work` are spent, or the bound is reached."""
+        """Anneal from `metric` until the `steps` or the `work` are spent, or the bound is met."""
         self._control.check()
         first_work = self._router.work
         annealing = Annealing(self._new_watch(metric), self._start.metric, self._random)
@@ -181,10 +181,11 @@ class _Tuner:
             share_done = max(step / steps, (self._router.work - first_work) / work)
             if share_done >= 1 or annealing.best_peak <= self._bound.value * (1 + REACHED):
                 break
-            self._peak = min(self._best.peak, annealing.best_peak)
             self._report(f"step {step + 1:,} of a round")
             self._control.check()
             annealing.step(hot * (cold / hot) ** share_done)
+            if self._watches_all:
+                self._peak = min(self._best.peak, annealing.best_peak)
         return annealing
 
     def _settle(self, metric: Floats, may_stop: bool) -> Checked:
@@ -207,6 +208,7 @@ class _Tuner:
         self._best = min(self._best, checked, key=self._rank)
         self._peak = self._best.peak
         self._unchecked = None
+        self._report("end of a round")
         return checked
 
     def _rank(self, checked: Checked) -> tuple[bool, bool, float]:
@@ -227,6 +229,7 @@ class _Tuner:
         in_order = [*critical[: most // 2], *self._watched, *critical]
         distinct = {(state.outage, state.matrix): state for state in in_order}
         self._watched = list(distinct.values())[:most]
+        self._watches_all = len(distinct) <= most
 
     def _new_watch(self, metric: Floats) -> Watch:
         return Watch(self._problem, self._router, self._traffic, self._watched, metric)
