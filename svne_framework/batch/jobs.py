@@ -94,6 +94,7 @@ def plan(
     folder: str | os.PathLike[str] | None = None,
     quick: bool = True,
     own_demands: bool = False,
+    series: bool = False,
 ) -> list[Job]:
     """A job for each policy and seed, after checking every name, setting and file.
 
@@ -101,7 +102,9 @@ def plan(
     left out, it is three where the seed draws the requests, and one where a file has them.
     Files that `settings` name are sought in `folder` first. Unless `quick`, requests that are
     drawn number 1,000 by default, as in a scenario file. With `own_demands`, a network file's
-    demands are its requests, unless the settings name or describe others.
+    demands are its requests, unless the settings name or describe others. Several traffic
+    matrices are an error unless `series` is set. Then `Job.build` gives them as its `series`, and
+    the workload has each demand at its peak.
     """
     policies = [policies] if isinstance(policies, str) else policies
     registry = open_registry([*plugins, *classes_in([*(policies or ()), paths])])
@@ -116,7 +119,7 @@ def plan(
         policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options, other_keys=KEYS
     )
     blueprint = open_input(
-        source, relative_to(Path(folder or ""), scenario), registry, quick, own_demands
+        source, relative_to(Path(folder or ""), scenario), registry, quick, own_demands, series
     )
     chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
     unique = {policy.name: policy for policy in resolved}

@@ -69,6 +69,9 @@ def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
             settings[key] = tomllib.loads(f"value = {spelt}")["value"]
         except (ValueError, RecursionError):
             settings[key] = text
+        # A matrix is named as its time is written, even if that is a number or a date to TOML.
+        if key == "requests.matrix" and not isinstance(settings[key], str):
+            settings[key] = text
     return settings
 
 
@@ -127,13 +130,33 @@ SHORTHANDS = {
 }
 
 
+def _refuse_two_files(from_flags: dict[str, Any], pairs: tuple[str, ...]) -> None:
+    """Raise InputError if `--set` names a file in place of one that is given too."""
+    from ..inputs.scenario import FILE_KEYS
+
+    named = dict(from_flags)
+    for pair in pairs:
+        for key, value in parse_settings((pair,)).items():
+            if key in FILE_KEYS and named.setdefault(key, value) != value:
+                advice = (
+                    "repeat --traffic for a series" if key == "requests.traffic" else "give one"
+                )
+                raise InputError(f"{key} is given twice, as {named[key]} and {value}; {advice}")
+
+
 def input_options(command: F) -> F:
     """`--set` and its shorthands, which reach the command together as `settings`."""
 
     @functools.wraps(command)
     def gathered(pairs: tuple[str, ...], columns: tuple[str, ...], **given: Any) -> Any:
         flags = {key: given.pop(flag) for flag, key in SHORTHANDS.items()}
+        traffic = flags["requests.traffic"]
+        if len(traffic) < 2:
+            flags["requests.traffic"] = traffic[0] if traffic else None
+        else:
+            flags["requests.traffic"] = list(traffic)
         settings = {key: value for key, value in flags.items() if value is not None}
+        _refuse_two_files(settings, pairs)
         return command(settings=settings | _parse_columns(columns) | parse_settings(pairs), **given)
 
     decorated: Any = _stacked(
@@ -167,9 +190,10 @@ def input_options(command: F) -> F:
         ),
         click.option(
             "--traffic",
+            multiple=True,
             type=click.Path(),
             metavar="FILE",
-            help="A traffic matrix, whose demands become requests.",
+            help="A traffic matrix, whose demands become requests. Repeat it for a series.",
         ),
         click.option(
             "--column",

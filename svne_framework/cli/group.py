@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from collections import Counter
 from importlib import import_module
 from typing import Any, cast
 
@@ -75,7 +76,10 @@ class Svne(click.Group):
             if name in KNOWN["svne_commands"]:
                 self._registry(ctx).find("svne_commands", name)
             raise InputError(f"unknown command {name!r}{suggest(name, self.list_commands(ctx))}")
-        return super().resolve_command(ctx, args)
+        resolved = super().resolve_command(ctx, args)
+        if resolved[1] is not None and not ctx.resilient_parsing:
+            _refuse_repeated_files(resolved[1], resolved[2], ctx)
+        return resolved
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -100,6 +104,16 @@ class Svne(click.Group):
         if "svne.registry" not in ctx.meta:
             ctx.meta["svne.registry"] = open_registry()
         return ctx.meta["svne.registry"]
+
+
+def _refuse_repeated_files(command: click.Command, args: list[str], parent: click.Context) -> None:
+    """Raise InputError if a flag that takes one file is repeated, as click would keep the last."""
+    context = click.Context(command, parent, resilient_parsing=True)
+    _, _, given = command.make_parser(context).parse_args(list(args))
+    for flag, times in Counter(given).items():
+        takes_one_file = isinstance(flag.type, click.Path) and not flag.multiple
+        if takes_one_file and times > 1:
+            raise InputError(f"{flag.opts[-1]} is given {times} times, and takes one file")
 
 
 @click.group(

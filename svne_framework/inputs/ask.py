@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..model import Workload
 from ..readers import Source
-from .scenario import FILE_KEYS, Settings
+from .scenario import FILE_KEYS, Settings, as_file_names
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,10 +33,12 @@ class Question:
     notes: tuple[str, ...] = ()
     own_demands: bool = False
     """Whether a network file's demands stand in for requests that would else be drawn."""
+    takes_series: bool = False
+    """Whether the traffic may be several matrices."""
 
     def files(self) -> list[str]:
         """Those that may be read: the named ones, and the tables that go with them unnamed."""
-        named = [value for key, value in self.settings.given.items() if key in FILE_KEYS and value]
+        named = [name for key in FILE_KEYS for name in as_file_names(self.settings.given.get(key))]
         named += [self.subject.name] if isinstance(self.subject, Source) else []
         paths = [Path(name) for name in named]
         beside = [path.parent / re.sub("links|edges", "nodes", path.name) for path in paths]

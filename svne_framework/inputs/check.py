@@ -3,6 +3,7 @@
 from ..model import Workload
 from ..model.errors import InputError
 from .complete import Completed
+from .scenario import as_file_names
 from .validation import check_workload
 
 
@@ -16,9 +17,8 @@ def check(completed: Completed) -> Completed:
     if blueprint.base is None:
         _check_drawn_links(completed)
     if blueprint.requests is not None:
-        check_workload(
-            workload, scenario.requests.file or scenario.requests.traffic or blueprint.name
-        )
+        files = [*as_file_names(scenario.requests.traffic), blueprint.name]
+        check_workload(workload, scenario.requests.file or files[0])
     elif blueprint.has_requests and not isinstance(blueprint.base, Workload):
         check_workload(workload, blueprint.name)
     return completed

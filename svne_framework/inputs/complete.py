@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
 from ..model.notes import Note
+from ..model.series import TrafficSeries
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
 from .drawing.amendments import amended_economics, amended_requests, in_windows, with_resources
@@ -58,6 +59,17 @@ class Completed(NamedTuple):
     def traffic_by_position(self) -> bool:
         """Whether the traffic's file names sites by their position in the network's file."""
         return self.blueprint.traffic_by_position
+
+    @property
+    def series(self) -> TrafficSeries | None:
+        """The traffic matrices, if there are several."""
+        return self.blueprint.series
+
+    @property
+    def metric_fault(self) -> str | None:
+        """Where and why the file's IGP metrics could not be read, if they could not."""
+        base = self.blueprint.base
+        return base.topology.metric_fault if isinstance(base, Dataset) else None
 
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:

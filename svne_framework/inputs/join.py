@@ -11,9 +11,11 @@ from msgspec import structs
 from ..model import Demand, Failure, Request, Workload
 from ..model.errors import InputError
 from ..model.notes import Note, count
+from ..model.series import TrafficSeries
 from ..model.substrate import Units
 from ..model.workload import TrafficDirections
 from ..readers import Dataset
+from ..readers.circuits import Link
 from .rates import Rates
 from .read import Reading
 from .reconcile import (
@@ -21,7 +23,6 @@ from .reconcile import (
     Taken,
     amounts_of_network,
     reconcile,
-    scaled_demands,
     scaled_requests,
 )
 from .scenario import AMENDMENTS, FILE_KEYS, KEYS, RANDOM_GRAPH, Settings
@@ -31,6 +32,8 @@ from .sites import Sites
 QUICK_REQUESTS = 200
 # How long requests without times run before a log's first outage, and after its last.
 MARGIN = 1.0
+# A run does not depend on a link's fields from this one on: its values by direction and metric.
+FIELDS_OF_A_RUN = Link._fields.index("bandwidth_by_direction")
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Blueprint:
     traffic_directions: TrafficDirections | None = None
     traffic_by_position: bool = False
     """Whether the traffic's file names sites by their position in the network's file."""
+    series: TrafficSeries | None = None
+    """The traffic matrices, if there are several. Then `traffic` has each demand's peak."""
 
     @property
     def has_requests(self) -> bool:
@@ -81,14 +86,14 @@ class Blueprint:
 
         base, scenario = self.base, self.settings.scenario()
         # With an input file, a key that is not set is fitted or left alone, and not the default.
+        in_digest = (*FILE_KEYS, "requests.matrix")
         keys = [
-            key for key in KEYS if key not in FILE_KEYS and (not base or key in self.settings.given)
+            key for key in KEYS if key not in in_digest and (not base or key in self.settings.given)
         ]
         content: object = base
         if isinstance(base, Dataset):
             topology = base.topology
-            # A run does not depend on the last field, the capacities by direction.
-            links = [link[:-1] for link in topology.links()]
+            links = [link[:FIELDS_OF_A_RUN] for link in topology.links()]
             content = topology.geographic, topology.sites, links, base.requests
             content = content, topology.groups(), topology.group_details, topology.site_details
         content = content, self.requests, self.near, self.log, self.groups, self.rates
@@ -102,13 +107,15 @@ class Blueprint:
 def join(reading: Reading) -> Blueprint:
     """Look up every name, and refuse the settings that would silently do nothing."""
     base, settings, notes = reading.base, reading.question.settings, [*reading.notes]
-    sheets, described = reading.sheets, bool({*settings.under("requests")} - {"requests.window"})
+    sheets = reading.sheets
+    described = bool({*settings.under("requests")} - {"requests.window", "requests.matrix"})
     stand_in = (
         reading.question.own_demands
         and not described
         and not (sheets.requests or (base and base.requests))
     )
-    folds = bool(sheets.traffic or (sheets.own_traffic and stand_in))
+    is_chosen = "requests.matrix" in settings.given
+    folds = bool(sheets.traffic or (sheets.own_traffic and (stand_in or is_chosen)))
     given = bool(sheets.requests or folds or (base and base.requests is not None))
     _refuse_idle_settings(reading, given)
     if reading.question.quick and not given and "requests.count" not in settings.given:
@@ -129,25 +136,32 @@ def join(reading: Reading) -> Blueprint:
         return blueprint
     substrate = settings.scenario().substrate
     sites = Sites.of(base, substrate.nodes, substrate.parallel == "merge")
-    matrix = sheets.traffic or sheets.own_traffic
-    traffic = scaled_demands(matrix.demands(sites), of_traffic) if matrix else ()
+    traffic: tuple[Demand, ...] = ()
+    if matrices := sheets.traffic or sheets.own_traffic:
+        from .join_traffic import join_traffic
+
+        joined = join_traffic(matrices, reading.question, sites, of_traffic, notes, folds)
+        traffic = joined.demands
+        blueprint = replace(
+            blueprint,
+            series=joined.series,
+            traffic_directions=joined.directions,
+            traffic_by_position=any(matrix.by_position for matrix in matrices),
+        )
     requests, near = sheets.requests.requests(sites) if sheets.requests else (None, {})
     requests = requests and scaled_requests(requests, of_requests)
     folded = _folded(traffic, requests or (), sites, notes) if folds else ()
     if folds:
         requests = (*(requests or ()), *folded)
-    elif matrix:
+    elif traffic:
         line = "the file's own demands, kept but not run (--traffic FILE runs them)"
         sentence = (
             f"The file's own traffic of {count(len(traffic), 'demand')} is left out; "
             "name the file with --traffic to use it."
         )
         notes.append(Note(f"{line}: {len(traffic):,}", sentence, "unused traffic"))
-    if matrix:
-        blueprint = replace(
-            blueprint, traffic_directions=matrix.directions, traffic_by_position=matrix.by_position
-        )
-    if (other := sheets.requests or sheets.traffic) and base and base.requests:
+    other = sheets.requests or next(iter(sheets.traffic), None)
+    if other and base and base.requests:
         notes.append(f"requests replaced by those of {other.file}: {len(base.requests):,}")
     blueprint = _with_risks(
         replace(blueprint, requests=requests, near=near, traffic=traffic, folded=len(folded)),
@@ -162,11 +176,17 @@ def join(reading: Reading) -> Blueprint:
 def _amounts(reading: Reading) -> list[Amounts]:
     """Of the network, the requests and the traffic, and then of the tables about failures."""
     sheets, nothing = reading.sheets, Amounts("", set(), {})
-    written, matrix = sheets.requests, sheets.traffic or sheets.own_traffic
+    written, matrices = sheets.requests, sheets.traffic or sheets.own_traffic
+    # The traffic that takes a unit comes first. Of the rest, one file for each unit is enough.
+    bare = list(dict.fromkeys(m.file for m in matrices if "bandwidth" not in m.stated))
+    if bare[1:]:
+        bare[0] += f" (and {len(bare) - 1:,} more)"
+    by_units = {frozenset(m.stated["bandwidth"]): m for m in matrices if "bandwidth" in m.stated}
     return [
         amounts_of_network(reading.base, reading.name),
         Amounts(written.file, written.dimensions, written.stated) if written else nothing,
-        Amounts(matrix.file, {"bandwidth"}, matrix.stated) if matrix else nothing,
+        Amounts(bare[0], {"bandwidth"}, {}) if bare else nothing,
+        *(Amounts(matrix.file, {"bandwidth"}, matrix.stated) for matrix in by_units.values()),
         *(Amounts(t.file, {"time"}, t.stated) for t in (sheets.log, sheets.rates) if t),
         *(
             Amounts(t.file, {"time"}, t.stated)
@@ -245,6 +265,8 @@ def _refuse_idle_settings(reading: Reading, has_requests: bool) -> None:
     for key in settings.under("failures") if reading.sheets.log else ():
         if key not in ("failures.log", "failures.dates"):
             raise InputError(f"{key} has no effect beside a log of failures")
+    if not (reading.sheets.traffic or reading.sheets.own_traffic):
+        unused.append("requests.matrix")
     if not reading.sheets.log:
         unused.append("failures.dates")
     for key in unused:

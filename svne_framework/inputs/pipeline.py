@@ -18,9 +18,11 @@ def open_input(
     registry: Registry,
     quick: bool = True,
     own_demands: bool = False,
+    series: bool = False,
 ) -> Blueprint:
     """Read the input and every file that the settings name. `values` are scenario keys."""
-    return join(read(replace(ask(given, values, quick), own_demands=own_demands), registry))
+    question = replace(ask(given, values, quick), own_demands=own_demands, takes_series=series)
+    return join(read(question, registry))
 
 
 def build(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..model import Workload
 from ..model.errors import InputError, SvneError
+from ..model.notes import count
 from ..readers import Dataset, Note, Source, Topology
 from ..readers.attributes import topology_of_graph
 from ..readers.link_table import NO_NETWORK
@@ -15,7 +16,7 @@ from ..readers.source import ColumnChoices
 from ..registry import READERS, Registry
 from ..standard import install_hint
 from .ask import Question
-from .scenario import AMENDMENTS
+from .scenario import AMENDMENTS, as_file_names
 from .workload_file import FORMAT, checked, read_workload
 
 if TYPE_CHECKING:
@@ -35,9 +36,9 @@ class Sheets(NamedTuple):
     groups: "RiskGroups | None" = None
     rates: "RateTable | None" = None
     own_groups: "RiskGroups | None" = None
-    traffic: "Traffic | None" = None
-    own_traffic: "Traffic | None" = None
-    """The demands of the network file itself."""
+    traffic: "tuple[Traffic, ...]" = ()
+    own_traffic: "tuple[Traffic, ...]" = ()
+    """The matrices of the network file itself."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,8 @@ def read(question: Question, registry: Registry) -> Reading:
     if base and base.traffic:
         from .traffic import Traffic
 
-        sheets = sheets._replace(own_traffic=Traffic.of(base, name))
+        if own := Traffic.of(base, name):
+            sheets = sheets._replace(own_traffic=(own,))
     for role, names in chosen.items():
         for header in names:
             if (role, header) not in shared.columns.used:
@@ -118,36 +120,39 @@ def _sheets(question: Question, shared: Source, book: Source | None, registry: R
         "drawn groups": scenario.failures.groups,
         "rates": scenario.failures.rates,
         "groups": scenario.substrate.groups,
-        "traffic": scenario.requests.traffic,
     }
+    traffic_files = as_file_names(scenario.requests.traffic)
+    own_traffic: list[Source] = []
     files = {kind: _source(name, shared) for kind, name in named.items() if name}
     if book and book.sheets:
+        from .series import traffic_sheets
+
         # A sheet is read unless the settings name or describe something in its place.
         wanted = {
-            "requests": {*settings.under("requests")} <= {*AMENDMENTS} and "traffic" not in files,
+            "requests": {*settings.under("requests")} <= {*AMENDMENTS} and not traffic_files,
             "log": {*settings.under("failures")} <= {"failures.dates"},
             "rates": "log" not in files
             and bool({*settings.under("failures")} - {"failures.dates"}),
             "groups": True,
-            "own traffic": True,
         }
         for kind, is_wanted in wanted.items():
-            if is_wanted and kind not in files and (sheet := book.sheet_of(kind.split()[-1])):
+            if is_wanted and kind not in files and (sheet := book.sheet_of(kind)):
                 files[kind] = sheet
-                what = kind.split()[-1]
-                sentence = f"The {sheet.label} gives the {what}."
-                shared.notes.append(Note(f"{what} read from {sheet.label}", sentence))
-        used = [*files.values(), book.sheet_of("links"), book.sheet_of("sites")]
+                shared.notes.append(_sheet_note(kind, sheet))
+        own_traffic = traffic_sheets(book, any_that_fit=False)
+        if len(own_traffic) == 1:
+            shared.notes.append(_sheet_note("traffic", own_traffic[0]))
+        used = [*files.values(), *own_traffic, book.sheet_of("links"), book.sheet_of("sites")]
         if book.sheets[1:] and (spare := [s.sheet or "" for s in book.sheets if s not in used]):
             listed = ", ".join(spare)
             line = f"sheets not read with the network ({listed}): {len(spare)}"
             sentence = f"These sheets are not read with the network: {listed}."
             shared.notes.append(Note(line, sentence))
-    if not files:
+    if not (files or traffic_files or own_traffic):
         return Sheets()  # without loading their readers
     from .failure_tables import FailureLog, RateTable, RiskGroups
     from .request_file import RequestFile
-    from .traffic import Traffic
+    from .series import read_sheets
 
     return Sheets(
         RequestFile.read(file) if (file := files.get("requests")) else None,
@@ -155,21 +160,49 @@ def _sheets(question: Question, shared: Source, book: Source | None, registry: R
         RiskGroups.read(file) if (file := files.get("drawn groups")) else None,
         RateTable.read(file) if (file := files.get("rates")) else None,
         RiskGroups.read(file) if (file := files.get("groups")) else None,
-        _traffic(file, registry) if (file := files.get("traffic")) else None,
-        Traffic.read(file) if (file := files.get("own traffic")) else None,
+        _traffic_files(traffic_files, shared, registry),
+        tuple(read_sheets(own_traffic)),
     )
 
 
-def _traffic(source: Source, registry: Registry) -> "Traffic":
-    """The demands of any format that has some, or a table of them."""
+def _sheet_note(kind: str, sheet: Source) -> Note:
+    return Note(f"{kind} read from {sheet.label}", f"The {sheet.label} gives the {kind}.")
+
+
+def _traffic_files(files: list[str], shared: Source, registry: Registry) -> "tuple[Traffic, ...]":
+    """Read the matrices of all these files. A note that many of them share is given once."""
+    from .series import file_names, named_by_origin
+
+    origins = []
+    alike: dict[str, list[str]] = {}
+    for file, name in zip(files, file_names(files), strict=True):
+        source = Source(file)
+        source.columns = shared.columns
+        origins.append((name, _traffic(source, registry)))
+        for line in source.notes:
+            alike.setdefault(line.replace(source.label, ""), []).append(line)
+    for first, *others in alike.values():
+        if others and len(files) > 1:
+            more = f"{count(len(others), 'more file')} of the traffic"
+            sentence = f"{Note.of(first).sentence} The same holds for {more}."
+            shared.notes.append(Note(f"{first}; likewise in {more}", sentence))
+        else:
+            shared.notes += [first, *others]
+    return tuple(named_by_origin(origins))
+
+
+def _traffic(source: Source, registry: Registry) -> "list[Traffic]":
+    """Read the demands of any format that has some, or the matrices of a table."""
+    from .series import read_tables
     from .traffic import Traffic
 
     entries = registry.entries[READERS].values()
     form = next((entry.name for entry in entries if entry.provided().recognises(source)), None)
     if form in (None, TABLE_READER) and not _is_workload(source):
-        return Traffic.read(source)
-    if traffic := Traffic.of(_read(source, None, registry)[0], source.name):
-        return traffic
+        return read_tables(source)
+    known_form = None if _is_workload(source) else form
+    if traffic := Traffic.of(_read(source, known_form, registry)[0], source.name):
+        return [traffic]
     raise source.error(None, "it has no demands")
 
 

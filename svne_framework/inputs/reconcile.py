@@ -154,4 +154,6 @@ def scaled_requests(requests: tuple[Request, ...], taken: Taken) -> tuple[Reques
 
 def scaled_demands(demands: Iterable[Demand], taken: Taken) -> tuple[Demand, ...]:
     """Demands in the unit taken."""
+    if "bandwidth" not in taken:
+        return tuple(demands)
     return tuple(replace(d, bandwidth=_scaled(d.bandwidth, "bandwidth", taken)) for d in demands)

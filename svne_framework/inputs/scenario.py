@@ -1,7 +1,7 @@
 """The scenario: how to draw a workload. Every default is the paper's (section 5.1)."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -55,7 +55,8 @@ class RequestScenario(Value, frozen=True):
     splittable: bool | Share = True
     window: Amount = 0.0
     file: str | None = None
-    traffic: str | None = None
+    traffic: str | tuple[str, ...] | None = None
+    matrix: str | int | None = None
 
 
 class FailureScenario(Value, frozen=True):
@@ -111,6 +112,7 @@ AMENDMENTS = (
     "requests.window",
     "requests.file",
     "requests.traffic",
+    "requests.matrix",
 )
 # The keys that hold a table, whose entries may be set one by one.
 BY_NAME = (
@@ -155,7 +157,7 @@ class Settings:
             if table := next((t for t in BY_NAME if key.startswith(f"{t}.")), None):
                 given[table] = {**given.get(table, {}), key.removeprefix(f"{table}."): value}
             else:
-                given[key] = os.fspath(value) if isinstance(value, Path) else value
+                given[key] = _with_paths_as_text(value)
         _checked(_nested(given), name)
         return Settings(given)
 
@@ -170,12 +172,27 @@ class Settings:
 
 def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     """Settings in which the name of a file in `folder` has become its path."""
-    return {
-        key: str(folder / value)
-        if key in FILE_KEYS and isinstance(value, str) and os.path.exists(folder / value)
-        else value
-        for key, value in values.items()
-    }
+
+    def located(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [located(name) for name in value]
+        if isinstance(value, str) and os.path.exists(folder / value):
+            return str(folder / value)
+        return value
+
+    return {key: located(value) if key in FILE_KEYS else value for key, value in values.items()}
+
+
+def as_file_names(value: str | Sequence[str] | None) -> list[str]:
+    """Return the files that a key names: none, one or several."""
+    names = [value] if isinstance(value, str) else value or ()
+    return [name for name in names if name]
+
+
+def _with_paths_as_text(value: Any) -> Any:
+    if isinstance(value, list | tuple) and any(isinstance(item, Path) for item in value):
+        return [_with_paths_as_text(item) for item in value]
+    return os.fspath(value) if isinstance(value, Path) else value
 
 
 def split_settings(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

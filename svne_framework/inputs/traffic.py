@@ -10,7 +10,7 @@ from ..model.values import LARGEST
 from ..model.workload import TrafficDirections, lists_both_directions
 from ..readers import Dataset, Source, Table, parse_unit
 from ..readers.amounts import Stated
-from ..readers.columns import COLUMNS
+from ..readers.columns import COLUMNS, TIMES
 from ..readers.headers import header_of, square_header
 from ..readers.square import SquareTable
 from .request_file import LIFETIME
@@ -20,7 +20,7 @@ NEEDED = {"source", "target", "bandwidth"}
 
 
 class Traffic(NamedTuple):
-    """Demands as they were read. Their names are looked up once the substrate is known."""
+    """A matrix's demands as they were read. Their sites are looked up once the network is known."""
 
     file: str
     written: Sequence[Demand]
@@ -28,13 +28,12 @@ class Traffic(NamedTuple):
     lines: Sequence[int] = ()
     by_position: bool = False
     directions: TrafficDirections | None = None
+    name: str = ""
+    """What tells it from the other matrices of a series."""
 
     @classmethod
-    def read(cls, source: Source) -> "Traffic":
-        """Rows of source, target and amount, or a square table."""
-        source = source.sheet_of("traffic") or (
-            source.sheets[0] if len(source.sheets) == 1 else source
-        )
+    def read(cls, source: Source) -> "list[Traffic]":
+        """Read a square table, or rows of source, target and amount: a matrix for each time."""
         table: Table
         in_rows = header_of(source.head, COLUMNS["traffic"], NEEDED.issubset, source.columns.chosen)
         if not in_rows and not source.sheets and (square := square_header(source.start)):
@@ -42,27 +41,35 @@ class Traffic(NamedTuple):
         else:
             wanted = "the columns source, target and bandwidth, nor a square table of sites"
             table = Table(source, COLUMNS["traffic"], NEEDED.issubset, wanted)
-        demands, lines = [], []
-        for (line, row), amounts in zip(table.rows, table.amounts(("bandwidth",)), strict=True):
-            if empty := sorted(name for name in NEEDED if not row.get(name)):
-                raise table.source.error(line, f"the {empty[0]} is empty")
+        times = _times(table)
+        demands: dict[str, list[Demand]] = {time: [] for time in times}
+        lines: dict[str, list[int]] = {time: [] for time in demands}
+        rows = zip(table.rows, table.amounts(("bandwidth",)), times, strict=True)
+        for (line, row), amounts, time in rows:
+            if not row.keys() >= NEEDED:
+                raise table.source.error(line, f"the {min(NEEDED - row.keys())} is empty")
             if not 0 <= (amount := amounts.get("bandwidth", 0.0)) <= LARGEST:
                 raise table.source.error(
                     line, f"traffic must be from 0 to {LARGEST:g}, got {amount:g}"
                 )
             # A dash or `n/a` is an empty cell, which unlike a 0 does not list that direction.
             if "bandwidth" in amounts:
-                demands.append(Demand(row["source"], row["target"], amount))
-                lines.append(line)
-        if not demands:
+                demands[time].append(Demand(row["source"], row["target"], amount))
+                lines[time].append(line)
+        listed = sum(map(len, demands.values()))
+        if not listed:
             raise table.source.error(None, "it lists no demand")
         table.source.notes += counted(
-            len(table.rows) - len(demands),
+            len(table.rows) - listed,
             "cell",
             "demands without an amount, left out",
             "The traffic has no amount in {}, which is not the same as a listed 0.",
         )
-        return cls(table.source.name, demands, table.stated, lines)
+        return [
+            cls(table.source.name, demands[time], table.stated, lines[time], name=time)
+            for time in demands
+            if demands[time]
+        ]
 
     @classmethod
     def of(cls, found: Workload | Dataset, file: str) -> "Traffic | None":
@@ -93,7 +100,40 @@ class Traffic(NamedTuple):
                     ids[name] = (
                         _at(name, sites, place) if self.by_position else sites.node(name, place)
                     )
-        return tuple(Demand(ids[d.source], ids[d.target], d.bandwidth) for d in self.written)
+        return tuple([Demand(ids[d.source], ids[d.target], d.bandwidth) for d in self.written])
+
+
+def holds_traffic(sheet: Source) -> bool:
+    """Tell whether a sheet has the header of a list of demands, or is a square table."""
+    in_rows = header_of(sheet.head, COLUMNS["traffic"], NEEDED.issubset, sheet.columns.chosen)
+    return bool(in_rows or square_header(sheet.start))
+
+
+def _times(table: Table) -> list[str]:
+    """Return each row's time as it is written; it is empty if the table has no times."""
+    names = [name for name in table.headers if name in TIMES]
+    if "time" in table.source.columns.chosen and "time" in names:
+        names = [name for name in names if name in ("time", "date")]
+    columns = {name: [row.get(name, "") for _, row in table.rows] for name in names}
+    # A column that never changes, such as an interval of 300 s, is no part of a matrix's name.
+    varying = [name for name in names if len(set(columns[name])) > 1]
+    kept = [name for name in names if name in varying or (name == "date" and any(columns[name]))]
+    if not varying:
+        kept = names
+    for name in varying:
+        if "" in columns[name]:
+            line = table.rows[columns[name].index("")][0]
+            cause = f"{table.headers[name]!r} is empty, so the row belongs to no matrix"
+            raise table.source.error(line, f"{cause}; fill it in, or rename the column")
+    if not kept:
+        return [""] * len(table.rows)
+    times = list(map(" ".join, zip(*(columns[name] for name in kept), strict=True)))
+    first_spellings: dict[str, str] = {}
+    spellings = {
+        time: first_spellings.setdefault(time.casefold(), time.strip())
+        for time in dict.fromkeys(times)
+    }
+    return [spellings[time] for time in times]
 
 
 def _at(position: str, sites: Sites, place: str) -> str:
@@ -141,7 +181,8 @@ def fold(
         len(real) - len(directed),
         "demand",
         "demands added to another of the same direction",
-        "The traffic repeats a source and target in {}; such amounts are added up.",
+        "The traffic repeats a source and target in {}; such amounts are added up. "
+        "If they are of different times, name that column with --column time=NAME.",
     )
     line = (
         f"{len(directed):,} demands folded into requests, each pair of sites at the larger of its "
@@ -149,12 +190,13 @@ def fold(
     )
     notes.append(Note(line, topic="folding"))
     taken = {request.id for request in beside}
+    pinned = {site: VirtualNode(site, 0.0, candidates=(site,)) for site in sites.ids}
     return tuple(
         Request(
             _request_id(u, v, sites, taken),
             0.0,
             LIFETIME,
-            (VirtualNode(u, 0.0, candidates=(u,)), VirtualNode(v, 0.0, candidates=(v,))),
+            (pinned[u], pinned[v]),
             (VirtualLink(u, v, amount),),
         )
         for (u, v), amount in folded.items()

@@ -14,6 +14,7 @@ from ..model import (
     Failure,
     Request,
     Substrate,
+    SubstrateLink,
     Workload,
 )
 from ..model.notes import counted
@@ -106,12 +107,19 @@ def _entry_as_text(key: str, item: Any) -> Any:
 
 
 def _without_stale_directions(workload: Workload) -> Workload:
-    """Drop the capacities by direction of each link whose `bandwidth` has replaced them."""
+    """Drop the values by direction that a link's `bandwidth` or `metric` has replaced."""
     links = workload.substrate.links
-    if all(link.bandwidth_by_direction is None for link in links):
+    if not any(link.bandwidth_by_direction or link.metric_by_direction for link in links):
         return workload
-    links = tuple(link.with_capacities(*link.capacities) for link in links)
+    links = tuple(map(_with_current_directions, links))
     return replace(workload, substrate=replace(workload.substrate, links=links))
+
+
+def _with_current_directions(link: SubstrateLink) -> SubstrateLink:
+    link = link.with_capacities(*link.capacities)
+    if link.metrics is None:
+        return replace(link, metric_by_direction=None)
+    return link.with_metrics(*link.metrics)
 
 
 def _stale_direction_notes(substrate: Substrate) -> list[str]:
@@ -120,11 +128,17 @@ def _stale_direction_notes(substrate: Substrate) -> list[str]:
         for link in substrate.links
         if link.bandwidth_by_direction not in (None, link.capacities)
     ]
-    return counted(
+    notes = counted(
         len(stale),
         "link",
         "links whose bandwidth is not the smaller of bandwidth_by_direction, taken both ways",
         "On {}, `bandwidth` is not the smaller of `bandwidth_by_direction`, so it holds both ways.",
+    )
+    return notes + counted(
+        sum(link.metric_by_direction not in (None, link.metrics) for link in substrate.links),
+        "link",
+        "links whose metric is not the first of metric_by_direction, which is left out",
+        "On {}, `metric` is not the first of `metric_by_direction`, so the latter is left out.",
     )
 
 

@@ -8,6 +8,8 @@ from .units import Unit, parse_unit, split_amount, unit_in_header
 
 # 1,234 or 1.234: a fraction to some, and over a thousand to others.
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# Most numbers are written like this, and need no second look.
+PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(\D|$))")
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 SIZE = re.compile(r"([kmgt])(i?)b?", re.I)
@@ -54,10 +56,11 @@ def only_unit(units: Collection[Unit], what: str) -> Unit | None:
 
 def decimal_mark(text: str, small: bool) -> str:
     """The decimal mark that this number proves the file to use; empty if it proves none."""
-    marks = re.findall("[.,]", text)
-    if not marks or (AMBIGUOUS.fullmatch(text) and not small):
+    last = max(text.rfind("."), text.rfind(","))
+    if last < 0 or (AMBIGUOUS.fullmatch(text) and not small):
         return ""
-    return OTHER_MARK[marks[-1]] if marks.count(marks[-1]) > 1 else str(marks[-1])
+    mark = text[last]
+    return OTHER_MARK[mark] if text.count(mark) > 1 else mark
 
 
 def to_float(text: str, mark: str) -> float:

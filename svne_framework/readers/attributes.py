@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
-from .spellings import DIMENSIONS, SPELLINGS, plain_key, roles_of
+from .spellings import DIMENSIONS, METRICS, SPELLINGS, plain_key, roles_of
 from .topology import Topology
 from .units import Unit, parse_unit, split_amount, unit_in_header
 
@@ -18,7 +18,7 @@ __all__ = ["SPELLINGS", "plain_key", "topology_of_graph", "topology_of_rows"]
 
 
 _OF_NODES = ("cpu", "name", "longitude", "latitude", "x", "y", "position", "mtbf", "mttr")
-_OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost")
+_OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost", *METRICS)
 _NO_CAPACITY = {"id", "key", "source", "target", "internal", "hyperedge", "linkspeed", "geocodeid"}
 Attributes = Mapping[Any, Any]
 NodeRow = tuple[str, Attributes, str]
@@ -85,11 +85,12 @@ class _Row:
         return True
 
     def unused(self) -> list[str]:
-        """The keys of numbers that were not read."""
+        """The keys of numbers that were not read, or only as a weight, which may be anything."""
+        read = [key for key in self.roles.values() if plain_key(key) != "weight"]
         return [
             str(key)
             for key, value in self.values.items()
-            if key not in self.roles.values()
+            if key not in read
             and plain_key(key) not in _NO_CAPACITY
             and isinstance(value, str | int | float)
             and str(value)[0].isdigit()
@@ -216,6 +217,8 @@ def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_k
             circuit=row.text("circuit"),
             label=row.text("label"),
             cost=row.number("cost"),
+            metric=row.get("metric"),
+            reverse_metric=row.get("reverse_metric"),
             directed=directed if isinstance(directed, bool) else None,
             **amounts,
         )

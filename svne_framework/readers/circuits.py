@@ -22,6 +22,22 @@ class Link(NamedTuple):
     mtbf: float | None = None
     mttr: float | None = None
     bandwidth_by_direction: tuple[float, float] | None = None
+    metric: float | None = None
+    metric_by_direction: tuple[float, float] | None = None
+
+    def metric_from(self, node: str) -> float | None:
+        """Return the IGP metric in the direction that leaves `node`, if the file gives any."""
+        if self.metric_by_direction is None:
+            return self.metric
+        forward, backward = self.metric_by_direction
+        return forward if node == self.source else backward
+
+    def with_metrics(self, forward: float | None, backward: float | None) -> "Link":
+        """Return the link with these IGP metrics. An unknown one is the same as the other."""
+        if forward is None or backward is None or forward == backward:
+            known = backward if forward is None else forward
+            return self._replace(metric=known, metric_by_direction=None)
+        return self._replace(metric=forward, metric_by_direction=(forward, backward))
 
     def capacity_from(self, node: str) -> float | None:
         """Return the capacity in the direction that leaves `node`, if the file gives any."""
@@ -76,21 +92,29 @@ def _known(values: Iterable[float | None]) -> list[float]:
 
 
 def joined(circuit: Circuit) -> Link:
-    """Make one link of a circuit's rows, with each direction's own capacity."""
+    """Make one link of a circuit's rows, with each direction's own capacity and metric."""
     links = [row.link for row in circuit]
     first = links[0]
-    if len(links) == 1 and first.bandwidth_by_direction is None:
+    if len(links) == 1:
         return first
 
     def stated_from(node: str) -> float | None:
         stating = [link for link in links if link.source == node or link.bandwidth_by_direction]
         return min(_known(link.capacity_from(node) for link in stating), default=None)
 
-    return _worst_of(links).with_capacities(stated_from(first.source), stated_from(first.target))
+    def metric_from(node: str) -> float | None:
+        stating = [link for link in links if link.source == node or link.metric_by_direction]
+        return min(_known(link.metric_from(node) for link in stating), default=None)
+
+    link = _worst_of(links).with_metrics(metric_from(first.source), metric_from(first.target))
+    return link.with_capacities(stated_from(first.source), stated_from(first.target))
 
 
 def merged(circuits: Sequence[Circuit]) -> Link:
-    """Make one link of parallel circuits, whose capacities add up in each direction."""
+    """Make one link of parallel circuits, whose capacities add up in each direction.
+
+    It has the lowest of their metrics, which is the one that routers go by.
+    """
     links = [joined(circuit) for circuit in circuits]
     first = links[0]
 
@@ -98,12 +122,16 @@ def merged(circuits: Sequence[Circuit]) -> Link:
         capacities = _known(link.capacity_from(node) for link in links)
         return sum(capacities) if capacities else None
 
+    def lowest_metric_from(node: str) -> float | None:
+        return min(_known(link.metric_from(node) for link in links), default=None)
+
     link = _worst_of(links)._replace(id=None)
+    link = link.with_metrics(lowest_metric_from(first.source), lowest_metric_from(first.target))
     return link.with_capacities(total_from(first.source), total_from(first.target))
 
 
 def _worst_of(links: Sequence[Link]) -> Link:
-    """Return the first link with the worst of each value but the capacity."""
+    """Return the first link with the worst of each value but the capacity and the metric."""
     return links[0]._replace(
         delay=max(_known(link.delay for link in links), default=None),
         alpha=next(iter(_known(link.alpha for link in links)), None),
@@ -136,6 +164,12 @@ def named(pairs: Sequence[Sequence[Circuit]]) -> list[Link]:
     return links
 
 
+def _differ_in_metric(circuits: Sequence[Circuit]) -> bool:
+    links = [joined(circuit) for circuit in circuits]
+    ends = links[0].source, links[0].target
+    return any(len({link.metric_from(end) for link in links}) > 1 for end in ends)
+
+
 def circuit_notes(pairs: Sequence[Sequence[Circuit]], merge: bool) -> list[str]:
     """Return the notes on how the rows of all `pairs` became links, with or without `merge`."""
     if merge:
@@ -144,6 +178,13 @@ def circuit_notes(pairs: Sequence[Sequence[Circuit]], merge: bool) -> list[str]:
             "parallel circuit",
             "parallel links merged, capacities added",
             "Merging added {} to the first between the same sites, direction by direction.",
+        )
+        notes += counted(
+            sum(_differ_in_metric(pair) for pair in pairs),
+            "link",
+            "merged links whose circuits differ in metric, given the lowest",
+            "The circuits merged into {} differ in metric. The lowest holds for all their "
+            "capacity, although routers would not use the other circuits.",
         )
     else:
         notes = counted(

@@ -25,7 +25,21 @@ RESOURCES = {
     "gpu": ("gpu", "gpus"),
     "storage": ("storage", "disk", "storagegb", "diskgb", "storagetb", "disktb"),
 }
-_OF_LINKS = ("reverse", "delay", "alpha", "length", "circuit", "cost")
+_OF_LINKS = ("reverse", "delay", "alpha", "length", "circuit", "cost", "metric", "reverse_metric")
+# Each column that tells the matrices of a series apart is a quantity of its own, as a table may
+# have several: a date, an hour and a minute.
+TIMES: Columns = {
+    "time": ("time", "timeutc", "utctime", "localtime", "timeofday", "utc"),
+    "date": ("date", "dateutc"),
+    "timestamp": ("timestamp", "timestamputc", "ts", "epoch", "unixtime"),
+    "datetime": ("datetime", "datetimeutc", "dateandtime"),
+    "start time": ("starttime", "intervalstart", "periodstart"),
+    "hour": ("hour", "hours", "hr", "hourofday", "hourutc"),
+    "slot": ("slot", "timeslot", "timestep"),
+    "weekday": ("weekday", "dayofweek"),
+    **{name: (name,) for name in ("minute", "day", "week", "month", "quarter", "year")},
+    **{name: (name,) for name in ("period", "interval", "snapshot", "matrix", "scenario")},
+}
 _OF_SITES = ("cpu", "longitude", "latitude", "x", "y")
 _PARTS = ENDS | {
     "link": ("link", "span", "edge", "linkid", "linkname"),
@@ -50,7 +64,7 @@ COLUMNS: dict[str, Columns] = {
         "max_delay": ("maxdelay", "maxlatency", "delaybound", *SPELLINGS["delay"]),
         "penalty": ("penalty",),
     },
-    "traffic": ENDS | {"bandwidth": (*DEMAND, *BANDWIDTH, "value")},
+    "traffic": ENDS | {"bandwidth": (*DEMAND, *BANDWIDTH, "value"), **TIMES},
     "groups": _PARTS | {"group": GROUP} | MEANS,
     "log": _PARTS
     | {

@@ -33,8 +33,11 @@ def find_header(text: str, columns: Columns, accepts: Accepts) -> Header | None:
 def header_of(text: str, columns: Columns, accepts: Accepts, chosen: Chosen) -> Header | None:
     """As `find_header`, with the columns that the user named."""
     found = []
+    head = text[:HEAD_CHARACTERS]
     for separator in SEPARATORS:
-        rows = top_rows(text, separator, 10 * TITLE_ROWS)
+        if separator not in head and separator != SEPARATORS[0]:
+            continue
+        rows = top_rows(head, separator, 10 * TITLE_ROWS)
         for position, (line, cells) in enumerate(rows[:TITLE_ROWS]):
             roles = {cell: role_of(cell, columns, chosen) for cell in cells}
             named = set(roles.values()) - {""}

@@ -12,6 +12,7 @@ from .columns import COLUMNS, RESOURCES, has_ends
 from .headers import header_of, square_header
 from .names import Names
 from .source import Source
+from .spellings import METRICS
 from .table import Table
 from .topology import Topology
 from .units import parse_unit
@@ -46,7 +47,8 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
     ids |= {node: node for node in topology.sites}
     names, groups, members = Names(reversed(ids)), Names(), dict[str, list[Any]]()
     rows = table.amounts(LINK_AMOUNTS, ("alpha",))
-    for (line, row), amounts, cost in zip(table.rows, rows, _costs(table), strict=True):
+    costs, metrics = _costs(table), _metrics(table, topology)
+    for (line, row), amounts, cost, metric in zip(table.rows, rows, costs, metrics, strict=True):
         place, ends = f"line {line}", []
         for end in ("source", "target"):
             if end not in row:
@@ -62,7 +64,7 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
         ]
         # A group must name this row, and not its parallel circuits.
         label = row.get("label") or (f"{ends[0]}-{ends[1]}/{line}" if own else None)
-        values = _both_ways(amounts | cost)
+        values = _both_ways(amounts | cost | metric)
         topology.add_link(
             ends[0], ends[1], place, circuit=row.get("circuit"), label=label, **values
         )
@@ -75,12 +77,16 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
         file.notes.append(Note(text, "The lengths have no unit, and are taken as km."))
     file.notes += names.notes("names of sites") + groups.notes("names of groups")
     _state(topology, table)
-    topology.hints |= {"bandwidth": table.unused, "delay": table.unused}
+    topology.hints |= {"bandwidth": [*table.unused], "delay": [*table.unused]}
+    if plain_key(weight := table.headers.get("metric", "")) == "weight":
+        # A weight may be anything.
+        topology.hints["bandwidth"].append(weight)
+        topology.hints["delay"].append(weight)
     return topology
 
 
 def _link_table(source: Source) -> Table:
-    if source.sheets and not source.sheet_of("links") and source.sheet_of("traffic"):
+    if source.sheets and not source.sheet_of("links") and source.sheets_of("traffic"):
         raise source.error(None, NO_NETWORK)
     source, wanted = source.sheet_of("links") or source, "the columns source and target"
     try:
@@ -89,7 +95,7 @@ def _link_table(source: Source) -> Table:
         if "no header row" in str(error) and not source.sheets and square_header(source.text):
             raise source.error(None, NO_NETWORK) from None
         raise
-    if len(table.headers) == 2 and [plain_key(h) for h in table.unused] in (
+    if len(table.headers.keys() - METRICS) == 2 and [plain_key(h) for h in table.unused] in (
         ["demand"],
         ["traffic"],
     ):
@@ -104,6 +110,18 @@ def _both_ways(amounts: dict[str, float]) -> dict[str, Any]:
         if back in values:
             values[name] = max(values.pop(back), values.get(name, amounts[back]))
     return values
+
+
+def _metrics(table: Table, topology: Topology) -> list[dict[str, float]]:
+    """Return each row's IGP metrics. A fault in them does not keep the table from being read."""
+    fault = table.unclear_metric
+    if fault is None:
+        try:
+            return table.numbers([name for name in METRICS if name in table.headers])
+        except InputError as error:
+            fault = str(error).removeprefix(f"{table.source.name}, ")
+    topology.drop_metrics(fault)
+    return [{} for _ in table.rows]
 
 
 def _costs(table: Table) -> list[dict[str, float]]:

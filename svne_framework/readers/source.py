@@ -61,10 +61,7 @@ class Source:
 
     def sheet_of(self, kind: str) -> "Source | None":
         """The sheet of links, sites, requests, traffic, groups, log or rates: by name or header."""
-        names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in self.sheets]
-        found = [sheet for sheet, named in names if named == kind] or [
-            sheet for sheet, named in names if not named and _kind_by_content(sheet) == kind
-        ]
+        found = self.sheets_of(kind)
         found = [sheet for sheet in found if (sheet.sheet or "").lower() == kind] or found
         if found[1:]:
             listed = " and ".join(repr(sheet.sheet) for sheet in found)
@@ -72,6 +69,18 @@ class Source:
                 None, f"the sheets {listed} may each hold the {kind}; name one {kind!r}"
             )
         return found[0] if found else None
+
+    def sheets_of(self, kind: str) -> "list[Source]":
+        """Return the sheets that are named as this kind of table, or else those that look so."""
+        names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in self.sheets]
+        return [sheet for sheet, named in names if named == kind] or [
+            sheet for sheet, named in names if not named and sheet._kind_by_content == kind
+        ]
+
+    @cached_property
+    def _kind_by_content(self) -> str | None:
+        kind = kind_by_header(self.text, self.columns.chosen)
+        return kind or ("traffic" if square_header(self.text) else None)
 
     @cached_property
     def text(self) -> str:
@@ -110,11 +119,6 @@ class Source:
     def error(self, line: int | None, cause: str) -> InputError:
         """The error to raise about a line of this file, or about all of it."""
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
-
-
-def _kind_by_content(sheet: Source) -> str | None:
-    kind = kind_by_header(sheet.text, sheet.columns.chosen)
-    return kind or ("traffic" if square_header(sheet.text) else None)
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,18 @@ SPELLINGS = {
     "cost": ("cost", "unitcost", "linkcost"),
     "mtbf": ("mtbf", "mttf"),
     "mttr": ("mttr",),
+    "metric": (
+        *("metric", "igpmetric", "igpcost", "igpweight", "ospfcost", "ospfmetric", "ospfweight"),
+        *("ospflinkweight", "isismetric", "isiscost", "isisweight", "linkmetric", "routingmetric"),
+        *("routingweight", "routingcost", "metricab", "metricaz", "forwardmetric", "metricforward"),
+        *("igp", "ospf", "isis", "linkweight", "weight"),
+    ),
+    "reverse_metric": (
+        *("reversemetric", "metricreverse", "metricback", "backwardmetric", "metricbackward"),
+        *("metricba", "metricza"),
+    ),
 }
+METRICS = ("metric", "reverse_metric")
 DIMENSIONS = {
     "bandwidth": "bandwidth",
     "reverse": "bandwidth",

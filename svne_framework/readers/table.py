@@ -13,6 +13,7 @@ from ..model.notes import Note, counted
 from .amounts import (
     AMBIGUOUS,
     OTHER_MARK,
+    PLAIN,
     Stated,
     decimal_mark,
     header_unit,
@@ -37,7 +38,7 @@ from .headers import (
 )
 from .names import loose
 from .source import Source
-from .spellings import DIMENSIONS
+from .spellings import DIMENSIONS, METRICS
 from .units import Unit
 
 __all__ = ["Columns", "Table", "find_header"]
@@ -46,10 +47,11 @@ MEASURES = DIMENSIONS | {"max_delay": "delay", "ram": "size", "storage": "size"}
 MEASURES |= dict.fromkeys(("start", "end", "duration"), "time")
 """The dimension of each quantity that may have a unit."""
 # Of two columns that may hold one of these, the better spelling is taken.
-RANKED = ("name", "label", "circuit", "request", "group", "link", "cost", "length")
+RANKED = ("name", "label", "circuit", "request", "group", "link", "cost", "length", *METRICS)
 # A header that stands twice gives the two directions of a link.
 WAY_BACK = {"bandwidth": "reverse", "delay": "delay back", "length": "length back"}
 MEASURES |= {back: MEASURES[name] for name, back in WAY_BACK.items()}
+WAY_BACK["metric"] = "reverse_metric"
 EMPTY = ("-", "–", "—", "n/a", "#n/a")
 
 
@@ -78,13 +80,20 @@ class Table:
         self.headers = {name: header for name, header in zip(names, headers, strict=True) if name}
         """The header of each quantity, as it was written."""
         spare = {at: h for at, (h, n) in enumerate(zip(headers, names, strict=True)) if h and not n}
-        numeric, sites = set[int](), set[str]()
+        numeric: set[int] = set()
+        sites: set[str] = set()
+        spellings: set[str] = set()
         for line, cells in self._body(headers, names):
             row = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
             self.rows.append((line, row))
-            numeric.update(at for at in spare if at < len(cells) and cells[at][:1].isdigit())
-            sites.update(loose(row[end]) for end in ("source", "target") if end in row)
-            within_limit(len(sites), "substrate nodes", source.name)
+            for at in spare:
+                if at < len(cells) and cells[at][:1].isdigit():
+                    numeric.add(at)
+            for end in (row.get("source"), row.get("target")):
+                if end and end not in spellings:
+                    spellings.add(end)
+                    sites.add(loose(end))
+                    within_limit(len(sites), "substrate nodes", source.name)
         self._drop_bare_total()
         self.unused = [spare[at] for at in sorted(numeric)]
         """The headers of numbers that were not read."""
@@ -103,6 +112,8 @@ class Table:
         self.rows: list[tuple[int, dict[str, str]]] = []
         self.stated: Stated = {}
         """By dimension, the units that `amounts` met."""
+        self.unclear_metric: str | None = None
+        """Why it cannot be told which column holds the metric, if several may."""
 
     def _roles(self, headers: list[str], columns: Columns) -> list[str]:
         chosen = self.source.columns.chosen
@@ -136,9 +147,10 @@ class Table:
                     names[at] = back
                 elif ranks[at] == ranks[first]:
                     twins = f"the columns {headers[first]!r} and {headers[at]!r} both mean {name}"
-                    raise self.source.error(
-                        self._line, f"{twins}; rename one, or choose with --column"
-                    )
+                    cause = f"{twins}; rename one, or choose with --column"
+                    if name not in METRICS:
+                        raise self.source.error(self._line, cause)
+                    self.unclear_metric = f"line {self._line}: {cause}"
         for at, header in enumerate(headers):
             if not names[at] and (unit := re.fullmatch("(.*?)units?", plain_key(header))):
                 of = role_of(unit[1], columns, {}) if unit[1] else self._lone_unit(at, names)
@@ -247,9 +259,13 @@ class Table:
         """Each row's numbers; and by column and row, the units that stand beside them."""
         texts: dict[str, dict[int, str]] = {name: {} for name in dimensions}
         units: dict[str, dict[int, Unit]] = {name: {} for name in dimensions}
+        with_unit_column = {name for name in dimensions if f"{name} unit" in self.headers}
         for at, (line, row) in enumerate(self.rows):
             for name, dimension in dimensions.items():
                 if name not in row or row[name].lower() in EMPTY:
+                    continue
+                if PLAIN.fullmatch(row[name]) and name not in with_unit_column:
+                    texts[name][at] = row[name]
                     continue
                 try:
                     texts[name][at], unit = number_and_unit(row[name], dimension)
@@ -270,6 +286,9 @@ class Table:
         self, name: str, texts: dict[int, str], marks: set[str], small: bool
     ) -> Iterator[tuple[int, float]]:
         usual = "," if self._separator == ";" else "."
+        if marks <= {"."} and (marks or usual == ".") and all(map(PLAIN.fullmatch, texts.values())):
+            yield from zip(texts, map(float, texts.values()), strict=True)
+            return
         others = [text for text in texts.values() if not AMBIGUOUS.fullmatch(text)]
         are_whole, thousands = bool(others) and all(map(str.isdigit, others)), []
         for at, text in texts.items():
@@ -317,9 +336,9 @@ def _is_unit(text: str, quantity: str) -> bool:
 
 def _is_total(cells: list[str], ends: list[int]) -> bool:
     """Total is also a name: a row with two ends is a link, and one with more words is data."""
-    first, *rest = filter(None, cells)
-    if not TOTAL.fullmatch(first):
+    if not TOTAL.fullmatch(next(filter(None, cells))):
         return False
+    first, *rest = filter(None, cells)
     if ends:
         return not all(at < len(cells) and cells[at] not in ("", *EMPTY) for at in ends)
     return is_sum(first) and all(map(NUMBER.fullmatch, rest))

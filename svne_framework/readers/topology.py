@@ -1,5 +1,6 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from unicodedata import normalize
@@ -7,7 +8,7 @@ from unicodedata import normalize
 from ..model import Substrate
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
-from ..model.notes import counted
+from ..model.notes import Note, counted
 from ..model.substrate import GroupDetails
 from ..model.values import LARGEST, LinkName
 from .circuits import Circuit, Link, Listing, circuit_notes, circuits_of, merged, named
@@ -59,6 +60,8 @@ class Topology:
         """By dimension, the units that the file used. A dimension without any is absent."""
         self.hints: dict[str, list[str]] = {"bandwidth": [], "cpu": []}
         """The unused numeric attributes of links and of nodes, which might hold that capacity."""
+        self.metric_fault: str | None = None
+        """The place and the cause of the first value that is no metric. Then no link has one."""
         self._rows = 0
         self._named: dict[str, list[Listing]] = {}
         self._directions: set[tuple[str, str, str]] = set()
@@ -80,6 +83,7 @@ class Topology:
             )
         for link in substrate.links:
             forward, backward = link.capacities
+            metric, reverse_metric = link.metrics or (None, None)
             topology.add_link(
                 link.source,
                 link.target,
@@ -94,6 +98,8 @@ class Topology:
                 modules=link.modules,
                 mtbf=link.mtbf,
                 mttr=link.mttr,
+                metric=metric,
+                reverse_metric=reverse_metric,
             )
         for group, members in substrate.groups.items():
             topology.add_group(group, "", links=members)
@@ -154,13 +160,16 @@ class Topology:
         label: str | None = None,
         directed: bool | None = None,
         reverse: float | None = None,
+        metric: float | str | None = None,
+        reverse_metric: float | str | None = None,
     ) -> None:
         """Add a link between two nodes that were added before.
 
         Rows with different `circuit`s are different links, whatever their directions. A `label`
         only names the row, for groups and as the id of a parallel circuit. `directed` overrides
         the topology's for this row. `reverse` is the capacity from `target` to `source`, for a row
-        that gives both directions.
+        that gives both directions. `metric` and `reverse_metric` are the IGP's, as numbers or as
+        text. One that is not above 0 is no error here: see `drop_metrics`.
         """
         source, target = normalize("NFC", source), normalize("NFC", target)
         for end in (source, target):
@@ -184,6 +193,9 @@ class Topology:
         if source == target:
             self._loops += 1
             return
+        if metric is not None or reverse_metric is not None:
+            metrics = self._metric(place, metric), self._metric(place, reverse_metric)
+            link = link.with_metrics(*metrics)
         if circuit:
             if (source, target, circuit) in self._directions:
                 cause = f"the circuit {circuit!r} from {source} to {target} is listed twice"
@@ -195,6 +207,26 @@ class Topology:
         for name in filter(None, {circuit, label}):
             self._named.setdefault(name, []).append(row)
         self.spans.setdefault(pair, Span(source, target))
+
+    def drop_metrics(self, fault: str) -> None:
+        """Leave all links without metrics, because of the `fault` that one of them has.
+
+        A `weight` may mean anything, so the fault is an error only where metrics are needed.
+        """
+        self.metric_fault = self.metric_fault or fault
+
+    def _metric(self, place: str, value: float | str | None) -> float | None:
+        if value is None:
+            return None
+        try:
+            metric = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError, OverflowError):
+            metric = math.nan
+        if 0 < metric <= LARGEST:
+            return metric
+        shown = f"{value!r:.40}" if math.isnan(metric) else f"{metric:g}"
+        self.drop_metrics(f"{place}: a metric must be a number above 0, got {shown}")
+        return None
 
     def add_group(
         self,
@@ -225,9 +257,11 @@ class Topology:
 
     def links(self, merge: bool = False) -> list[Link]:
         """The final links: every circuit, or with `merge` one link for each pair of nodes."""
-        if not merge:
-            return named(self._circuits())
-        return [merged(pair) for pair in self._circuits()]
+        pairs = self._circuits()
+        links = [merged(pair) for pair in pairs] if merge else named(pairs)
+        if self.metric_fault:
+            return [link.with_metrics(None, None) for link in links]
+        return links
 
     def groups(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
         """Each group's links, as `links(merge)` names them."""
@@ -255,6 +289,7 @@ class Topology:
         linked = {end for pair in self.spans for end in pair}
         return [
             *self.remarks,
+            *self._metric_notes(),
             *counted(
                 self._loops,
                 "row",
@@ -269,6 +304,12 @@ class Topology:
             ),
             *circuit_notes(self._circuits(), merge),
         ]
+
+    def _metric_notes(self) -> list[str]:
+        if not self.metric_fault:
+            return []
+        line = f"routing weights not used ({self.metric_fault})"
+        return [Note(line, f"The file's routing weights are not used ({self.metric_fault}).")]
 
     def _circuits(self) -> list[list[Circuit]]:
         return [circuits_of(rows) for rows in self.listings.values()]

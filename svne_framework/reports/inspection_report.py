@@ -28,6 +28,12 @@ def inspection_report(found: dict[str, Any]) -> list[RenderableType]:
     if found["demands"]:
         traffic = amount(found["traffic"]) + units.get("bandwidth", "")
         table.add_row("Traffic", f"{traffic} in {count(found['demands'], 'demand')}")
+    if matrices := found.get("matrices"):
+        busiest = max(matrices, key=lambda matrix: matrix["traffic"])
+        span = f"{len(matrices):,} matrices, from {matrices[0]['name']} to {matrices[-1]['name']}"
+        table.add_row("Series", literal(f"{span}; the traffic above is that of {busiest['name']}"))
+    if with_metric := found["links_with_metric"]:
+        table.add_row("IGP metrics", f"on {with_metric:,} of {count(found['circuits'], 'circuit')}")
     if found["resources"]:
         table.add_row("Resources", literal(", ".join(found["resources"])))
     located = f"{found['coordinates']}, on {count(found['located_nodes'], 'node')}"

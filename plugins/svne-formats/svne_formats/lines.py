@@ -1,5 +1,8 @@
 """Reads a text of whitespace-separated rows, and knows at which line it is."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 from svne_framework import InputError
 from svne_framework.readers import Source, within_limit
 
@@ -42,6 +45,16 @@ class Lines:
             raise self.error(f"expected {what} with {columns} columns, found {len(words)}")
         return words
 
+    def table(self, count: int, columns: int) -> Iterator[list[str]]:
+        """Take the next `count` rows one by one, each of which must have so many `columns`."""
+        rows = self._rows
+        for row in range(count):
+            if rows and len(rows[-1][1]) == columns:
+                self.line, words = rows.pop()
+                yield words
+            else:
+                yield self.take(f"row {row + 1} of {count}", columns, columns)
+
     def finish(self, promise: str) -> None:
         """Refuse rows beyond those that the header promised."""
         if self._rows:
@@ -73,4 +86,4 @@ class Lines:
 def first_rows(source: Source, count: int) -> list[list[str]]:
     """The first rows of a file, for telling its format."""
     rows = (line.split() for line in source.head.split("\n", 200)[:200])
-    return [row for row in rows if row and row[0][0] != "#"][:count]
+    return list(islice((row for row in rows if row and row[0][0] != "#"), count))

@@ -10,6 +10,7 @@ from .fields import bandwidth_unit, converted, demand, location, note_unused, on
 from .xml_tree import Element, has_element, parse_xml
 
 FIBRE_KM_PER_S = 200_000.0
+METRIC_KEYS = ("ospf-linkWeight", "linkWeight")
 
 
 class Net2Plan(Reader):
@@ -41,6 +42,15 @@ class Net2Plan(Reader):
 
 def _by_id(elements: list[Element]) -> list[tuple[str, Element]]:
     return [(e.attributes.get("id", str(position)), e) for position, e in enumerate(elements)]
+
+
+def _metric(link: Element) -> str | None:
+    """Return a link's IGP weight, which is an element below it or one of its own attributes."""
+    below = {a.attributes.get("key"): a.attributes.get("value") for a in link.below("attribute")}
+    for key in METRIC_KEYS:
+        if weight := below.get(key) or link.attributes.get(key):
+            return weight
+    return None
 
 
 class _Design:
@@ -103,6 +113,7 @@ class _Design:
                 length=length,
                 circuit=min(code, twin) if parallel else None,
                 label=code,
+                metric=_metric(link),
             )
         if unit:
             self.topology.state(unit)

@@ -33,7 +33,6 @@ class PyNtm(Reader):
         interfaces, nodes, demands = (tables.pop(title, []) for title in COLUMNS)
         for title, rows in tables.items():
             note_unused(source, f"rows of {title}", len(rows))
-        note_unused(source, "routing weights", sum("cost" in row for _, row in interfaces))
         points = placed([location(source, n, row.get("lon"), row.get("lat")) for n, row in nodes])
         topology = Topology(source.name, geographic=on_earth(source, points), directed=True)
         for (line, row), point in zip(nodes, points, strict=True):
@@ -48,7 +47,12 @@ class PyNtm(Reader):
                     topology.add_node(node, f"line {line}")
             capacity = number(source, line, row["capacity"], "capacity")
             topology.add_link(
-                u, v, f"line {line}", bandwidth=capacity, circuit=row.get("circuit_id")
+                u,
+                v,
+                f"line {line}",
+                bandwidth=capacity,
+                circuit=row.get("circuit_id"),
+                metric=row.get("cost"),
             )
         traffic = []
         for line, row in demands:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from svne_framework import Demand
 from svne_framework.readers import Dataset, Reader, Source, Topology
 
-from .fields import note_unused, on_earth, placed
+from .fields import on_earth, placed
 from .lines import Lines, first_rows
 
 
@@ -24,12 +24,7 @@ class Repetita(Reader):
         lines = Lines(source)
         if lines.peek()[:1] != ["DEMANDS"]:
             return Dataset(_graph(lines))
-        traffic = tuple(
-            Demand(
-                str(lines.count(u, "src")), str(lines.count(v, "dest")), lines.number(amount, "bw")
-            )
-            for _, u, v, amount in _section(lines, "DEMANDS", "label src dest bw", None)
-        )
+        traffic = _demands(lines)
         lines.finish(f"{len(traffic)} demands")
         return Dataset(
             Topology(source.name),
@@ -39,6 +34,18 @@ class Repetita(Reader):
         )
 
 
+def _demands(lines: Lines) -> tuple[Demand, ...]:
+    positions: dict[str, str] = {}
+    demands = []
+    for _, u, v, amount in _section(lines, "DEMANDS", "label src dest bw", None):
+        if u not in positions:
+            positions[u] = str(lines.count(u, "src"))
+        if v not in positions:
+            positions[v] = str(lines.count(v, "dest"))
+        demands.append(Demand(positions[u], positions[v], lines.number(amount, "bw")))
+    return tuple(demands)
+
+
 def _section(lines: Lines, title: str, header: str, limit: str | None) -> Iterator[list[str]]:
     word, size = lines.take(f"`{title} count`", 2, 2)
     if word != title:
@@ -46,8 +53,7 @@ def _section(lines: Lines, title: str, header: str, limit: str | None) -> Iterat
     count, columns = lines.count(size, "the count", limit), header.split()
     if lines.take(f"`{header}`") != columns:
         raise lines.error(f"expected `{header}`")
-    for row in range(count):
-        yield lines.take(f"row {row + 1} of {count}", len(columns), len(columns))
+    yield from lines.table(count, len(columns))
 
 
 def _graph(lines: Lines) -> Topology:
@@ -69,10 +75,15 @@ def _graph(lines: Lines) -> Topology:
             raise lines.error(f"a link to no node: {max(u, v)}, of nodes 0 to {len(ids) - 1}")
         bandwidth, delay = lines.number(row[4], "bw"), lines.number(row[5], "delay")
         topology.add_link(
-            ids[u], ids[v], lines.place, bandwidth=bandwidth, delay=delay, label=row[0]
+            ids[u],
+            ids[v],
+            lines.place,
+            bandwidth=bandwidth,
+            delay=delay,
+            label=row[0],
+            metric=row[3],
         )
     lines.finish(f"{edges} edges")
-    note_unused(source, "routing weights", edges)
     source.notes.append(
         "the file names no units: bandwidths (kbit/s by custom) and delays are kept"
     )

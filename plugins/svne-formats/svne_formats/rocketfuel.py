@@ -31,9 +31,12 @@ class Rocketfuel(Reader):
                 if node not in seen:
                     seen.add(node)
                     topology.add_node(node, lines.place)
-            topology.add_link(u, v, lines.place, delay=value if is_delay else None)
+            if is_delay:
+                topology.add_link(u, v, lines.place, delay=value)
+            else:
+                topology.add_link(u, v, lines.place, metric=value)
         if not is_delay:
             source.notes.append(
-                f"routing weights not used (only a `latencies` file gives delays): {rows:,}"
+                f"values taken as IGP metrics (only a `latencies` file gives delays): {rows:,}"
             )
         return Dataset(topology)

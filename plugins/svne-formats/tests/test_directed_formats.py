@@ -65,3 +65,22 @@ def test_directions_last_into_a_saved_workload(tmp_path, network, traffic, direc
     assert workload.traffic_directions == directions
     svne.save(workload, tmp_path / "w.json")
     assert svne.load(tmp_path / "w.json") == workload
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        REPETITA.replace("back 1 0 1", "back 1 0 7"),
+        PYNTM.replace("B-to-A\t1", "B-to-A\t7"),
+        NET2PLAN.replace('"100"/>', '"100" linkWeight="1"/>').replace(
+            '"10"/>', '"10"><attribute key="ospf-linkWeight" value="7.0"/></link>'
+        ),
+        "A B 1\nB A 7\n",
+    ],
+    ids=["repetita", "pyntm", "net2plan", "rocketfuel"],
+)
+def test_each_direction_has_its_metric(tmp_path, caplog, network):
+    (tmp_path / "network").write_text(network)
+    workload = svne.load(tmp_path / "network", settings={"requests.count": 0})
+    assert [link.metrics for link in workload.substrate.links] == [(1, 7)]
+    assert "weights not used" not in caplog.text

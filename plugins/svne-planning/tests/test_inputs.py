@@ -274,3 +274,168 @@ def test_a_group_without_members_is_not_counted_as_tried(svne):
     case = read_case(written("w.json", json.dumps(document)))
     assert [outage.name for outage in list_outages(case, ["group"])] == ["duct"]
     assert "'empty' has no link and no site" in said(case)
+
+
+WITH_METRICS = "source,target,capacity,delay,metric\nA,B,10,2,3\nB,C,40,0,4\nB,A,5,2,7\n"
+HOURS = f"hour,{ROWS}8,A,B,6\n8,B,A,2\n9,A,B,1\n9,C,A,3\n"
+DASHED = (
+    "source,target,capacity,circuit,srlg\n"
+    "St-Gall,Zug,9,x,duct\nSt-Gall,Zug,9,y,\nZug,Chur,9,,duct\nChur,St-Gall,9,Zug,\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        (None, [3, 7, 4, 4]),
+        ("hops", [1, 1, 1, 1]),
+        ("delay", [2, 2, 0.002, 0.002]),
+        ("inverse-capacity", [4, 8, 1, 1]),
+    ],
+)
+def test_metrics_by_arc(rule, expected):
+    case = case_of(WITH_METRICS, metric=rule)
+    case.require_metrics()
+    assert case.problem.network.metric.tolist() == expected
+    assert any("replaces the file's own" in note for note in case.notes) == (rule is not None)
+
+
+@pytest.mark.parametrize(
+    ("links", "rule", "cause"),
+    [
+        (TRIANGLE, "delay", "not every link has a delay"),
+        (TRIANGLE + "C,D,\n", "inverse-capacity", "not every link has a capacity"),
+        (TRIANGLE + "C,D,0\n", "inverse-capacity", "C–D has a capacity of 0"),
+        (TRIANGLE, "cost", "expected hops, delay, inverse-capacity"),
+    ],
+)
+def test_a_rule_needs_its_values(links, rule, cause):
+    with pytest.raises(InputError, match=cause):
+        case_of(links, metric=rule, upgrade=True)
+
+
+@pytest.mark.parametrize(
+    ("links", "cause"),
+    [
+        (TRIANGLE, "the network has none"),
+        (WITH_METRICS + "C,A,1,1,\n", "the link C–A has none"),
+        (WITH_METRICS + "C,A,1,1,0\n", "line 5: a metric must be a number above 0"),
+    ],
+)
+def test_missing_metrics_are_an_error_only_once_required(links, cause):
+    case = case_of(links)
+    assert case.problem.network.metric is None
+    with pytest.raises(InputError, match=f"{cause}.*--column metric=NAME.*--metric hops"):
+        case.require_metrics()
+
+
+def test_the_metrics_of_candidates():
+    offers = written("new.csv", "source,target,cost,metric\nA,C,1,9\nB,C,1,\n")
+    case, _ = with_prices(case_of(WITH_METRICS), None, offers)
+    metric = case.problem.network.metric
+    assert metric[:6].tolist() == [3, 7, 4, 4, 9, 9]
+    assert metric[6] >= metric[:6].sum()
+    with pytest.raises(InputError, match="the candidate B–C"):
+        case.require_metrics()
+    case, _ = with_prices(case_of(WITH_METRICS, metric="hops"), None, offers)
+    assert case.problem.network.metric.tolist() == [1] * 8
+
+
+@pytest.mark.parametrize(
+    ("given", "share"),
+    [("80%", 0.8), ("80 %", 0.8), ("0,8", 0.8), (0.8, 0.8), (80, 0.8), ("120%", 1.2), (1.2, 1.2)],
+)
+def test_the_limit_scales_the_capacities(given, share):
+    case = case_of(max_utilisation=given)
+    assert case.problem.network.max_utilisation == share
+    assert case.problem.network.capacity.tolist() == [10 * share] * 6
+    assert case.real_capacities.tolist() == [10] * 6
+
+
+@pytest.mark.parametrize("given", [0, "-5%", "full", "nan", "inf", "", 5])
+def test_a_limit_that_is_unclear(given):
+    with pytest.raises(InputError, match="--max-utilisation"):
+        case_of(max_utilisation=given)
+
+
+@pytest.mark.parametrize(
+    ("name", "links"),
+    [
+        ("y", {1}),
+        ("St-Gall–Zug (x)", {0}),
+        ("St-Gall-Zug", {0, 1}),
+        ("zug — st-gall", {0, 1}),
+        ("duct", {0, 2}),
+        ("link:Zug", {3}),
+        ("site:Zug", {0, 1, 2}),
+    ],
+)
+def test_names_of_what_is_down(name, links):
+    case = case_of(DASHED, ROWS + "Chur,St-Gall,1\n", down=[name])
+    network = case.problem.network
+    assert case.down.links == network.out_of_service == links
+    assert network.capacity[::2].tolist() == [0 if link in links else 9 for link in range(4)]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("Zug", "write 'link:Chur–St-Gall' or 'site:Zug'"),
+        ("Chur-Zog", "did you mean 'Chur–Zug'"),
+        ("Chur", "nothing left to carry"),
+    ],
+)
+def test_names_that_cannot_be_down(name, cause):
+    with pytest.raises(InputError, match=cause):
+        case_of(DASHED, ROWS + "Chur,St-Gall,1\n", down=[name])
+
+
+def test_what_is_down_is_not_tried_again():
+    case = case_of(down=["A-B"])
+    names = [outage.name for outage in list_outages(case, ["link", "double"])]
+    assert names == ["B–C", "C–A", "B–C + C–A"]
+    with pytest.raises(InputError, match="no link left to try"):
+        list_outages(case_of(down=["A-B", "C-A", "B-C"]), ["link"])
+
+
+def test_a_site_that_is_down_strands_its_requests():
+    case = case_of(traffic=HOURS, down=["B"])
+    assert [request.id for request in case.workload.requests] == ["C→A"]
+    assert case.problem.matrices.tolist() == [[0], [3]]
+    assert case.stranded_by_maintenance == 8
+    assert [outage.name for outage in list_outages(case, ["node"])] == ["A", "C"]
+
+
+@pytest.mark.parametrize("site", "ABC")
+def test_no_request_is_placed_on_a_site_that_is_down(site):
+    request = {
+        "id": "r",
+        "nodes": [{"id": "u"}, {"id": "v"}],
+        "links": [{"source": "u", "target": "v", "bandwidth": 1}],
+    }
+    file = written("requests.json", json.dumps({"requests": [request]}))
+    case = case_of(traffic=None, settings={"requests.file": file}, down=[site])
+    assert {case.network.labels[host] for host in case.hosts["r"]} == set("ABC") - {site}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ({}, {"A→B": [6, 1], "B→A": [2, 0], "C→A": [0, 3]}),
+        ({"fold": True, "scale": 2}, {"A–B": [12, 2], "C–A": [0, 6]}),
+    ],
+)
+def test_a_series_beside_requests(arguments, expected):
+    requests = written("requests.csv", "request,source,target,bandwidth\nr,A,B,5\n")
+    case = case_of(traffic=HOURS, settings={"requests.file": requests}, **arguments)
+    problem = case.problem
+    found = dict(zip(demands_of(case), problem.matrices.T.tolist(), strict=True))
+    assert found == expected | {"r": [5 * arguments.get("scale", 1)] * 2}
+    assert problem.demands.amount.tolist() == problem.matrices.max(axis=0).tolist()
+    assert case.matrix_names == ("8", "9")
+
+
+def test_a_series_that_lists_each_pair_once_goes_each_way():
+    case = case_of(LOPSIDED, f"hour,{ROWS}8,A,B,6\n9,A,B,1\n")
+    assert list(demands_of(case)) == ["A→B", "B→A"]
+    assert case.problem.matrices.tolist() == [[6, 6], [1, 1]]

@@ -129,3 +129,23 @@ def test_sites_keep_their_order_for_traffic_that_goes_by_position():
     write_network(case, "up.csv")
     again = read_case("up.csv", settings={"requests.traffic": "traffic.csv"})
     assert list(again.hosts) == list(case.hosts) == ["C→B"]
+
+
+@pytest.mark.parametrize("name", ["up.csv", "up.json"])
+def test_metrics_and_links_that_are_down_read_back(name):
+    case = case_of(LINKS + "A,B,10\n", ONCE, down=["B-C"], max_utilisation="50%")
+    metrics = [1 / 3, 2, 5, 5, 7, 65535]
+    write_network(case.with_metrics(np.array(metrics)), name)
+    network = read_case(name, settings={"requests.traffic": "traffic.csv"}).problem.network
+    assert network.metric.tolist() == metrics
+    assert network.capacity.tolist() == [10] * 6
+
+
+def test_the_peaks_of_a_series_are_not_stored(caplog):
+    case = case_of(LINKS, "hour,source,target,demand\n8,A,B,6\n9,B,A,2\n")
+    write_network(case, "up.json")
+    stored = svne_framework.load("up.json")
+    assert (stored.requests, stored.traffic) == ((), ())
+    assert "without the traffic" in caplog.text
+    again = read_case("up.json", settings={"requests.traffic": "traffic.csv"})
+    assert again.problem.matrices.tolist() == case.problem.matrices.tolist()

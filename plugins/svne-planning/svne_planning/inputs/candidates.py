@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from svne_framework import Network, SubstrateLink
+from svne_framework import InputError, Network, SubstrateLink
 from svne_framework.readers import SPELLINGS, Note, Source, Table, suggest
 
 from .case import Case
@@ -18,7 +18,10 @@ COST_COLUMNS = {
     "unit_cost": ("unitcost", "costperunit"),
     "cost": ("cost", "price"),
 }
-LINK_COLUMNS = {name: SPELLINGS[name] for name in ("source", "target", "circuit", *MEASURED)}
+METRICS = ("metric", "reverse_metric")
+LINK_COLUMNS = {
+    name: SPELLINGS[name] for name in ("source", "target", "circuit", *MEASURED, *METRICS)
+}
 
 
 class Candidate(NamedTuple):
@@ -38,7 +41,8 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
     """Read a table of candidate links between the sites of a case.
 
     A column `cost` alone is the fixed cost. Beside a column of fixed costs it is the cost of a
-    unit. Amounts without a unit are in the units of the network's file.
+    unit. Amounts without a unit are in the units of the network's file. The case's rule for
+    metrics goes before a column `metric`, where the row has the delay or bandwidth for it.
 
     Returns:
         The candidates, and sentences on what reading them assumed.
@@ -62,14 +66,30 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
 
     circuits = {link.id for link in case.workload.substrate.links}
     candidates = []
-    for (line, cells), amounts in zip(table.rows, rows_of_amounts, strict=True):
-        candidate = _candidate(table, line, cells, amounts, case)
+    rows = zip(table.rows, rows_of_amounts, _metrics(table), strict=True)
+    for (line, cells), amounts, metrics in rows:
+        candidate = _candidate(table, line, cells, amounts | metrics, case)
         circuit = candidate.link.id
         if circuit is not None and circuit in circuits:
             raise source.error(line, f"the circuit {circuit!r} is there already")
         circuits.add(circuit)
         candidates.append(candidate)
     return candidates, [Note.of(line).sentence for line in source.notes]
+
+
+def _metrics(table: Table) -> list[dict[str, float]]:
+    """Return each row's IGP metrics. A fault in them is only a note, as they may not be needed."""
+    try:
+        if table.unclear_metric:
+            raise InputError(f"{table.source.name}, {table.unclear_metric}")
+        rows = table.numbers([name for name in METRICS if name in table.headers])
+        for (line, _), metrics in zip(table.rows, rows, strict=True):
+            if not all(0 < metric < math.inf for metric in metrics.values()):
+                raise table.source.error(line, "a metric must be a number above 0")
+    except InputError as error:
+        table.source.notes.append(f"the candidates' metrics are not used ({error})")
+        return [{} for _ in table.rows]
+    return rows
 
 
 def _take_units_of_network(table: Table, rows: list[dict[str, float]], case: Case) -> None:
@@ -133,6 +153,12 @@ def _candidate(
         mtbf=amounts.get("mtbf"),
         mttr=amounts.get("mttr"),
     )
+    if metrics := [amounts[name] for name in METRICS if name in amounts]:
+        link = link.with_metrics(metrics[0], metrics[-1])
+    rule = case.metric_rule
+    has_delay = "delay" in amounts or length is not None
+    if rule is not None and (has_delay or rule.name != "delay"):
+        link = rule.applied_to(link)
     return Candidate(link, fixed_cost)
 
 

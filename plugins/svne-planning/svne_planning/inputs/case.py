@@ -62,10 +62,13 @@ class Case:
         traffic_by_position: Whether the traffic's file names sites by their position.
         max_utilisation: The share of its capacity at which a link counts as full.
         down: What is out of service before any failure, as in maintenance.
+        stranded_by_maintenance: The bandwidth of the requests that have a host on a site that is
+            down; in a series, in the matrix where it is most. They are not in `workload`.
         metric_rule: The rule that made the links' metrics; None if they are the file's.
         metric_fault: Why the file's metrics could not be read, if it has some.
         series: The traffic matrices, if there are several. The requests then have their peaks.
         traffic_ids: The ids of the requests that stand for the traffic matrix.
+        folded_ids: The same among `folded_requests`.
     """
 
     name: str
@@ -82,10 +85,12 @@ class Case:
     traffic_by_position: bool = False
     max_utilisation: float = 1.0
     down: Outage = INTACT
+    stranded_by_maintenance: float = 0.0
     metric_rule: MetricRule | None = None
     metric_fault: str | None = None
     series: TrafficSeries | None = None
     traffic_ids: frozenset[str] = frozenset()
+    folded_ids: frozenset[str] = frozenset()
 
     @property
     def matrix_names(self) -> tuple[str, ...]:
@@ -104,9 +109,8 @@ class Case:
 
     @cached_property
     def demands(self) -> list[PlacedDemand]:
-        """Each virtual link that needs bandwidth, of the requests whose hosts are in service."""
-        stranded = self.stranded_requests
-        return self._demands_of(r for r in self.workload.requests if r.id not in stranded)
+        """Each virtual link that has hosts and needs bandwidth."""
+        return self._demands_of(self.workload.requests)
 
     @cached_property
     def stranded_requests(self) -> frozenset[str]:
@@ -119,15 +123,20 @@ class Case:
             if not isinstance(hosts, Rejection) and not self.down.sites.isdisjoint(hosts)
         )
 
-    @cached_property
-    def stranded_by_maintenance(self) -> float:
-        """The bandwidth of the stranded requests; in a series, in the matrix where it is most."""
+    def without_stranded_requests(self) -> "Case":
+        """Return the case without the stranded requests, and with the bandwidth that they had."""
         stranded = self.stranded_requests
+        if not stranded:
+            return self
         demands = self._demands_of(r for r in self.workload.requests if r.id in stranded)
         matrices = self._amounts_by_matrix(demands)
         if matrices is None:
-            return float(sum(demand.link.bandwidth for demand in demands))
-        return float(matrices.sum(axis=1).max())
+            bandwidth = float(sum(demand.link.bandwidth for demand in demands))
+        else:
+            bandwidth = float(matrices.sum(axis=1).max())
+        requests = tuple(r for r in self.workload.requests if r.id not in stranded)
+        workload = structs.replace(self.workload, requests=requests)
+        return replace(self, workload=workload, stranded_by_maintenance=bandwidth)
 
     def _demands_of(self, requests: Iterable[Request]) -> list[PlacedDemand]:
         demands = []

@@ -133,10 +133,14 @@ def read_case(
         max_utilisation=limit,
         down=out_of_service,
         metric_rule=rule,
+        metric_fault=built.metric_fault,
+        series=_scaled_series(built.series, scale) if directions else None,
         traffic_ids=split.one_way or matrix.request_ids,
+        folded_ids=matrix.request_ids,
     )
     if rule is not None:
         case = case.with_links(map(rule.applied_to, folded.substrate.links))
+    case = case.without_stranded_requests()
     _require_demands_and_links(case)
     return case
 
@@ -157,6 +161,7 @@ def _open_job(
         plugins=plugins,
         defaults=[DEFAULT_POLICY],
         own_demands=True,
+        series=True,
     )
     return jobs[0]
 
@@ -171,6 +176,12 @@ def _scaled(workload: Workload, scale: float) -> Workload:
 
     requests = tuple(scaled_request(request) for request in workload.requests)
     return replace(workload, requests=requests, traffic=scaled_traffic(workload.traffic, scale))
+
+
+def _scaled_series(series: batch.TrafficSeries | None, scale: float) -> batch.TrafficSeries | None:
+    if series is None:
+        return None
+    return batch.TrafficSeries(series.names, series.pairs, scale * series.amounts)
 
 
 def _require_demands_and_links(case: Case) -> None:

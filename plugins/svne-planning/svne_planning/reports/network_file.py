@@ -1,5 +1,6 @@
 """Writes the upgraded network for `-o`, so that it reads back as the same question."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Literal
@@ -25,6 +26,7 @@ COLUMNS = (
     "circuit",
     "length",
     "cost",
+    "metric",
     "mtbf",
     "mttr",
     "group",
@@ -39,8 +41,8 @@ def write_network(case: Case, path: str | os.PathLike[str]) -> None:
     Args:
         case: The network with the capacity that was bought.
         path: A name ending in `.json` or `.json.gz` gets the whole workload, with its requests
-            pinned to their hosts. Any other gets a table of links, in which a link whose two
-            capacities differ has a row for each direction.
+            pinned to their hosts, but without a series of matrices. Any other gets a table of
+            links, in which a link whose two directions differ has a row for each.
 
     Raises:
         InputError: If the file cannot be written.
@@ -70,7 +72,16 @@ def _write_workload(case: Case, path: str | os.PathLike[str]) -> None:
         requests=tuple(_pinned(request, case) for request in requests),
         traffic_directions=_directions_to_store(case),
     )
-    save(workload, path)
+    if case.series is None:
+        save(workload, path)
+        return
+    # The requests of a series have its peaks, which are no matrix that ever held.
+    others = tuple(request for request in workload.requests if request.id not in case.folded_ids)
+    save(replace(workload, requests=others, traffic=(), traffic_directions=None), path)
+    logging.getLogger("svne").warning(
+        "A workload file cannot hold a series of matrices, so it is written without the traffic. "
+        "To plan it, name the same files with --traffic and --requests again."
+    )
 
 
 def _pinned(request: Request, case: Case) -> Request:
@@ -144,9 +155,13 @@ def _link_rows(case: Case, position: int, groups: list[str]) -> list[Row]:
         row["delay"] = _rounded(link.delay / _unit_size("delay", case))
     if link.cost is not None:
         row["cost"] = _rounded(link.cost * bandwidth_unit)
-    if forward == backward:
+    # A metric keeps all its digits, so that equal paths stay equal.
+    metric, metric_back = link.metrics or (None, None)
+    row["metric"] = metric
+    if forward == backward and metric == metric_back:
         return [row]
-    return [row, row | {"source": target, "target": source, "bandwidth": backward}]
+    way_back: Row = {"source": target, "target": source, "bandwidth": backward}
+    return [row, row | way_back | {"metric": metric_back}]
 
 
 def _unit_size(dimension: str, case: Case) -> float:
