@@ -8,6 +8,7 @@ from test_tables import workbook
 
 import svne_framework
 from svne_framework import InputError, batch
+from svne_framework.files.workbook import Sheet
 
 LINKS = "source,target,capacity\nA,B,10\nB,C,10\n"
 ROWS = "source,target,demand\n"
@@ -96,6 +97,13 @@ def test_a_sheet_for_each_matrix(header):
     rows = ROWS.replace("demand", header)
     workbook(Path("t.ods"), Mon=rows + "A,B,1", Tue=rows + "A,B,2", Readme="made by hand")
     assert series_of("t.ods") == {"Mon": {"AB": 1}, "Tue": {"AB": 2}}
+
+
+def test_a_hidden_sheet_is_no_matrix_beside_visible_ones(monkeypatch):
+    sheets = [Sheet(name, ROWS + "A,B,1", name == "Old") for name in ("Old", "Mon", "Tue")]
+    monkeypatch.setattr("svne_framework.readers.source.read_sheets", lambda path: sheets)
+    workbook(Path("t.ods"))
+    assert list(series_of("t.ods")) == ["Mon", "Tue"]
 
 
 def test_a_network_s_workbook_holds_a_series_too():

@@ -4,6 +4,7 @@ import json
 import sys
 import zlib
 from pathlib import Path
+from typing import NamedTuple
 
 from ..model.errors import InputError
 from ..model.limits import LIMITS, within_limit
@@ -12,13 +13,21 @@ ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SIZE = "bytes in a workbook"
 
 
+class Sheet(NamedTuple):
+    """A sheet of a workbook. A line of its text is a row."""
+
+    name: str
+    text: str
+    is_hidden: bool
+
+
 def is_workbook(path: Path) -> bool:
     """Whether a file starts as a workbook does."""
     return _mark(path) in (ZIP, COMPOUND_FILE)
 
 
-def read_sheets(path: Path) -> dict[str, str]:
-    """The text of each sheet that has any, by its name. A line is a row."""
+def read_sheets(path: Path) -> list[Sheet]:
+    """Return the sheets that are not empty."""
     import subprocess
 
     within_limit(path.stat().st_size, SIZE, str(path))
@@ -33,10 +42,10 @@ def read_sheets(path: Path) -> dict[str, str]:
     if done.returncode:
         cause = f"its sheets span more than the limit of {LIMITS[SIZE]:,} {SIZE}"
         raise InputError(f"{path}: {cause}, or it is damaged; save the tables as CSV")
-    sheets: dict[str, str] | str = json.loads(done.stdout)
+    sheets: list[tuple[str, str, bool]] | str = json.loads(done.stdout)
     if isinstance(sheets, str):
         raise InputError(f"{path}: cannot read it as a workbook: {sheets}")
-    return sheets
+    return [Sheet(*sheet) for sheet in sheets]
 
 
 def _mark(path: Path) -> bytes:

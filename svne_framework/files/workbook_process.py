@@ -18,12 +18,12 @@ def _text(cell: object) -> str:
     return " ".join(str(cell).splitlines())
 
 
-def _sheets(path: str, room: int) -> dict[str, str]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+def _sheets(path: str, room: int) -> list[tuple[str, str, bool]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with open(path, "rb") as file:
         book = CalamineWorkbook.from_filelike(file)
-    sheets = {}
+    sheets = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -33,7 +33,8 @@ def _sheets(path: str, room: int) -> dict[str, str]:
             if (room := room - writer.writerow(map(_text, row))) < 0:
                 raise MemoryError
         if text.getvalue().strip(',\n"'):
-            sheets[about.name] = text.getvalue()
+            is_hidden = about.visible != SheetVisibleEnum.Visible
+            sheets.append((about.name, text.getvalue(), is_hidden))
     return sheets
 
 

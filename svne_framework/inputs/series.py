@@ -33,7 +33,7 @@ def traffic_sheets(book: Source, any_that_fit: bool) -> list[Source]:
     """
     sheets = book.sheets_of("traffic")
     if not sheets and any_that_fit:
-        unnamed = [sheet for sheet in book.sheets if not kind_by_name(sheet.sheet or "")]
+        unnamed = [sheet for sheet in book.visible_sheets if not kind_by_name(sheet.sheet or "")]
         return [sheet for sheet in unnamed if holds_traffic(sheet)]
     if len(sheets) > 1:
         return [sheet for sheet in sheets if holds_traffic(sheet)] or sheets

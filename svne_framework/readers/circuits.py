@@ -200,6 +200,12 @@ def circuit_notes(pairs: Sequence[Sequence[Circuit]], merge: bool) -> list[str]:
         "links listed in both directions, counted once",
         "The file lists {} in both directions; the two directions fail together.",
     )
+    notes += counted(
+        sum(len({row.link.metric is None for row in circuit}) > 1 for circuit in circuits),
+        "link",
+        "links with a metric in one direction only, taken both ways",
+        "The metric of {} is given in one direction only, and is taken both ways.",
+    )
     asymmetric = [circuit for circuit in circuits if joined(circuit).bandwidth_by_direction]
     what = "links whose directions differ, both capacities kept; a simulation uses the smaller"
     sentence = "The two directions of {} differ in capacity."

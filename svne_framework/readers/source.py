@@ -39,6 +39,7 @@ class Source:
         self.columns = ColumnChoices()
         self.sheet: str | None = None
         """Its name, if this is a sheet of a workbook."""
+        self._is_hidden = False
 
     @property
     def label(self) -> str:
@@ -51,9 +52,10 @@ class Source:
         if self.sheet is not None or not is_workbook(self.path):
             return []
         sheets = []
-        for name, text in read_sheets(self.path).items():
+        for name, text, is_hidden in read_sheets(self.path):
             sheet = self.part(self.path)
             sheet.name, sheet.sheet, sheet.text = f"{self.name}, sheet {name!r}", name, text
+            sheet._is_hidden = is_hidden
             sheets.append(sheet)
         if not sheets:
             raise self.error(None, "the workbook is empty")
@@ -71,11 +73,23 @@ class Source:
         return found[0] if found else None
 
     def sheets_of(self, kind: str) -> "list[Source]":
-        """Return the sheets that are named as this kind of table, or else those that look so."""
-        names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in self.sheets]
-        return [sheet for sheet, named in names if named == kind] or [
-            sheet for sheet, named in names if not named and sheet._kind_by_content == kind
-        ]
+        """Return the sheets that are named as this kind of table, or else those that look so.
+
+        A hidden sheet counts only where no visible one does.
+        """
+        for sheets in (self.visible_sheets, self.sheets):
+            names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in sheets]
+            found = [sheet for sheet, named in names if named == kind] or [
+                sheet for sheet, named in names if not named and sheet._kind_by_content == kind
+            ]
+            if found:
+                return found
+        return []
+
+    @property
+    def visible_sheets(self) -> "list[Source]":
+        """The sheets that the workbook does not hide."""
+        return [sheet for sheet in self.sheets if not sheet._is_hidden]
 
     @cached_property
     def _kind_by_content(self) -> str | None:
