@@ -1,6 +1,5 @@
 """`svne plan` as a function."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,22 +9,24 @@ from svne_framework import InputError, batch
 
 from .inputs.reading import read_case
 from .model.deadline import Deadline
-from .model.outcomes import Protection
+from .model.outcomes import Protection, RoutingName
 from .model.results import PlanResult
 from .options import (
     AvailabilityOptions,
     File,
-    Outputs,
+    Question,
     UpgradeOptions,
     check_choices,
     check_positive,
+    choose_routing,
+    file_settings,
+    kinds_to_try,
     refuse_without,
 )
-from .reports.csv import write_tables
-from .reports.html import write_page
+from .outputs import Outputs
 from .reports.json import as_dict
-from .reports.network_file import write_network
-from .study import Study
+from .study.pace import Pace
+from .study.steps import Study
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,16 @@ def plan(
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[batch.Plugin] = (),
     progress: Callable[[str], None] | None = None,
-    traffic: File | None = None,
+    traffic: File | Iterable[File] | None = None,
     requests: File | None = None,
     directed: bool = False,
     fold: bool = False,
+    routing: RoutingName | None = None,
+    metric: str | None = None,
+    max_utilisation: str | float | None = None,
+    down: Iterable[str] = (),
+    tune_metrics: bool = False,
+    brief: bool = False,
 ) -> Plan:
     """Tell what a network survives, what to buy, and how long each request is down.
 
@@ -97,8 +104,9 @@ def plan(
         protection: For the upgrade: `reroute` (the default), `restore` or `dedicated`.
         module: The size in which capacity is sold, such as `"100G"`; `"own"` takes the file's.
         candidates: A table of links that could be built.
-        output: Where to write the upgraded network: a table of links, or a `.json` workload.
-        time_limit: The seconds after which the upgrade and availability give their best so far.
+        output: Where to write the upgraded or tuned network: a table of links, or a `.json`
+            workload.
+        time_limit: The seconds after which each search gives its best so far.
         availability: Whether to bound each request's share of time up.
         rates: A table of MTBF and MTTR.
         cuts: The cuts for each km and year, for links without an MTBF.
@@ -107,15 +115,23 @@ def plan(
         html: Where to write the page.
         csv: The folder for the tables.
         check: Whether to refuse a verdict on drawn capacities.
-        seed: The seed of all that is drawn or sampled.
+        seed: The seed of all that is drawn or sampled, and of the search for metrics.
         settings: Scenario keys, as `--set` takes them. The files that are given as parameters
             take precedence over them.
         plugins: Further plugins, as modules or files.
         progress: Is told in a line of text what is being worked on.
-        traffic: A traffic matrix.
+        traffic: A traffic matrix, or several files that make a series of matrices.
         requests: A file of requests, whose virtual links need their bandwidth each way.
         directed: Whether each row of the matrix goes one way, even if no pair is listed twice.
         fold: Whether each pair of the matrix takes its larger direction each way.
+        routing: `optimal` for the best routes there are, or `igp` for the shortest paths by
+            metric with ECMP. By default it is `optimal`, and `igp` with `tune_metrics`.
+        metric: Makes the IGP metrics from `hops`, `delay` or `inverse-capacity`.
+        max_utilisation: The share of its capacity at which a link is full, as 0.8 or `"80%"`.
+        down: The circuits, links (`A-B`), sites and groups that are out before any failure.
+        tune_metrics: Whether to look for metrics that lower the worst utilisation.
+        brief: Whether to save time by leaving out the routes, the loads under each failure and
+            most of who suffers. It has no effect with `html` or `csv`, which show them.
 
     Returns:
         The answers, with the loads and routes that show them.
@@ -124,33 +140,35 @@ def plan(
         InputError: If a file or an argument is wrong, or an output cannot be written.
         SolverError: If the solver fails, or an upgrade fails its check.
     """
-    kinds = _kinds_to_try(survive, groups)
+    kinds = kinds_to_try(survive, groups)
     check_choices(kinds, protection)
+    routing = choose_routing(routing, tune_metrics, protection)
     check_positive(scale=scale, time_limit=time_limit, cuts=cuts, mttr=mttr, states=states)
     if not upgrade:
-        refuse_without(
-            "--upgrade", protection=protection, module=module, candidates=candidates, output=output
-        )
+        refuse_without("--upgrade", protection=protection, module=module, candidates=candidates)
+    if not upgrade and not tune_metrics:
+        refuse_without("--upgrade or --tune-metrics", output=output)
     if not availability:
         refuse_without("--availability", rates=rates, cuts=cuts, mttr=mttr, states=states)
-    if not upgrade and not availability:
-        refuse_without("--upgrade or --availability", time_limit=time_limit)
-    deadline = Deadline.after(time_limit)
-    tell = progress or (lambda text: None)
+    if not upgrade and not availability and not tune_metrics:
+        refuse_without("--upgrade or --availability or --tune-metrics", time_limit=time_limit)
+    question = Question(
+        kinds=kinds,
+        routing=routing,
+        tune_metrics=tune_metrics,
+        upgrade=UpgradeOptions(protection or "reroute", module, candidates) if upgrade else None,
+        availability=AvailabilityOptions(cuts, mttr, states, seed) if availability else None,
+        seed=seed,
+        brief=brief and html is None and csv is None,
+    )
+    pace = Pace(Deadline.after(time_limit), progress or (lambda text: None))
 
-    files = {
-        "requests.traffic": traffic,
-        "requests.file": requests,
-        "substrate.groups": groups,
-        "failures.rates": rates,
-    }
-    settings = dict(settings or {})
-    settings |= {key: os.fspath(file) for key, file in files.items() if file is not None}
+    settings = {**(settings or {}), **file_settings(traffic, requests, groups, rates)}
     plugins = list(plugins)
     outputs = Outputs(network=output, page=html, tables=csv)
     outputs.check(source, settings, [*plugins, candidates])
 
-    tell("Reading the files")
+    pace.tell("Reading the files")
     case = read_case(
         source,
         policy,
@@ -161,6 +179,9 @@ def plan(
         plugins=plugins,
         directed=directed,
         fold=fold,
+        metric=metric,
+        max_utilisation=max_utilisation,
+        down=[down] if isinstance(down, str) else list(down),
     )
     if case.directions is None and (directed or fold):
         flag = "--directed" if directed else "--fold"
@@ -168,24 +189,8 @@ def plan(
     if check:
         case.grounds.require(case.name)
 
-    study = Study(case, deadline, tell)
-    result = study.run(
-        kinds,
-        UpgradeOptions(protection or "reroute", module, candidates) if upgrade else None,
-        AvailabilityOptions(cuts, mttr, states, seed) if availability else None,
-    )
-    tell("Writing the reports")
-    if outputs.network is not None and study.upgraded is not None:
-        write_network(study.upgraded, outputs.network)
-    if outputs.tables is not None:
-        write_tables(result, outputs.tables)
-    if outputs.page is not None:
-        write_page(result, outputs.page)
+    study = Study(case, question, pace)
+    result = study.run()
+    pace.tell("Writing the reports")
+    outputs.write(result, study.improved)
     return Plan(result)
-
-
-def _kinds_to_try(survive: Iterable[str], groups: File | None) -> list[str]:
-    kinds = [survive] if isinstance(survive, str) else list(survive)
-    if kinds:
-        return kinds
-    return ["link"] if groups is None else ["link", "group"]

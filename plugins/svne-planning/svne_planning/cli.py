@@ -24,12 +24,32 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
 )
 @click.option("--fold", is_flag=True, help="Take each pair's larger direction of traffic each way.")
 @click.option(
+    "--routing",
+    type=click.Choice(["optimal", "igp"]),
+    help="The best routes there are, or shortest paths by metric with ECMP.  [default: optimal]",
+)
+@click.option(
+    "--metric",
+    type=click.Choice(["hops", "delay", "inverse-capacity"]),
+    help="Make the IGP metrics from this, in place of the file's.",
+)
+@click.option("--max-utilisation", metavar="SHARE", help="A link counts as full here, as at 80%.")
+@click.option(
+    "--down",
+    multiple=True,
+    metavar="NAME",
+    help="A circuit, A-B, site or group that is out before any failure. Repeatable.",
+)
+@click.option(
     "--survive",
     multiple=True,
     type=click.Choice(["link", "node", "group", "double"]),
     help="What fails; double is each pair of links. Repeatable.  [default: link, and any --groups]",
 )
 @_file_option("--groups", help="A table of risk groups (SRLGs), whose members fail together.")
+@click.option(
+    "--tune-metrics", is_flag=True, help="Find IGP metrics that lower the worst utilisation."
+)
 @click.option("--upgrade", is_flag=True, help="Find the cheapest capacity that makes it survive.")
 @click.option(
     "--protection",
@@ -39,13 +59,15 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
 @click.option("--module", metavar="SIZE", help="Buy whole multiples, as 100G; `own`: the file's.")
 @_file_option("--candidates", help="A table of links that could be built, each at a fixed cost.")
 @_file_option(
-    "-o", "--output", help="Write the upgraded network: a table of links, or a .json workload."
+    "-o",
+    "--output",
+    help="Write the upgraded or tuned network: a table of links, or a .json workload.",
 )
 @click.option(
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="After this long, take the best upgrade and the bounds on availability so far.",
+    help="After this long, take the best metrics, upgrade and bounds on availability so far.",
 )
 @click.option("--availability", is_flag=True, help="Bound each request's share of time up.")
 @_file_option("--rates", help="A table of mtbf and mttr.")
@@ -84,14 +106,15 @@ def plan_command(network: str, as_json: bool, top: int, **arguments: Any) -> Non
     """Tell what a network survives, and what to buy.
 
     NETWORK is any topology or workload, with --requests, --traffic or demands of its own. The
-    answer is for the best routes there are; `svne stress` tells what one policy does.
+    answer is for the best routes there are, or with --routing igp for the network's own metrics;
+    `svne stress` tells what one policy does.
     """
     # The solvers and rich load only here, so that other commands start quickly.
     from .api import plan
     from .progress_line import progress_line
 
     with progress_line() as progress:
-        found = plan(network, progress=progress, **arguments)
+        found = plan(network, progress=progress, brief=not as_json, **arguments)
     if as_json:
         from .reports.json import print_as_json
 

@@ -2,17 +2,14 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
-from svne_framework import InputError, batch
-from svne_framework.cli import keep_inputs
+from svne_framework import InputError
 
 from .analysis.failures import KINDS
-from .model.outcomes import Protection
-from .reports.csv import TABLES
+from .model.outcomes import Protection, RoutingName
 
 File = str | os.PathLike[str]
 
@@ -37,35 +34,77 @@ class AvailabilityOptions:
 
 
 @dataclass(frozen=True)
-class Outputs:
-    """Where the upgraded network, the page and the folder of tables are to be written."""
+class Question:
+    """What is to be found out about a network.
 
-    network: File | None
-    page: File | None
-    tables: File | None
+    Attributes:
+        kinds: The kinds of failure to try.
+        routing: How the traffic is routed.
+        tune_metrics: Whether to look for better IGP metrics.
+        upgrade: The options of the upgrade; None if none is asked for.
+        availability: The options of the availability; None if it is not asked for.
+        seed: The seed of the search for metrics.
+        brief: Whether no report needs the routes, or the loads under each failure.
+    """
 
-    def files(self) -> list[File]:
-        """List every file that may be written or removed."""
-        files = [file for file in (self.network, self.page) if file]
-        if self.tables:
-            files += [Path(self.tables, name) for name in TABLES]
-        return files
+    kinds: Sequence[str]
+    routing: RoutingName
+    tune_metrics: bool
+    upgrade: UpgradeOptions | None
+    availability: AvailabilityOptions | None
+    seed: int
+    brief: bool
 
-    def check(self, source: batch.Input, settings: Mapping[str, Any], more: Sequence[Any]) -> None:
-        """Raise InputError if an output would replace another, or an input.
 
-        The inputs are `source`, the files that `settings` name, and the paths among `more`.
-        """
-        source_file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-        more_files = [os.fspath(file) for file in more if isinstance(file, str | os.PathLike)]
-        inputs = {"settings": settings, "plugins": more_files}
-        taken = set()
-        for file in self.files():
-            keep_inputs(os.fspath(file), source_file, inputs)
-            is_device = os.path.exists(file) and not os.path.isfile(file)
-            if os.path.realpath(file) in taken and not is_device:
-                raise InputError(f"{file}: two outputs would be written there; name another file")
-            taken.add(os.path.realpath(file))
+def kinds_to_try(survive: Iterable[str], groups: File | None) -> list[str]:
+    """Return the kinds of failure that `--survive` names, or else the default ones."""
+    kinds = [survive] if isinstance(survive, str) else list(survive)
+    if kinds:
+        return kinds
+    return ["link"] if groups is None else ["link", "group"]
+
+
+def choose_routing(
+    routing: RoutingName | None, tune_metrics: bool, protection: Protection | None
+) -> RoutingName:
+    """Return the routing that is named, or else `igp` for tuning and `optimal` otherwise.
+
+    Raises:
+        InputError: If there is no such routing, or it does not go with the other two options.
+    """
+    routings = get_args(RoutingName)
+    if routing is not None and routing not in routings:
+        raise InputError(f"--routing: expected {', '.join(routings)}, got {routing!r}")
+    if tune_metrics and routing == "optimal":
+        raise InputError("--tune-metrics needs --routing igp: optimal routing uses no metrics")
+    if routing is None:
+        routing = "igp" if tune_metrics else "optimal"
+    if routing == "igp" and protection not in (None, "reroute"):
+        flag = "--tune-metrics" if tune_metrics else "--routing igp"
+        raise InputError(
+            f"--protection {protection} does not go with {flag}: after a failure, "
+            "an IGP moves all traffic to the shortest paths that are left"
+        )
+    return routing
+
+
+def file_settings(
+    traffic: File | Iterable[File] | None,
+    requests: File | None,
+    groups: File | None,
+    rates: File | None,
+) -> dict[str, str | list[str]]:
+    """Return the scenario keys that stand for the files which are given."""
+    files = {"requests.file": requests, "substrate.groups": groups, "failures.rates": rates}
+    settings: dict[str, str | list[str]] = {
+        key: os.fspath(file) for key, file in files.items() if file is not None
+    }
+    if isinstance(traffic, str | os.PathLike):
+        traffic = [traffic]
+    matrices = [os.fspath(file) for file in traffic or ()]
+    if matrices:
+        settings["requests.traffic"] = matrices[0] if len(matrices) == 1 else matrices
+    return settings
 
 
 def check_choices(kinds: Sequence[str], protection: str | None) -> None:

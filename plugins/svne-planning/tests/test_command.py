@@ -11,7 +11,9 @@ import pytest
 from support import ROOT
 
 import svne_framework
-from svne_planning import plan, progress_line, study
+from svne_planning import plan, progress_line
+from svne_planning.study import availability as availability_step
+from svne_planning.study import upgrade as upgrade_step
 
 TRAFFIC = ("links.csv", "--traffic", "traffic.csv")
 
@@ -64,7 +66,7 @@ def test_the_tables_keep_names_as_text(planner, tmp_path):
         assert list(csv.reader(file))[1:] == [
             ["link", "Zwolle–Groningen", "'=1+1", "5000.0", "5.0"]
         ]
-    assert len(list((tmp_path / "out").iterdir())) == 7
+    assert len(list((tmp_path / "out").iterdir())) == 8
 
 
 @pytest.mark.parametrize(
@@ -195,6 +197,7 @@ def test_no_table_of_an_earlier_run_is_left_among_the_new_ones(planner):
         "suffering.csv",
         "loads.csv",
         "directions.csv",
+        "utilisation.csv",
         "routes.csv",
         "notes.csv",
     }
@@ -220,17 +223,17 @@ def test_the_time_limit_serves_availability_alone(planner):
 def test_each_step_gets_its_share_of_the_time(planner, monkeypatch):
     seconds = []
 
-    def watch(name, deadline_of):
-        step = getattr(study, name)
+    def watch(module, name, deadline_of):
+        step = getattr(module, name)
 
         def watched(*arguments, **keywords):
             seconds.append(deadline_of(arguments, keywords).seconds_left())
             return step(*arguments, **keywords)
 
-        monkeypatch.setattr(study, name, watched)
+        monkeypatch.setattr(module, name, watched)
 
-    watch("bound_availability", lambda arguments, keywords: keywords["deadline"])
-    watch("cheapest_upgrade", lambda arguments, keywords: arguments[4])
+    watch(availability_step, "bound_availability", lambda arguments, keywords: keywords["deadline"])
+    watch(upgrade_step, "cheapest_upgrade", lambda arguments, keywords: arguments[4])
     planner(*TRAFFIC, "--upgrade", "--availability", "--states", 5, "--time-limit", 12e6)
     assert seconds == pytest.approx([3e6, 8e6, 12e6], rel=1e-3)
 
@@ -254,13 +257,13 @@ def test_after_ctrl_c_the_later_steps_give_their_first_answer(planner):
 
 
 def test_one_ctrl_c_during_the_check_does_not_lose_the_upgrade(planner, monkeypatch):
-    verify = study.verify_upgrade
+    verify = upgrade_step.verify_upgrade
 
     def interrupt(*arguments):
-        monkeypatch.setattr(study, "verify_upgrade", verify)
+        monkeypatch.setattr(upgrade_step, "verify_upgrade", verify)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(study, "verify_upgrade", interrupt)
+    monkeypatch.setattr(upgrade_step, "verify_upgrade", interrupt)
     assert json.loads(planner(*TRAFFIC, "--upgrade", "--json").stdout)["upgrade"]["cost"] == 675
 
 

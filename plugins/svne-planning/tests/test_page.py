@@ -110,7 +110,7 @@ def test_the_top_and_the_tables_are_the_json_s(example):
         loads = [gbps(load) for pair in verdict["loads_by_direction"] for load in pair]
         assert column(page, "links", 3) == loads[:15]
         links = 14 if verdict is record else 15
-        assert page.locator("[data-line]").count() == links
+        assert page.locator("[data-arc]").count() == 2 * links
         assert f"15 of {2 * links} shown" in page.inner_text("#links")
     assert page.locator("#failures th").all_inner_texts()[:4] == [
         "Failure",
@@ -175,6 +175,7 @@ def test_sorting_colours_and_circuits(example):
     assert column(page, "links", 1)[:2] == ["Amsterdam→Zwolle", "Zwolle→Amsterdam"]
     page.locator("#links").get_by_role("button", name="Delay").click()
     assert column(page, "links", 1)[0] == "Amsterdam→Haarlem"
+    page.select_option("#colour", "add")
     west, east = (page.get_attribute(f"[data-line='{link}']", "d") for link in (4, 5))
     assert west != east
     for colour, link in (("loss", 13), ("add", record["upgrade"]["links"][0]["link"])):

@@ -14,14 +14,23 @@ from svne_framework import InputError
 from svne_framework.batch import write_whole
 from svne_framework.reports import csv_text
 
-from ..model.results import FileUnit, PlanResult, RequestAvailability, UpgradeResult
-from .wording import Names, column_title, in_unit
+from ..model.results import (
+    FileUnit,
+    PlanResult,
+    RequestAvailability,
+    TuningResult,
+    UnderIgp,
+    UpgradeResult,
+    WorstLoad,
+)
+from .wording import Names, column_title, fullest_first, in_unit, metric_text, utilisation_rank
 
 Rows = Iterator[list[object]]
 """A header, and then the rows below it."""
 
 # The tables that only some runs write. How such a file begins tells it from a user's own.
 OPTIONAL_TABLES = {
+    "tuning.csv": b"link,from,to,old metric,new metric",
     "upgrade.csv": b"source,target,circuit,new,add",
     "availability.csv": b"request,low,high,least minutes down a year,",
 }
@@ -30,6 +39,7 @@ TABLES = (
     "suffering.csv",
     "loads.csv",
     "directions.csv",
+    "utilisation.csv",
     "routes.csv",
     *OPTIONAL_TABLES,
 )
@@ -46,8 +56,11 @@ def write_tables(result: PlanResult, folder: str | os.PathLike[str]) -> None:
         "suffering.csv": _suffering(result),
         "loads.csv": _loads(result),
         "directions.csv": _directions(result),
+        "utilisation.csv": _utilisation(result),
         "routes.csv": _routes(result),
     }
+    if result.tuning is not UNSET:
+        tables["tuning.csv"] = _changes(result, result.tuning)
     if result.upgrade is not UNSET:
         tables["upgrade.csv"] = _purchases(result, result.upgrade)
     if result.availability is not UNSET:
@@ -107,7 +120,8 @@ def _failures(result: PlanResult) -> Rows:
     names = Names(result)
     amounts = ("lost", "bound", "stranded")
     header: list[object] = ["kind", "name", "carried", *bandwidth.titles(*amounts), "bottleneck"]
-    yield [*header, "traffic taken as", *bandwidth.own_titles(*amounts)]
+    header += ["traffic taken as", *bandwidth.own_titles(*amounts)]
+    yield [*header, "routing", "utilisation", "matrix", "demands left out of suffering.csv"]
     for failure in result.failures:
         values = (failure.lost, failure.bound, failure.stranded)
         yield [
@@ -118,6 +132,10 @@ def _failures(result: PlanResult) -> Rows:
             "; ".join(names.of_bottleneck(failure)),
             result.directions or "each-way",
             *bandwidth.own_values(*values),
+            result.routing,
+            utilisation_rank(failure.utilisation),
+            failure.matrix,
+            failure.unlisted,
         ]
 
 
@@ -162,6 +180,58 @@ def _directions(result: PlanResult) -> Rows:
             yield [link.name, *ends, in_unit(capacity, unit), in_unit(load, unit), utilisation]
 
 
+def _utilisation(result: PlanResult) -> Rows:
+    """Give each direction's worst case, fullest first, for each network that was assessed."""
+    unit = result.file_units.bandwidth
+    site_names = Names(result).site_names
+    amounts = [column_title(title, unit) for title in ("capacity", "worst load")]
+    header: list[object] = ["network", "routing", "link", "from", "to", *amounts]
+    yield [*header, "worst utilisation", "kind", "failure", "matrix"]
+    for network, routing, worst, added in _assessed_networks(result):
+        for arc in fullest_first(worst):
+            position, side = divmod(arc, 2)
+            link = result.links[position]
+            if link.candidate and position not in added:
+                continue
+            ends = [site_names[link.source], site_names[link.target]]
+            peak = worst[position][side]
+            yield [
+                network,
+                routing,
+                link.name,
+                *(reversed(ends) if side else ends),
+                in_unit(link.capacities[side] + added.get(position, 0.0), unit),
+                in_unit(peak.load, unit),
+                utilisation_rank(peak.utilisation),
+                peak.kind,
+                peak.failure,
+                peak.matrix,
+            ]
+
+
+def _assessed_networks(
+    result: PlanResult,
+) -> Iterator[tuple[str, str, list[list[WorstLoad]], dict[int, float]]]:
+    """Yield each network's name, its routing, its worst loads and the capacity added by link."""
+    yield "today", result.routing, result.worst_utilisation, {}
+    if isinstance(result.other_routing, UnderIgp):
+        yield "today", "igp", result.other_routing.worst_utilisation, {}
+    if result.tuning is not UNSET:
+        yield "tuned", "igp", result.tuning.worst_utilisation, {}
+    if result.upgrade is not UNSET:
+        added = {purchase.link: purchase.add for purchase in result.upgrade.links}
+        yield "upgraded", result.routing, result.upgrade.worst_utilisation, added
+
+
+def _changes(result: PlanResult, tuning: TuningResult) -> Rows:
+    site_names = Names(result).site_names
+    yield ["link", "from", "to", "old metric", "new metric"]
+    for change in tuning.changes:
+        ends = site_names[change.source], site_names[change.target]
+        metrics = metric_text(change.old), metric_text(change.new)
+        yield [result.links[change.link].name, *ends, *metrics]
+
+
 def _routes(result: PlanResult) -> Rows:
     bandwidth = _Amounts(result, "bandwidth")
     delay = _Amounts(result, "delay")
@@ -202,21 +272,24 @@ def _purchases(result: PlanResult, upgrade: UpgradeResult) -> Rows:
 
 
 def _availability(result: PlanResult, availability: list[RequestAvailability]) -> Rows:
-    upgraded = {}
-    if result.upgrade is not UNSET and result.upgrade.availability is not UNSET:
-        upgraded = {row.request: row for row in result.upgrade.availability}
+    improved = {}
+    when = ""
+    for words, network in (("after tuning", result.tuning), ("after the upgrade", result.upgrade)):
+        if network is not UNSET and network.availability is not UNSET:
+            improved = {row.request: row for row in network.availability}
+            when = words
     bounds = ["least minutes down a year", "most minutes down a year"]
     estimate = ["sampled estimate of the minutes", "sampled interval low", "sampled interval high"]
     header: list[object] = ["request", "low", "high", *bounds, "mostly from", *estimate]
-    if upgraded:
-        header += [f"{title} after the upgrade" for title in (*bounds, *estimate)]
+    if improved:
+        header += [f"{title} {when}" for title in (*bounds, *estimate)]
     yield header
     for request in availability:
         causes = "; ".join(cause.name for cause in request.causes)
         row: list[object] = [request.request, request.low, request.high, *request.minutes, causes]
         row += _estimate(request)
-        if upgraded:
-            after = upgraded[request.request]
+        if improved:
+            after = improved[request.request]
             row += [*after.minutes, *_estimate(after)]
         yield row
 

@@ -1,6 +1,7 @@
 """The result as plain data, and as the text of `--json`."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -8,11 +9,12 @@ from typing import Any
 import msgspec
 from msgspec import UNSET, structs
 
-from ..model.results import PlanResult, UpgradeResult
+from ..model.results import Assessment, PlanResult
 
 FORMAT = "svne-plan"
 VERSION = 1
 INDENT = "  "
+BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
 # The text of a large network is 100 MB, so a long list is written this many entries at a time.
 ENTRIES_AT_A_TIME = 200
 
@@ -36,7 +38,7 @@ def _top_level(result: PlanResult) -> dict[str, Any]:
     return opening | {"summary": result.summary} | _set_fields(result)
 
 
-def _set_fields(record: PlanResult | UpgradeResult) -> dict[str, Any]:
+def _set_fields(record: Assessment) -> dict[str, Any]:
     return {key: value for key, value in structs.asdict(record).items() if value is not UNSET}
 
 
@@ -46,7 +48,7 @@ def _object_text(fields: dict[str, Any], margin: str) -> Iterator[str]:
     separator = "{"
     for key, value in fields.items():
         yield f'{separator}{inner_margin}"{key}": '
-        if isinstance(value, UpgradeResult):
+        if isinstance(value, Assessment):
             yield from _object_text(_set_fields(value), inner_margin)
         elif isinstance(value, list) and value:
             yield from _list_text(value, inner_margin)
@@ -60,16 +62,32 @@ def _list_text(entries: list[Any], margin: str) -> Iterator[str]:
     separator = "["
     for start in range(0, len(entries), ENTRIES_AT_A_TIME):
         text = _text(entries[start : start + ENTRIES_AT_A_TIME], margin)
-        yield separator + text.removeprefix("[").removesuffix(margin + "]")
+        yield separator
+        yield text[len("[") : -len(margin + "]")]
         separator = ","
     yield margin + "]"
 
 
 def _text(value: object, margin: str) -> str:
-    # Only `json` escapes all but ASCII, so that no name can steer a terminal. It indents slowly.
-    compact = json.dumps(msgspec.to_builtins(value))
-    try:
-        indented = msgspec.json.format(compact, indent=len(INDENT))
-    except msgspec.DecodeError:  # as for an infinite number
-        indented = json.dumps(msgspec.to_builtins(value), indent=INDENT)
-    return indented.replace("\n", margin)
+    """Return `value` as indented JSON, in which each new line begins with `margin`."""
+    # Lists around the value indent it as deep as the margin, which is quicker than replacing.
+    depth = margin.count(INDENT)
+    compact = b"[" * depth + _as_ascii(msgspec.json.encode(value)) + b"]" * depth
+    text = msgspec.json.format(compact, indent=len(INDENT)).decode("ascii")
+    opening = sum(len("[\n" + INDENT * (level + 1)) for level in range(depth))
+    closing = sum(len("\n" + INDENT * level + "]") for level in range(depth))
+    return text[opening:-closing]
+
+
+def _as_ascii(encoded: bytes) -> bytes:
+    """Escape all but printable ASCII in JSON, so that no name can steer a terminal."""
+    # Nearly every name has one of the first two.
+    for character in "→–\x7f":
+        encoded = encoded.replace(character.encode(), _escaped(character))
+    if encoded.isascii():
+        return encoded
+    return BEYOND_ASCII.sub(lambda match: _escaped(match[0].decode()), encoded)
+
+
+def _escaped(text: str) -> bytes:
+    return json.dumps(text).strip('"').encode()

@@ -1,34 +1,36 @@
 """Builds the result from the case and from what the analyses found."""
 
-import numpy as np
-from msgspec import UNSET, UnsetType, structs
+from collections.abc import Sequence
 
-from ..analysis.augmentation import mending_links
-from ..analysis.availability import Availability
-from ..analysis.components import MINUTES_A_YEAR
-from ..analysis.sampling import CONFIDENCE
+from msgspec import UnsetType, structs
+
 from ..inputs.case import Case
 from ..model import results
-from ..model.outcomes import Outcome, Upgrade, Verdict
-from ..model.problem import TOLERANCE
-from ..model.results import Assessment, PlanResult, UpgradeResult
+from ..model.outcomes import RoutingName
+from ..model.results import Assessment, PlanResult, TuningResult, UpgradeResult
+from .notes import method_notes
 from .summary import summarise
-from .verdict_records import VerdictRecorder
 
 
 def plan_result(
     case: Case,
+    routing: RoutingName,
     today: Assessment,
-    upgrade: UpgradeResult | UnsetType = UNSET,
-    notes: tuple[str, ...] = (),
+    other_routing: results.UnderIgp | results.IfEngineered | None,
+    tuning: TuningResult | UnsetType,
+    upgrade: UpgradeResult | UnsetType,
+    notes: Sequence[str],
 ) -> PlanResult:
     """Put the question, the answers and their summary together.
 
     Args:
         case: The question, with any candidates.
+        routing: The routing of all assessments.
         today: The assessment of the network as it is.
+        other_routing: The answer for the other routing, if the network has metrics.
+        tuning: The new metrics, if they were asked for.
         upgrade: The upgrade, if one was asked for.
-        notes: What the answer rests on, beyond the notes of `case`.
+        notes: What the answer rests on, beyond the notes of `case` and those on the methods.
     """
     substrate = case.workload.substrate
     units = results.Units(substrate.units.bandwidth, substrate.units.delay)
@@ -39,6 +41,10 @@ def plan_result(
         assumptions=[*case.notes, *notes],
         drawn=[results.Drawn(*entry) for entry in case.grounds.drawn],
         directions=case.directions,
+        routing=routing,
+        max_utilisation=case.problem.network.max_utilisation,
+        down=_maintenance(case),
+        matrices=_matrices(case),
         units=units,
         file_units=results.FileUnits(
             _file_unit(case, "bandwidth", units.bandwidth), _file_unit(case, "delay", units.delay)
@@ -51,8 +57,11 @@ def plan_result(
             results.Unplaced(request, rejection.cause, rejection.detail)
             for request, rejection in case.unplaced.items()
         ],
+        other_routing=other_routing,
+        tuning=tuning,
         upgrade=upgrade,
     )
+    result.assumptions += method_notes(result)
     result.summary = summarise(result, case.grounds.clause)
     return result
 
@@ -72,7 +81,9 @@ def _sites(case: Case) -> list[results.Site]:
 
 
 def _links(case: Case) -> list[results.Link]:
-    capacities = case.problem.network.capacity.reshape(-1, 2).tolist()
+    capacities = case.real_capacities.reshape(-1, 2).tolist()
+    metric = case.problem.network.metric
+    metrics = None if metric is None else metric.reshape(-1, 2).tolist()
     return [
         results.Link(
             name=case.link_names[position],
@@ -83,9 +94,25 @@ def _links(case: Case) -> list[results.Link]:
             capacities=capacities[position],
             delay=link.delay,
             candidate=position >= case.built_links,
+            metrics=None if metrics is None else metrics[position],
         )
         for position, link in enumerate(case.workload.substrate.links)
     ]
+
+
+def _maintenance(case: Case) -> results.Maintenance | None:
+    down = case.down
+    if down.kind == "none":
+        return None
+    stranded = case.stranded_by_maintenance
+    return results.Maintenance(down.name, sorted(down.links), sorted(down.sites), stranded)
+
+
+def _matrices(case: Case) -> list[results.Matrix] | None:
+    if case.problem.matrices is None:
+        return None
+    totals = case.problem.matrices.sum(axis=1).tolist()
+    return [results.Matrix(*matrix) for matrix in zip(case.matrix_names, totals, strict=True)]
 
 
 def _demands(case: Case) -> list[results.Demand]:
@@ -102,92 +129,3 @@ def _demands(case: Case) -> list[results.Demand]:
         )
         for request, link, source, target in case.demands
     ]
-
-
-def upgrade_result(case: Case, upgrade: Upgrade, verdict: Verdict) -> UpgradeResult:
-    """Record what to buy for `case`, and the `verdict` on the upgraded network."""
-    cost = upgrade.purchase.total_cost
-    is_optimal = cost <= upgrade.bound * (1 + TOLERANCE)
-    recorder = VerdictRecorder(case)
-    return UpgradeResult(
-        **structs.asdict(recorder.assessment(verdict)),
-        protection=upgrade.protection,
-        cost=cost,
-        bound=cost if is_optimal else float(upgrade.bound),
-        stopped_early=upgrade.stopped,
-        links=_purchases(case, upgrade),
-        beyond_repair=[_beyond_repair(case, outcome) for outcome in _still_losing(verdict)],
-        standby=None if upgrade.standby is None else recorder.routes(upgrade.standby),
-    )
-
-
-def _purchases(case: Case, upgrade: Upgrade) -> list[results.LinkPurchase]:
-    added, costs = upgrade.purchase
-    purchases = []
-    for position in np.flatnonzero((added > 0) | (costs > 0)).tolist():
-        link = case.workload.substrate.links[position]
-        purchase = results.LinkPurchase(
-            name=case.link_names[position],
-            source=link.source,
-            target=link.target,
-            circuit=link.id,
-            link=position,
-            new=position >= case.built_links,
-            add=added.item(position),
-            cost=costs.item(position),
-        )
-        purchases.append(purchase)
-    return sorted(purchases, key=lambda purchase: -purchase.cost)
-
-
-def _still_losing(verdict: Verdict) -> list[Outcome]:
-    """What is cut off with nothing down is listed once, and not again under every failure."""
-    always_missing = verdict.intact.missing.keys()
-    failures = [outcome for outcome in verdict.failures if outcome.missing.keys() - always_missing]
-    return [verdict.intact, *failures] if always_missing else failures
-
-
-def _beyond_repair(case: Case, outcome: Outcome) -> results.BeyondRepair:
-    site_ids = case.network.ids
-    mend = [
-        results.MendingLink(site_ids[source], site_ids[target], length)
-        for source, target, length in mending_links(case, outcome)
-    ]
-    outage = outcome.outage
-    return results.BeyondRepair(outage.kind, outage.name, outcome.carried, outcome.lost, mend)
-
-
-def add_availability(assessment: Assessment, case: Case, availability: Availability) -> None:
-    """Fill in the fields of `assessment` on availability, for the requests of `case`."""
-    rows = []
-    for position, request in enumerate(case.workload.requests):
-        low = availability.low.item(position)
-        high = availability.high.item(position)
-        causes = [
-            results.Cause(cause.name, cause.probability * MINUTES_A_YEAR)
-            for cause in availability.causes[position]
-        ]
-        minutes = [_minutes_down(high), _minutes_down(low)]
-        estimate = _estimate(availability, position)
-        rows.append(results.RequestAvailability(request.id, low, high, minutes, causes, estimate))
-    assessment.availability = rows
-    assessment.availability_states = availability.states
-    assessment.availability_wide = int(np.count_nonzero(~availability.close))
-    assessment.availability_stopped_early = availability.stopped
-    assessment.availability_sampling = None
-    if availability.estimate is not None:
-        samples = availability.estimate.samples
-        assessment.availability_sampling = results.Sampling(samples, CONFIDENCE)
-
-
-def _estimate(availability: Availability, position: int) -> results.Estimate | None:
-    estimate = availability.estimate
-    if estimate is None:
-        return None
-    least = _minutes_down(estimate.high.item(position))
-    most = _minutes_down(estimate.low.item(position))
-    return results.Estimate(_minutes_down(estimate.value.item(position)), [least, most])
-
-
-def _minutes_down(share_up: float) -> float:
-    return (1 - share_up) * MINUTES_A_YEAR

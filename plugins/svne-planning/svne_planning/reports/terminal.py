@@ -5,8 +5,17 @@ from rich.console import Group
 
 from svne_framework.reports import heading, literal, show
 
-from ..model.results import PlanResult, RequestAvailability, Sampling, State, UpgradeResult
-from .summary import downtime_rank
+from ..model.results import (
+    PlanResult,
+    RequestAvailability,
+    Sampling,
+    State,
+    TuningResult,
+    UnderIgp,
+    UpgradeResult,
+    WorstLoad,
+)
+from .summary.availability import downtime_rank
 from .terminal_table import WrappedTable, displayable
 from .wording import (
     Names,
@@ -15,7 +24,10 @@ from .wording import (
     figure_at_least,
     figure_range,
     first_names,
+    fullest_first,
     in_unit,
+    metric_text,
+    percent,
 )
 
 ANSWER_STYLES = {"yes": "bold green", "no": "bold red", "not shown": "bold yellow"}
@@ -27,13 +39,23 @@ def print_report(result: PlanResult, top: int) -> None:
     answer = Group(
         literal(verdict, ANSWER_STYLES[result.answers.survives]), *map(literal, paragraphs)
     )
+    always_stranded = result.intact.stranded
     states = [result.intact, *result.failures]
-    harmful = [state for state in states if state.lost or state.stranded]
-    tables = [_failure_table(result, harmful, top)]
+    harmful = [state for state in states if state.lost or state.stranded > always_stranded]
+    tables = _tables_on_today(result, harmful, top)
+    if result.tuning is not UNSET and result.tuning.changes:
+        tables.append(_change_table(result, result.tuning))
+        title = "The fullest links under the new metrics"
+        tables.append(_fullest_table(result, title, result.tuning.worst_utilisation, top))
     if result.upgrade is not UNSET:
         tables.append(_purchase_table(result, result.upgrade, top))
         tables.append(_beyond_repair_table(result, result.upgrade, top))
-    for header, network in (("Request", result), ("After the upgrade", result.upgrade)):
+    networks = {
+        "Request": result,
+        "After tuning": result.tuning,
+        "After the upgrade": result.upgrade,
+    }
+    for header, network in networks.items():
         if network is not UNSET and network.availability is not UNSET:
             sampling = network.availability_sampling or None
             tables.append(_availability_table(header, network.availability, sampling, top))
@@ -46,6 +68,61 @@ def print_report(result: PlanResult, top: int) -> None:
     show(answer, *(table for table in tables if table.rows), grounds)
 
 
+def _tables_on_today(result: PlanResult, harmful: list[State], top: int) -> list[WrappedTable]:
+    failures = _failure_table(result, harmful, top)
+    under_metrics = "The fullest links under the network's own metrics"
+    if result.routing == "igp":
+        return [_fullest_table(result, under_metrics, result.worst_utilisation, top), failures]
+    if isinstance(result.other_routing, UnderIgp):
+        worst = result.other_routing.worst_utilisation
+        return [failures, _fullest_table(result, under_metrics, worst, top)]
+    on_routes_found = "The fullest links on the routes that were found"
+    return [failures, _fullest_table(result, on_routes_found, result.worst_utilisation, top)]
+
+
+def _fullest_table(
+    result: PlanResult, title: str, worst: list[list[WorstLoad]], top: int
+) -> WrappedTable:
+    unit = result.file_units.bandwidth
+    names = Names(result)
+    headers = ["Link", ">Worst", column_title(">Load", unit), ">Capacity", "Failure"]
+    if result.matrices:
+        headers.append("Matrix")
+    rows = []
+    for arc in fullest_first(worst):
+        link, side = divmod(arc, 2)
+        peak = worst[link][side]
+        if not peak.load:
+            continue
+        row = [
+            names.of_direction(link, "backward" if side else "forward"),
+            percent(peak.utilisation, result.max_utilisation),
+            figure(in_unit(peak.load, unit)),
+            figure(in_unit(result.links[link].capacities[side], unit)),
+            peak.failure,
+        ]
+        if result.matrices:
+            row.append(peak.matrix or "")
+        rows.append(row)
+    if result.directions == "folded":
+        title += ", on folded traffic"
+    return WrappedTable(headers, rows, top, title)
+
+
+def _change_table(result: PlanResult, tuning: TuningResult) -> WrappedTable:
+    """List every change, whatever `--top` is: some of them alone may do harm."""
+    names = Names(result)
+    rows = [
+        [
+            names.of_direction(change.link, change.direction),
+            metric_text(change.old),
+            metric_text(change.new),
+        ]
+        for change in tuning.changes
+    ]
+    return WrappedTable(["Metric to change", ">Old", ">New"], rows, len(rows))
+
+
 def _lost_header(result: PlanResult) -> str:
     title = ">Lost, folded" if result.directions == "folded" else ">Lost"
     return column_title(title, result.file_units.bandwidth)
@@ -55,9 +132,13 @@ def _failure_table(result: PlanResult, states: list[State], top: int) -> Wrapped
     unit = result.file_units.bandwidth
     names = Names(result)
     any_stranded = any(state.stranded for state in states)
+    requests = {demand.request for demand in result.demands}
+    each_demand_is_a_request = len(requests) == len(result.demands)
     headers = ["Failure", _lost_header(result)]
     if any_stranded:
         headers.append(column_title(">Stranded", unit))
+    if result.matrices:
+        headers.append("Matrix")
     headers += ["Bottleneck", "Who suffers"]
     rows = []
     for state in states:
@@ -65,10 +146,22 @@ def _failure_table(result: PlanResult, states: list[State], top: int) -> Wrapped
         row = [name, figure_range(in_unit(state.bound, unit), in_unit(state.lost, unit))]
         if any_stranded:
             row.append(figure(in_unit(state.stranded, unit)))
+        if result.matrices:
+            row.append(state.matrix or "")
         row.append(first_names(names.of_bottleneck(state)))
-        row.append(first_names([shortfall.request for shortfall in state.requests]))
+        row.append(_who_suffers(state, each_demand_is_a_request))
         rows.append(row)
     return WrappedTable(headers, rows, top)
+
+
+def _who_suffers(state: State, each_demand_is_a_request: bool) -> str:
+    requests = [shortfall.request for shortfall in state.requests]
+    if not state.unlisted:
+        return first_names(requests)
+    first = requests[:2]
+    if not each_demand_is_a_request:
+        return f"{', '.join(first)} and perhaps more"
+    return f"{', '.join(first)} and {len(requests) + state.unlisted - len(first):,} more"
 
 
 def _purchase_table(result: PlanResult, upgrade: UpgradeResult, top: int) -> WrappedTable:

@@ -36,6 +36,7 @@ class WrappedTable:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     top: int
+    title: str = ""
 
     def __rich_console__(
         self, console: Console, options: ConsoleOptions
@@ -45,6 +46,8 @@ class WrappedTable:
         columns = list(zip(titles, *rows, strict=True))
         room = options.max_width - COLUMN_GAP * (len(columns) - 1)
         widths = _column_widths(columns, room)
+        if self.title:
+            yield literal(self.title, "bold")
         if sum(widths) <= room:
             yield self._side_by_side(titles, rows, widths)
         else:

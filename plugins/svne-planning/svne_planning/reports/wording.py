@@ -1,9 +1,11 @@
 """How all reports write numbers, units and directions."""
 
+import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
-from ..model.results import BeyondRepair, FileUnit, PlanResult, State
+from ..model.problem import TOLERANCE
+from ..model.results import BeyondRepair, Direction, FileUnit, PlanResult, State, WorstLoad
 
 KIND_NOUNS = {"link": "link", "node": "site", "group": "risk group", "double": "pair of links"}
 # Enough digits for any float, so that rounding to a decimal place never overflows.
@@ -45,6 +47,38 @@ def shown_headroom(headroom: float) -> float:
     return float(figure(headroom, ROUND_FLOOR).replace(",", ""))
 
 
+def percent(share: float | None, limit: float = 1.0) -> str:
+    """Write a utilisation in whole per cent, or more exactly if that would hide an overload.
+
+    None is the utilisation of a loaded link without capacity. The page's `utilisationText` in
+    html/dom.js follows the same rule.
+    """
+    if share is None:
+        return "infinity"
+    whole = math.floor(100 * share + 0.5)
+    is_over_limit = share > limit * (1 + TOLERANCE)
+    if is_over_limit and whole <= round(100 * limit, 6):
+        return f"{math.ceil(1000 * share) / 10:,} %"
+    return f"{whole:,} %"
+
+
+def utilisation_rank(share: float | None) -> float:
+    """Return a utilisation of the result as a number to compare."""
+    return math.inf if share is None else share
+
+
+def fullest_first(worst: list[list[WorstLoad]]) -> list[int]:
+    """Return the arcs by their `worst` utilisation. Arc `2l` is link `l` forward, `2l + 1` back."""
+    ranks = [utilisation_rank(row.utilisation) for pair in worst for row in pair]
+    # Rounding keeps equally full links in their order.
+    return sorted(range(len(ranks)), key=lambda arc: -round(ranks[arc], 9))
+
+
+def metric_text(metric: float) -> str:
+    """Write an IGP metric as a router takes it: in full, and without commas."""
+    return f"{metric:.10g}"
+
+
 def in_unit(value: float, unit: FileUnit) -> float:
     """Convert an amount of the result to the `unit` of the planner's file, without binary noise."""
     if unit.factor == 1:
@@ -84,23 +118,21 @@ class Names:
         self._length_unit = " km" if result.coordinates == "geographic" else ""
         self.site_names = {site.id: site.name for site in result.sites}
 
+    def of_direction(self, position: int, direction: Direction) -> str:
+        """Name the link at `position`, as in `Bern→Chur` where only one direction is meant."""
+        link = self._links[position]
+        source = self.site_names[link.source]
+        target = self.site_names[link.target]
+        circuit = link.name.removeprefix(f"{source}–{target}")
+        if direction == "forward":
+            return f"{source}→{target}{circuit}"
+        if direction == "backward":
+            return f"{target}→{source}{circuit}"
+        return link.name
+
     def of_bottleneck(self, state: State) -> list[str]:
-        """Name the full links of `state`, as in `Bern→Chur` where only one direction is."""
-        names = []
-        for position, direction in zip(
-            state.bottleneck_links, state.bottleneck_directions, strict=True
-        ):
-            link = self._links[position]
-            source = self.site_names[link.source]
-            target = self.site_names[link.target]
-            circuit = link.name.removeprefix(f"{source}–{target}")
-            if direction == "forward":
-                names.append(f"{source}→{target}{circuit}")
-            elif direction == "backward":
-                names.append(f"{target}→{source}{circuit}")
-            else:
-                names.append(link.name)
-        return names
+        """Name the full links of `state`, each in the direction that is full."""
+        return list(map(self.of_direction, state.bottleneck_links, state.bottleneck_directions))
 
     def of_mend(self, failure: BeyondRepair) -> str:
         """Name the new links that would mend `failure`, with their lengths."""

@@ -18,7 +18,16 @@ from svne_framework.reports import count, printable
 from ...model.results import PlanResult
 from .data import SAVINGS, PageData, page_data
 
-SCRIPTS = ("dom.js", "plan.js", "map.js", "table.js", "tables.js", "details.js", "page.js")
+SCRIPTS = (
+    "dom.js",
+    "plan.js",
+    "map.js",
+    "table.js",
+    "tables.js",
+    "series.js",
+    "details.js",
+    "page.js",
+)
 MOST_BYTES = 19_000_000
 
 
@@ -32,6 +41,8 @@ def write_page(result: PlanResult, path: str | os.PathLike[str]) -> None:
     unlisted = _failures_without_routes(result)
     if unlisted:
         left_out.insert(0, f"the new paths under the {count(unlisted, 'mildest failure')}")
+    if not result.routes_listed:
+        left_out.insert(0, "the services' paths")
     folder = resources.files(__name__)
     script = "\n".join((folder / name).read_text("utf-8") for name in SCRIPTS)
     page = Template((folder / "page.html").read_text("utf-8")).substitute(
@@ -51,7 +62,7 @@ def write_page(result: PlanResult, path: str | os.PathLike[str]) -> None:
 
 
 def _failures_without_routes(result: PlanResult) -> int:
-    networks = [result] if result.upgrade is UNSET else [result, result.upgrade]
+    networks = [each for each in (result, result.tuning, result.upgrade) if each is not UNSET]
     return max(sum(failure.routes is None for failure in each.failures) for each in networks)
 
 

@@ -6,17 +6,22 @@ What there is much of, such as demands and routes, is written as rows without ke
 from collections.abc import Callable
 from typing import Any
 
+import msgspec
 import numpy as np
 from msgspec import UNSET
 
 from ...model.results import (
     Assessment,
+    BriefState,
     FailureState,
     PlanResult,
     RequestAvailability,
     Route,
     State,
+    TuningResult,
+    UnderIgp,
     UpgradeResult,
+    WorstLoad,
 )
 from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
 from .positions import positions
@@ -39,6 +44,8 @@ class _Converter:
         self._units = result.file_units
         self._names = Names(result)
         self._site_position = {site.id: position for position, site in enumerate(result.sites)}
+        self._in_maintenance = set(result.intact.down_links)
+        self._sites_in_maintenance = set(result.intact.down_sites)
         requests = [demand.request for demand in result.demands]
         requests += [row.request for row in result.availability or ()]
         self._service_position = {name: i for i, name in enumerate(dict.fromkeys(requests))}
@@ -46,14 +53,29 @@ class _Converter:
     def whole(self) -> PageData:
         result = self._result
         upgrade = None if result.upgrade is UNSET else result.upgrade
+        tuning = None if result.tuning is UNSET else result.tuning
+        networks = {"today": result, "tuned": tuning, "upgraded": upgrade}
         return {
             "units": {"bandwidth": self._units.bandwidth.name, "delay": self._units.delay.name},
             "folded": result.directions == "folded",
+            "igp": result.routing == "igp",
+            "limit": result.max_utilisation,
+            "maintenance": msgspec.to_builtins(result.down),
+            "matrices": [
+                {"name": matrix.name, "bandwidth": self._bandwidth(matrix.bandwidth)}
+                for matrix in result.matrices or ()
+            ],
             "sites": self._sites(),
             "links": self._links(),
             "services": list(self._service_position),
             "demands": self._demands(),
-            "verdicts": [self._verdict(each) for each in (result, upgrade) if each is not None],
+            "verdicts": [
+                self._verdict(network) | {"stage": stage}
+                for stage, network in networks.items()
+                if network is not None
+            ],
+            "underMetrics": self._under_metrics(),
+            "tuning": None if tuning is None else self._tuning(tuning),
             "upgrade": None if upgrade is None else self._upgrade(upgrade),
         }
 
@@ -85,6 +107,7 @@ class _Converter:
                 "capacities": [self._bandwidth(capacity) for capacity in link.capacities],
                 "delay": self._delay(link.delay),
                 "candidate": link.candidate,
+                "metrics": link.metrics,
             }
             for link in self._result.links
         ]
@@ -100,6 +123,35 @@ class _Converter:
                 None if demand.max_delay is None else self._delay(demand.max_delay),
             ]
             for demand in self._result.demands
+        ]
+
+    def _under_metrics(self) -> PageData | None:
+        """Return the gist of the verdict under the metrics, if that is not the main one."""
+        other = self._result.other_routing
+        if not isinstance(other, UnderIgp):
+            return None
+        return {
+            "survives": other.survives,
+            "failures": [self._brief_state(failure) for failure in other.failures],
+            "worst": self._worst_loads(other.worst_utilisation),
+        }
+
+    def _tuning(self, tuning: TuningResult) -> PageData:
+        changes = [
+            {
+                "arc": 2 * change.link + (1 if change.direction == "backward" else 0),
+                "old": change.old,
+                "new": change.new,
+            }
+            for change in tuning.changes
+        ]
+        return {"before": tuning.before, "after": tuning.after, "changes": changes}
+
+    def _worst_loads(self, worst: list[list[WorstLoad]]) -> list[list[Any]]:
+        return [
+            [peak.utilisation, self._bandwidth(peak.load), peak.kind, peak.failure, peak.matrix]
+            for pair in worst
+            for peak in pair
         ]
 
     def _upgrade(self, upgrade: UpgradeResult) -> PageData:
@@ -133,30 +185,43 @@ class _Converter:
             "loads": [
                 self._bandwidth(load) for pair in network.loads_by_direction for load in pair
             ],
-            "routes": self._routes(network.routes),
+            "routes": self._routes(network.routes) if network.routes_listed else None,
+            "worst": self._worst_loads(network.worst_utilisation),
+            "worstMatrix": network.worst_matrix,
             "failures": [self._failure(failure) for failure in network.failures],
             "availability": [self._downtime(row) for row in network.availability or ()],
             "confidence": sampling.confidence if sampling else None,
         }
 
-    def _state(self, state: State) -> PageData:
+    def _brief_state(self, state: BriefState) -> PageData:
         return {
             "kind": state.kind,
             "name": state.name,
             "carried": state.carried,
             "lost": self._bandwidth(state.lost),
+            "cutOff": self._bandwidth(state.cut_off or 0.0),
+            "late": self._bandwidth(state.late or 0.0),
+            "utilisation": state.utilisation,
+            "matrix": state.matrix,
+        }
+
+    def _state(self, state: State) -> PageData:
+        """Return `state` without what is down for maintenance, which the page shows apart."""
+        return self._brief_state(state) | {
             "bound": self._bandwidth(state.bound),
             "gapCause": state.gap_cause,
-            "stranded": self._bandwidth(state.stranded),
+            "stranded": self._bandwidth(state.stranded - self._result.intact.stranded),
             "bottleneck": state.bottleneck_links,
             "bottleneckNames": self._names.of_bottleneck(state),
-            "down": state.down_links,
-            "downSites": state.down_sites,
+            "down": [link for link in state.down_links if link not in self._in_maintenance],
+            "downSites": [
+                site for site in state.down_sites if site not in self._sites_in_maintenance
+            ],
             "suffering": [
                 (self._service_position[row.request], self._bandwidth(row.missing))
                 for row in state.requests
             ],
-            "sufferers": len(state.requests),
+            "sufferers": len(state.requests) + state.unlisted,
         }
 
     def _failure(self, failure: FailureState) -> PageData:

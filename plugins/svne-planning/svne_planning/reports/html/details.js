@@ -1,4 +1,4 @@
-/* global html, figure, figureRange, counted, percent, withUnit */
+/* global html, figure, figureRange, counted, percent, utilisationText, withUnit */
 /* exported Details */
 
 const FIRST_LISTED = 8;
@@ -13,6 +13,10 @@ class Details {
 
   bandwidth(value) {
     return withUnit(figure(value), this.plan.units.bandwidth);
+  }
+
+  utilisation(share) {
+    return utilisationText(share, this.plan.limit);
   }
 
   button(text, onclick) {
@@ -47,11 +51,17 @@ class Details {
     return html("section", { id }, html("div", { class: "bar" }, html("h2", {}, title), closeButton), ...parts);
   }
 
-  fullestLinks(verdict, loads) {
+  fullestLinks(verdict, loads, title = "Fullest links") {
     const utilisation = (arc) => verdict.utilisation(arc, loads);
     const arcs = verdict.arcs.filter((arc) => utilisation(arc) > 0).sort((a, b) => utilisation(b) - utilisation(a));
-    return this.list("Fullest links", arcs, (arc) =>
-      [arc.name, `${this.bandwidth(loads[arc.index])} · ${percent(utilisation(arc))}`]);
+    return this.list(title, arcs, (arc) =>
+      [arc.name, `${this.bandwidth(loads[arc.index])} · ${this.utilisation(utilisation(arc))}`]);
+  }
+
+  /** Each line leads to the failure that fills its link. */
+  worstLinks(title, rows) {
+    return this.list(title, rows, (row) =>
+      [this.button(row.arc.name, () => this.act.worstCase(row)), this.utilisation(row.utilisation)]);
   }
 
   harm(state) {
@@ -68,17 +78,24 @@ class Details {
   overview(verdict) {
     const words = { "yes": "Yes", "no": this.plan.folded ? "Not when folded" : "No", "not shown": "Not shown" };
     const facts = [
-      ["Fits with nothing down", words[verdict.fits]],
+      [`Fits ${this.plan.noFailure}`, words[verdict.fits]],
       ["Survives every failure tried", words[verdict.survives]],
       [this.plan.folded ? "Headroom, folded" : "Headroom", `${verdict.headroomText} ×`],
     ];
+    const { igp, maintenance, underMetrics } = this.plan;
+    const metrics = verdict.stage === "today" ? underMetrics : null;
+    if (metrics) facts.push(["Survives under its own metrics", words[metrics.survives]]);
+    if (maintenance) facts.unshift(["Down for maintenance", maintenance.name]);
+    if (verdict.worstMatrix !== null) facts.push(["Worst matrix", verdict.worstMatrix]);
     const harmful = verdict.failures.filter((failure) => failure.lost);
     return this.section("overview", verdict.title, null,
       html("p", { class: "soft" }, "Choose a link or a site on the map, or a row of a table."),
       this.list("Answer", facts, (fact) => fact),
+      igp && this.worstLinks("Fullest links in any state", verdict.fullest),
       ...this.harm(verdict.intact),
       this.list("Worst failures", harmful, (failure) => [this.failureButton(failure), `−${this.bandwidth(failure.lost)}`]),
-      this.fullestLinks(verdict, verdict.loads));
+      metrics && this.worstLinks("Fullest under its own metrics", metrics.fullest),
+      this.fullestLinks(verdict, verdict.loads, `Fullest links ${this.plan.noFailure}`));
   }
 
   outcome(failure) {
@@ -87,7 +104,15 @@ class Details {
       return `It is not shown that all ${this.traffic} can be carried: the best routes found lose ${this.bandwidth(failure.lost)}.`;
     }
     const lost = withUnit(figureRange(failure.bound, failure.lost), this.plan.units.bandwidth);
+    if (this.plan.igp) return `${lost} of the ${this.traffic} is lost under these metrics.`;
     return `${lost} is lost, however the ${this.traffic} is routed.`;
+  }
+
+  /** What the metrics make of a failure, which the map shows with the best routes. */
+  underMetrics(failure) {
+    const same = this.plan.underMetrics.failures.find(({ kind, name }) => kind === failure.kind && name === failure.name);
+    const loss = same.lost ? `, and ${this.bandwidth(same.lost)} is lost` : "";
+    return html("p", {}, `Under the network's own metrics, the fullest link reaches ${this.utilisation(same.utilisation)}${loss}.`);
   }
 
   failure(verdict, failure, loads) {
@@ -97,6 +122,10 @@ class Details {
     }
     const gap = failure.gapCause ? ` The least loss is not known, as ${failure.gapCause}.` : "";
     parts.push(html("p", {}, html("strong", {}, this.outcome(failure)), gap));
+    if (failure.cutOff) parts.push(html("p", {}, `Of that, ${this.bandwidth(failure.cutOff)} has no path.`));
+    if (failure.late) parts.push(html("p", {}, `Of that, ${this.bandwidth(failure.late)} misses its delay bound.`));
+    if (failure.matrix !== null) parts.push(html("p", {}, `This is for its worst matrix, ${failure.matrix}.`));
+    if (this.plan.underMetrics && verdict.stage === "today") parts.push(this.underMetrics(failure));
     if (failure.kind !== "link") {
       parts.push(this.list("Down", [...failure.downSites, ...failure.down], (place) => [place.name]));
     }
@@ -153,9 +182,9 @@ class Details {
     const way = service.demands.some((demand) => demand.oneWay) ? "one way" : "each way";
     const demands = service.demands.length === 1 ? "" : `, in ${counted(service.demands.length, "demand")}`;
     return this.section("service", service.name, () => this.act.service(null),
-      html("p", {}, `It needs ${this.bandwidth(service.bandwidth)} ${way}${demands}.`),
+      html("p", {}, `It needs ${this.plan.matrices.length ? "up to " : ""}${this.bandwidth(service.bandwidth)} ${way}${demands}.`),
       downtime && this.downtime(verdict, downtime),
-      this.paths("Paths with nothing down", routesBefore),
+      this.paths(`Paths ${this.plan.noFailure}`, routesBefore),
       failure && this.paths(`Paths when ${failure.name} fails`, routesNow),
       this.list("Downtime mostly from", downtime?.causes ?? [], ([name, minutes]) => [name, `${figure(minutes)} min`]),
       this.failuresThatTouch(verdict, service, routesBefore));
@@ -168,7 +197,8 @@ class Details {
     const failures = verdict.failures.filter((failure) => failure.down.includes(place) || failure.downSites.includes(place));
     const loss = (failure) => (failure.lost ? `−${this.bandwidth(failure.lost)}` : "survives");
     return this.section("place", place.name, () => this.act.place(null),
-      this.list("Load with nothing down", arcs, (arc) => [this.button(arc.name, () => this.act.link(arc.link)), load(arc)]),
+      this.list(`Load ${this.plan.noFailure}`, arcs, (arc) => [this.button(arc.name, () => this.act.link(arc.link)), load(arc)]),
+      this.worstLinks("Worst utilisation", verdict.fullest.filter((row) => arcs.includes(row.arc))),
       this.list("Failures tried", failures, (failure) => [this.failureButton(failure), loss(failure)]),
       !failures.length && html("p", { class: "soft" }, "Its own failure was not tried."));
   }

@@ -1,4 +1,4 @@
-/* exported byId, html, svg, plain, figure, figureRange, counted, percent, withUnit, columnTitle */
+/* exported byId, html, svg, plain, figure, figureRange, counted, isOver, percent, utilisationText, withUnit, columnTitle */
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -57,7 +57,18 @@ function figureRange(low, high) {
 
 const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 
+/** Whether a utilisation passes the limit by more than rounding. */
+const isOver = (share, limit) => share > limit * (1 + 1e-6);
+
 const percent = (share) => `${Math.round(100 * share)} %`;
+
+/** Writes a utilisation by the same rule as `percent` in wording.py. */
+function utilisationText(share, limit) {
+  if (share === Infinity) return "infinity";
+  const whole = Math.round(100 * share);
+  const hidesOverload = isOver(share, limit) && whole <= 100 * limit + 1e-6;
+  return `${figure(hidesOverload ? Math.ceil(1000 * share) / 10 : whole)} %`;
+}
 
 const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 

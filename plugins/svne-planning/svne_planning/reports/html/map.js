@@ -5,7 +5,22 @@ const MARGIN = 36; // pixels around the network
 const BOW = 16; // pixels between parallel circuits
 const LABEL_HEIGHT = 15;
 const LONGEST_LABEL = 28;
+const SHORTEST_WITH_ARROWS = 44; // pixels of a link
 const DRAG = 4; // pixels that a pointer may move in a click
+
+/** The half of a link that leaves the site `from`, with an arrowhead if there is room for one. */
+function halfLink(from, to, control, middle) {
+  const length = Math.hypot(to.left - from.left, to.top - from.top) || 1;
+  const alongX = (to.left - from.left) / length;
+  const alongY = (to.top - from.top) / length;
+  const point = (x, y) => `${x.toFixed(1)} ${y.toFixed(1)}`;
+  const nearMiddle = (back, aside) =>
+    point(Number(middle[0]) - back * alongX - aside * alongY, Number(middle[1]) - back * alongY + aside * alongX);
+  const bend = point((from.left + Number(control[0])) / 2, (from.top + Number(control[1])) / 2);
+  const curve = `M${point(from.left, from.top)}Q${bend} `;
+  if (length < SHORTEST_WITH_ARROWS) return curve + nearMiddle(0, 0);
+  return `${curve}${nearMiddle(3, 0)}M${nearMiddle(9, 4)}L${nearMiddle(3, 0)}L${nearMiddle(9, -4)}`;
+}
 
 /** Draws in screen pixels, so that lines and labels keep their size at any zoom. */
 class NetworkMap {
@@ -33,6 +48,7 @@ class NetworkMap {
         from.bearings.push(Math.atan2(to.y - from.y, to.x - from.x));
       }
       link.line = svg("path", { "data-line": link.index });
+      for (const arc of link.arcs) arc.line = svg("path", { "data-arc": arc.index });
       link.tip = svg("title");
       link.reach = svg("path", { class: "reach", "data-link": link.index }, link.tip);
       link.reach.addEventListener("click", () => this.dragged || onLink(link));
@@ -137,28 +153,37 @@ class NetworkMap {
     });
   }
 
-  /** `scene.style(link)` gives a link's look, or nothing if it is not there. The rest are lists. */
+  /**
+   * `scene.style(link)` gives nothing if the link is not there. Otherwise its `looks` are one for
+   * the whole link, or one for each direction. The rest of the scene are lists.
+   */
   show(scene) {
     this.scene = scene;
-    const styles = this.links.map(scene.style);
     const thin = this.links.length > 300 ? 0.6 : 1;
+    const strokes = [];
     for (const link of this.links) {
-      const style = styles[link.index];
+      const style = scene.style(link);
       link.shown = Boolean(style);
       link.reach.style.display = style ? "" : "none";
       link.tip.textContent = plain(style?.tip ?? "");
-      link.line.setAttribute("stroke", style?.colour ?? "none");
-      link.line.setAttribute("stroke-width", thin * (style?.width ?? 0));
-      link.line.setAttribute("stroke-dasharray", style?.dashed ? "7 7" : "none");
+      if (!style || scene.down.includes(link) || scene.maintenance.includes(link)) continue;
+      const parts = style.looks.length === 1 ? [link] : link.arcs;
+      parts.forEach((part, position) => {
+        const { colour, width } = style.looks[position];
+        part.line.setAttribute("stroke", colour);
+        part.line.setAttribute("stroke-width", thin * width);
+        part.line.setAttribute("stroke-dasharray", style.dashed ? "7 7" : "none");
+        strokes.push({ line: part.line, width });
+      });
     }
-    const rank = (link) => styles[link.index].width; // the strongest lie on top
-    const drawn = this.links.filter((link) => link.shown && !scene.down.includes(link));
-    this.lines.replaceChildren(...drawn.sort((a, b) => rank(a) - rank(b)).map((link) => link.line));
+    strokes.sort((a, b) => a.width - b.width); // the strongest lie on top
+    this.lines.replaceChildren(...strokes.map((stroke) => stroke.line));
     for (const site of this.sites) {
       site.dot.classList.toggle("down", scene.downSites.includes(site));
+      site.dot.classList.toggle("maintenance", scene.maintenanceSites.includes(site));
       site.dot.classList.toggle("marked", scene.marked.includes(site));
     }
-    const named = [...scene.down, ...scene.bottleneck, ...scene.now, ...scene.before];
+    const named = [...scene.down, ...scene.maintenance, ...scene.bottleneck, ...scene.now, ...scene.before];
     const first = [...scene.marked, ...scene.downSites, ...named.flatMap((link) => [link.source, link.target])];
     this.byImportance = [...new Set([...first, ...[...this.sites].sort((a, b) => b.degree - a.degree)])];
     this.draw();
@@ -196,13 +221,17 @@ class NetworkMap {
         link.shape = `M${a.left.toFixed(1)} ${a.top.toFixed(1)}Q${at(2)} ${b.left.toFixed(1)} ${b.top.toFixed(1)}`;
         link.line.setAttribute("d", link.shape);
         link.reach.setAttribute("d", link.shape);
+        link.arcs[0].line.setAttribute("d", halfLink(link.source, link.target, at(2), at(1)));
+        link.arcs[1].line.setAttribute("d", halfLink(link.target, link.source, at(2), at(1)));
       });
     }
     const paths = (name, shape = (link) => link.shape, links = this.scene[name]) =>
       links.filter((link) => link.shown).map((link) => svg("path", { class: name, d: shape(link) }));
     const crossed = this.scene.downSites.length ? [] : this.scene.down;
-    this.under.replaceChildren(...paths("bottleneck"), ...paths("before"));
-    this.over.replaceChildren(...paths("now"), ...paths("down"),
+    const closed = this.scene.maintenanceSites.length ? [] : this.scene.maintenance;
+    this.under.replaceChildren(...paths("retuned"), ...paths("bottleneck"), ...paths("before"));
+    this.over.replaceChildren(...paths("now"), ...paths("down"), ...paths("maintenance"),
+      ...paths("closed", (link) => `M${link.middle}m-6 -6h12v12h-12z`, closed),
       ...paths("cross", (link) => `M${link.middle}m-6 -6l12 12m0 -12l-12 12`, crossed));
     this.placeLabels(radius);
   }

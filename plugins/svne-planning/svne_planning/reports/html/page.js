@@ -1,5 +1,5 @@
-/* global byId, html, svg, plain, figure, withUnit, columnTitle, readPlan, loadsUnder, routesOf */
-/* global NetworkMap, Tables, Details */
+/* global byId, html, svg, plain, figure, isOver, withUnit, columnTitle, readPlan, loadsUnder, routesOf */
+/* global NetworkMap, Tables, Details, drawSeries */
 
 // From the viridis scale, whose order shows in any kind of colour blindness and in grey. Width repeats it.
 const STEPS = [
@@ -8,18 +8,40 @@ const STEPS = [
   { colour: "#21918c", width: 3.2 },
   { colour: "#3b528b", width: 4.2 },
   { colour: "#440154", width: 5.5 },
+  { colour: "#e6194b", width: 7 }, // overloaded, which stands apart from the scale
 ];
-const MARKS = { down: "down", bottleneck: "bottleneck", before: "path with nothing down", now: "path under this failure" };
 
 const plan = readPlan(JSON.parse(byId("data").textContent));
+const MARKS = {
+  down: "down",
+  maintenance: "down for maintenance",
+  bottleneck: "bottleneck",
+  retuned: "new metric",
+  before: `path ${plan.noFailure}`,
+  now: "path under this failure",
+};
 const state = { verdict: plan.verdicts[0], failure: null, service: null, place: null };
 
-/** A scale colours each link by `value(link)`. Its steps end at `ends`, and have `names`. */
+/** A scale colours a link by `values(link)`: one, or one for each direction. Its steps have `names`. */
 function scaleInQuarters(title, value) {
   const top = plan.links.reduce((most, link) => Math.max(most, value(link)), 0);
   const ends = top ? [0, top / 4, top / 2, (3 * top) / 4, top] : [0];
   const names = ends.map((end) => (end ? `to ${figure(end)}` : "none"));
-  return { title: columnTitle(title, plan.units.bandwidth), value, ends, names };
+  const step = (amount) => ends.slice(0, -1).filter((end) => amount > end).length;
+  return { title: columnTitle(title, plan.units.bandwidth), values: (link) => [value(link)], step, names };
+}
+
+/** The steps are quarters of the limit. Only under an IGP can a load pass it. */
+function scaleOfUtilisation(title, utilisation, mayOverload) {
+  const { limit } = plan;
+  const share = (part) => `${figure(100 * part * limit)} %`;
+  const names = [`to ${share(0.25)}`, `to ${share(0.5)}`, `to ${share(0.75)}`, `over ${share(0.75)}`, "full"];
+  if (mayOverload) names.push(`overloaded (over ${share(1)})`);
+  const step = (value) => {
+    if (mayOverload && isOver(value, limit)) return STEPS.length - 1;
+    return [0.25, 0.5, 0.75, 0.999].filter((end) => value > end * limit).length;
+  };
+  return { title, values: (link) => link.arcs.map(utilisation), step, names };
 }
 
 function scaleOf(kind, loads) {
@@ -29,12 +51,18 @@ function scaleOf(kind, loads) {
     return scaleInQuarters(title, (link) => verdict.worstLoss.get(link) ?? 0);
   }
   if (kind === "add") return scaleInQuarters("Capacity to add", (link) => link.add);
-  return {
-    title: `Load of the fuller direction, ${failure?.loads ? "under this failure" : "with nothing down"}`,
-    value: (link) => Math.max(...link.arcs.map((arc) => verdict.utilisation(arc, loads))),
-    ends: [0.25, 0.5, 0.75, 0.999, 1],
-    names: ["to 25 %", "to 50 %", "to 75 %", "over 75 %", "full"],
-  };
+  if (kind === "worst") {
+    const title = "Worst utilisation of each direction, in any state";
+    return scaleOfUtilisation(title, (arc) => verdict.worst[arc.index].utilisation, plan.igp);
+  }
+  if (kind === "metrics") {
+    const title = "Worst utilisation of each direction today, under the network's own metrics";
+    return scaleOfUtilisation(title, (arc) => plan.underMetrics.worst[arc.index].utilisation, true);
+  }
+  const shown = failure?.loads ? failure : verdict.intact;
+  const matrix = shown.matrix === null ? "" : `, in the matrix ${shown.matrix}`;
+  const title = `Load of each direction, ${shown === failure ? "under this failure" : plan.noFailure}${matrix}`;
+  return scaleOfUtilisation(title, (arc) => verdict.utilisation(arc, loads), plan.igp);
 }
 
 /** The two sites of a link or a demand; for a site, the site itself. */
@@ -52,20 +80,25 @@ function drawMap(loads, routesBefore, routesNow) {
   const scale = scaleOf(kind, loads);
   const isUntried = (link) => kind === "loss" && !verdict.worstLoss.has(link);
   const loadText = (arc) => {
-    const load = `${figure(loads[arc.index])} of ${figure(verdict.capacity[arc.index])}`;
-    return `${arc.name}: ${withUnit(load, plan.units.bandwidth)}`;
+    const worst = { worst: verdict.worst, metrics: plan.underMetrics?.worst }[kind]?.[arc.index];
+    const capacity = (kind === "metrics" ? plan.verdicts[0] : verdict).capacity[arc.index];
+    const load = `${figure(worst ? worst.load : loads[arc.index])} of ${figure(capacity)}`;
+    return `${arc.name}: ${withUnit(load, plan.units.bandwidth)}${worst ? ` (${worst.cause.name})` : ""}`;
   };
   const style = (link) => {
     const isToBeBuilt = kind === "add" && link.add > 0;
     if (!verdict.has(link) && !isToBeBuilt) return null;
-    const step = scale.ends.slice(0, -1).filter((end) => scale.value(link) > end).length;
-    return { ...STEPS[step], dashed: link.candidate || isUntried(link), tip: link.arcs.map(loadText).join("; ") };
+    const looks = scale.values(link).map((value) => STEPS[scale.step(value)]);
+    return { looks, dashed: link.candidate || isUntried(link), tip: link.arcs.map(loadText).join("; ") };
   };
   const scene = {
     style,
     down: failure?.down ?? [],
     downSites: failure?.downSites ?? [],
+    maintenance: plan.maintenance?.links ?? [],
+    maintenanceSites: plan.maintenance?.sites ?? [],
     bottleneck: (failure ?? verdict.intact).bottleneck,
+    retuned: verdict.stage === "tuned" && !failure ? [...new Set(plan.tuning.changes.map(({ arc }) => arc.link))] : [],
     before: linksOf(routesBefore),
     now: linksOf(routesNow),
     marked: [...(service?.demands ?? []), ...(place ? [place] : [])].flatMap(sitesOf),
@@ -100,6 +133,7 @@ function render() {
   if (!sections.length) sections.push(details.overview(verdict));
   byId("details").replaceChildren(...sections);
   tables.update();
+  drawSeries(byId("series"), plan, verdict, failure);
   return scene;
 }
 
@@ -134,6 +168,12 @@ const act = {
   service: (service) => choose({ service, place: null }),
   place: (place) => choose({ place, failure: null, service: null }),
   beyondRepair: (row) => act.failure(sameFailure(row)),
+  /** Shows the state that causes an arc's worst load. */
+  worstCase(row) {
+    byId("colour").value = "load";
+    if (row.cause.kind === "none") act.place(row.arc.link);
+    else chooseFailureOr(row.arc.link, sameFailure(row.cause));
+  },
   purchase(link) {
     byId("colour").value = "add";
     act.place(link);
@@ -163,23 +203,42 @@ function search(event) {
 }
 
 function offerColours() {
-  const colours = { load: "load", loss: "loss at their failure" };
+  const colours = { load: "load", worst: "worst utilisation", loss: "loss at their failure" };
+  if (plan.underMetrics) colours.metrics = "worst utilisation under the metrics";
   if (plan.upgrade) colours.add = "capacity to add";
   const select = byId("colour");
   select.append(...Object.entries(colours).map(([value, name]) => html("option", { value }, name)));
   if (plan.upgrade?.purchases.length) select.value = "add";
+  else if (plan.igp) select.value = "worst";
   else if (state.verdict.failures[0]?.lost) select.value = "loss";
   else select.value = "load";
   select.addEventListener("change", render);
 }
 
-function offerUpgrade() {
+/** An upgrade is for the tuned metrics, so it cannot be shown without them. */
+function offerStages() {
+  const tuned = byId("tuned");
+  const upgraded = byId("after");
+  byId("tuning-switch").hidden = !plan.tuning;
   byId("switch").hidden = !plan.upgrade;
-  byId("after").checked = false; // a browser may bring back the last visit's state
-  byId("after").addEventListener("change", () => {
-    state.verdict = plan.verdicts[byId("after").checked ? 1 : 0];
+  // A browser may bring back the last visit's state.
+  tuned.checked = false;
+  upgraded.checked = false;
+  const showStage = () => {
+    let stage = "today";
+    if (upgraded.checked) stage = "upgraded";
+    else if (tuned.checked) stage = "tuned";
+    state.verdict = plan.verdicts.find((verdict) => verdict.stage === stage);
     state.failure = sameFailure(state.failure);
     render();
+  };
+  tuned.addEventListener("change", () => {
+    if (!tuned.checked) upgraded.checked = false;
+    showStage();
+  });
+  upgraded.addEventListener("change", () => {
+    if (upgraded.checked && plan.tuning) tuned.checked = true;
+    showStage();
   });
 }
 
@@ -187,7 +246,7 @@ const details = new Details(plan, act);
 const map = new NetworkMap(byId("map"), plan.sites, plan.links, act.link, act.site);
 const tables = new Tables(plan, state, act);
 offerColours();
-offerUpgrade();
+offerStages();
 byId("places").append(...plan.sites.map((site) => html("option", { value: plain(site.name) })));
 byId("search").addEventListener("submit", search);
 byId("zoom-in").addEventListener("click", () => map.zoom(1.5));

@@ -2,14 +2,48 @@
 
 // Reads the data that data.py writes, and puts objects in place of its positions.
 
+const STAGE_TITLES = { today: "Before the upgrade", tuned: "After tuning", upgraded: "After the upgrade" };
+
 function readPlan(data) {
   const sites = data.sites.map((site, index) => ({ ...site, index }));
   const links = data.links.map((link, index) => readLink(link, index, sites));
   for (const purchase of data.upgrade?.purchases ?? []) links[purchase.link].add = purchase.add;
   const services = readServices(data, sites);
-  const verdicts = data.verdicts.map((verdict, position) => readVerdict(verdict, position > 0, sites, links));
-  if (!data.upgrade) verdicts[0].title = "The network as it is";
-  return { units: data.units, folded: data.folded, upgrade: data.upgrade, sites, links, services, verdicts };
+  const arcs = links.flatMap((link) => link.arcs);
+  const verdicts = data.verdicts.map((verdict) => readVerdict(verdict, sites, links));
+  if (data.tuning) verdicts[0].title = "Before tuning";
+  else if (!data.upgrade) verdicts[0].title = data.maintenance ? "During the maintenance" : "The network as it is";
+  const maintenance = data.maintenance && {
+    name: data.maintenance.name,
+    links: data.maintenance.links.map((index) => links[index]),
+    sites: data.maintenance.sites.map((index) => sites[index]),
+  };
+  const underMetrics = data.underMetrics && {
+    survives: data.underMetrics.survives,
+    failures: data.underMetrics.failures.map(withUtilisation),
+    ...readWorst(data.underMetrics.worst, arcs),
+  };
+  const tuning = data.tuning && {
+    before: data.tuning.before ?? Infinity,
+    after: data.tuning.after ?? Infinity,
+    changes: data.tuning.changes.map((change) => ({ ...change, arc: arcs[change.arc] })),
+  };
+  const { units, folded, igp, limit, matrices, upgrade } = data;
+  const noFailure = maintenance ? "with nothing else down" : "with nothing down";
+  return { units, folded, igp, limit, matrices, upgrade, maintenance, underMetrics, tuning, noFailure, sites, links, services, verdicts };
+}
+
+/** The data has null for the utilisation of a loaded link without capacity. */
+function withUtilisation(row) {
+  return { ...row, utilisation: row.utilisation ?? Infinity };
+}
+
+/** `worst` has each arc's worst case by its index, and `fullest` ranks those that carry something. */
+function readWorst(rows, arcs) {
+  const worst = rows.map(([utilisation, load, kind, name, matrix], index) =>
+    withUtilisation({ arc: arcs[index], utilisation, load, cause: { kind, name }, matrix }));
+  const rank = (row) => Math.round(1e9 * Math.min(row.utilisation, 1e9));
+  return { worst, fullest: worst.filter((row) => row.load).sort((a, b) => rank(b) - rank(a)) };
 }
 
 /** A link has two arcs, forward and backward. Loads and capacities are listed by an arc's index. */
@@ -36,14 +70,15 @@ function readServices(data, sites) {
 
 function readState(state, sites, links) {
   return {
-    ...state,
+    ...withUtilisation(state),
     down: state.down.map((index) => links[index]),
     downSites: state.downSites.map((index) => sites[index]),
     bottleneck: state.bottleneck.map((index) => links[index]),
   };
 }
 
-function readVerdict(verdict, isUpgraded, sites, links) {
+function readVerdict(verdict, sites, links) {
+  const isUpgraded = verdict.stage === "upgraded";
   const failures = verdict.failures.map((failure) => readState(failure, sites, links));
   const worstLoss = new Map(); // of each link that some failure takes down
   const harmCount = new Map(); // by a service's index, the failures that it suffers from
@@ -60,11 +95,12 @@ function readVerdict(verdict, isUpgraded, sites, links) {
   const capacity = links.flatMap((link) => link.capacities.map((installed) => installed + (isUpgraded ? link.add : 0)));
   return {
     ...verdict,
-    title: isUpgraded ? "After the upgrade" : "Before the upgrade",
+    ...readWorst(verdict.worst, links.flatMap((link) => link.arcs)),
+    title: STAGE_TITLES[verdict.stage],
     intact: readState(verdict.intact, sites, links),
     links: links.filter(has),
     arcs: links.filter(has).flatMap((link) => link.arcs),
-    utilisation: (arc, loads) => (capacity[arc.index] ? loads[arc.index] / capacity[arc.index] : 0),
+    utilisation: (arc, loads) => (loads[arc.index] ? loads[arc.index] / capacity[arc.index] : 0),
     failures, capacity, has, worstLoss, harmCount, downtime,
   };
 }

@@ -1,4 +1,4 @@
-/* global byId, figure, figureRange, percent, columnTitle, Table */
+/* global byId, figure, figureRange, utilisationText, columnTitle, Table */
 /* exported Tables */
 
 const KIND_NAMES = { link: "link", node: "site", group: "risk group", double: "two links" };
@@ -22,6 +22,8 @@ class Tables {
     this.lostTitle = this.bandwidthTitle(plan.folded ? "Lost, folded" : "Lost");
     if (plan.upgrade?.purchases.length) this.purchaseTable().show(plan.upgrade.purchases);
     if (plan.upgrade?.beyondRepair.length) this.beyondRepairTable().show(plan.upgrade.beyondRepair);
+    if (plan.tuning?.changes.length) this.changeTable().show(plan.tuning.changes);
+    this.fullest = this.fullestTable();
     this.failures = this.failureTable();
     this.services = this.serviceTable();
     this.arcs = this.arcTable();
@@ -30,6 +32,8 @@ class Tables {
 
   update() {
     const { verdict, failure, service, place } = this.state;
+    const isCause = (row) => row.cause.kind === failure?.kind && row.cause.name === failure.name;
+    this.fullest.show((this.plan.underMetrics ?? verdict).fullest, isCause);
     this.failures.show(verdict.failures, (row) => row === failure);
     this.services.show(this.rankedServices.get(verdict), (row) => row === service);
     this.arcs.show(verdict.arcs, (row) => row.link === place);
@@ -47,6 +51,43 @@ class Tables {
       return verdict.harmCount.get(index) ?? 0;
     };
     return [...this.plan.services].sort((a, b) => rank(b) - rank(a) || b.bandwidth - a.bandwidth);
+  }
+
+  utilisationColumn(name, value) {
+    return numberColumn(name, value, (row) => utilisationText(value(row), this.plan.limit));
+  }
+
+  /** Beside the best routes, it is for today's network under its metrics, if it has any. */
+  fullestTable() {
+    const { igp, underMetrics, matrices, verdicts } = this.plan;
+    const capacity = (row) => (underMetrics ? verdicts[0] : this.state.verdict).capacity[row.arc.index];
+    const columns = [
+      textColumn("Link", (row) => row.arc.name),
+      this.utilisationColumn("Worst utilisation", (row) => row.utilisation),
+      numberColumn(this.bandwidthTitle("Load"), (row) => row.load),
+      numberColumn(this.bandwidthTitle("Capacity"), capacity),
+      textColumn("Failure", (row) => row.cause.name),
+    ];
+    if (matrices.length) columns.push(textColumn("Matrix", (row) => row.matrix ?? ""));
+    let title = "The fullest links on the routes that were found";
+    if (igp) title = "The fullest links";
+    if (underMetrics) title = "The fullest links today, under the network's own metrics";
+    return new Table(byId("fullest"), title, columns, this.act.worstCase);
+  }
+
+  changeTable() {
+    const { tuning, verdicts, limit } = this.plan;
+    const worstIn = (verdict) => (row) => verdict.worst[row.arc.index].utilisation;
+    const columns = [
+      textColumn("Link", (row) => row.arc.name),
+      numberColumn("Old metric", (row) => row.old, (row) => String(row.old)),
+      numberColumn("New metric", (row) => row.new, (row) => String(row.new)),
+      this.utilisationColumn("Worst before", worstIn(verdicts[0])),
+      this.utilisationColumn("Worst after", worstIn(verdicts[1])),
+    ];
+    const gain = `from ${utilisationText(tuning.before, limit)} to ${utilisationText(tuning.after, limit)}`;
+    const title = `Metrics to change, which take the worst utilisation ${gain}`;
+    return new Table(byId("changes"), title, columns, (row) => this.act.place(row.arc.link));
   }
 
   purchaseTable() {
@@ -90,6 +131,8 @@ class Tables {
     if (this.plan.verdicts[0].failures.some((failure) => failure.stranded)) {
       columns.push(numberColumn(this.bandwidthTitle("Stranded"), (row) => row.stranded));
     }
+    if (this.plan.igp) columns.push(this.utilisationColumn("Fullest link", (row) => row.utilisation));
+    if (this.plan.matrices.length) columns.push(textColumn("Worst matrix", (row) => row.matrix ?? ""));
     columns.push(numberColumn("Services that suffer", (row) => row.sufferers));
     columns.push(textColumn("Bottleneck", (row) => firstNames(row.bottleneckNames)));
     return new Table(byId("failures"), "Failures", columns, this.act.failure);
@@ -100,7 +143,7 @@ class Tables {
     const downtime = (row) => this.state.verdict.downtime.get(row.index);
     const columns = [
       textColumn("Service", (row) => row.name),
-      numberColumn(this.bandwidthTitle("Bandwidth"), (row) => row.bandwidth),
+      numberColumn(this.bandwidthTitle(this.plan.matrices.length ? "Peak bandwidth" : "Bandwidth"), (row) => row.bandwidth),
     ];
     const listsAllWhoSuffer = (failure) => failure.suffering.length === failure.sufferers;
     if (verdicts.every((verdict) => verdict.failures.every(listsAllWhoSuffer))) {
@@ -118,15 +161,21 @@ class Tables {
     return new Table(byId("services"), "Services", columns, this.act.service);
   }
 
+  metricOf(arc) {
+    const changes = this.state.verdict.stage === "today" ? [] : this.plan.tuning?.changes ?? [];
+    return changes.find((change) => change.arc === arc)?.new ?? arc.link.metrics[arc.index % 2];
+  }
+
   arcTable() {
     const utilisation = (arc) => this.state.verdict.utilisation(arc, this.state.verdict.loads);
     const columns = [
       textColumn("Link", (arc) => arc.name),
       numberColumn(this.bandwidthTitle("Capacity"), (arc) => this.state.verdict.capacity[arc.index]),
       numberColumn(this.bandwidthTitle("Load"), (arc) => this.state.verdict.loads[arc.index]),
-      numberColumn("Utilisation", utilisation, (arc) => percent(utilisation(arc))),
+      this.utilisationColumn("Utilisation", utilisation),
       numberColumn(columnTitle("Delay", this.plan.units.delay), (arc) => arc.link.delay),
     ];
-    return new Table(byId("links"), "Links by direction, with nothing down", columns, (arc) => this.act.place(arc.link));
+    if (this.plan.igp) columns.push(numberColumn("Metric", (arc) => this.metricOf(arc)));
+    return new Table(byId("links"), `Links by direction, ${this.plan.noFailure}`, columns, (arc) => this.act.place(arc.link));
   }
 }

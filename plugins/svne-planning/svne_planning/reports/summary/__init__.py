@@ -1,0 +1,38 @@
+"""The answer in a planner's words.
+
+Folding overstates the traffic. So on folded traffic, a sentence that denies something says
+"folded" itself: it stays true when it is quoted alone.
+"""
+
+from msgspec import UNSET
+
+from ...model.results import PlanResult
+from .availability import on_availability
+from .remedies import on_beyond_repair, on_purchase, on_tuning
+from .routings import on_both_routings
+from .survival import on_fit, on_maintenance, on_survival
+
+
+def summarise(result: PlanResult, drawn_clause: str) -> list[str]:
+    """Return a short paragraph each on survival, fit, the other routing, remedies and availability.
+
+    Args:
+        result: The figures. Its own `summary` is not read.
+        drawn_clause: Words that name the drawn values; empty if nothing was drawn.
+    """
+    caveat = f", {drawn_clause}" if drawn_clause else ""
+    if result.fits:
+        paragraphs = [on_survival(result, caveat), on_fit(result, "")]
+    else:
+        paragraphs = [on_fit(result, caveat), on_survival(result, caveat)]
+    paragraphs[0] = on_maintenance(result, caveat) + paragraphs[0]
+    paragraphs.append(on_both_routings(result, caveat))
+    if result.tuning is not UNSET:
+        paragraphs.append(on_tuning(result, result.tuning))
+    if result.upgrade is not UNSET:
+        paragraphs.append(on_purchase(result, result.upgrade))
+        paragraphs.append(on_beyond_repair(result, result.upgrade))
+    for network in (result, result.tuning, result.upgrade):
+        if network is not UNSET:
+            paragraphs.append(on_availability(result, network))
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
