@@ -145,7 +145,8 @@ class CongestionBound:
         demand = flows.demand[flow]
         use = flows.amount[flow] / self._demands.amount[demand] / self._network.capacity[arc]
         shape = (self._network.arc_count, len(self._demands))
-        return np.asarray((csr_array((use, (arc, demand)), shape) @ self._matrices.T).max(axis=0))
+        by_arc = np.asarray(csr_array((use, (arc, demand)), shape) @ self._matrices.T)
+        return np.asarray(by_arc.max(axis=0))
 
     def _prove(self, price: Floats, demands: Ints, least: Floats) -> None:
         """Raise the bound to what these prices prove; `multicommodity` has the formula."""

@@ -20,7 +20,7 @@ Move = dict[int, float]
 # These figures were found by trial.
 # The chance that traffic is turned away one more hop before the full arc.
 GO_UPSTREAM = 0.5
-# The chances of the moves that take back an earlier change, and of those that tie several next hops.
+# The chances that a move takes back an earlier change, and that it ties several next hops.
 TAKE_BACK = 0.08
 TIE_SEVERAL = 0.08
 # The chance that a detour may start towards a site from which the traffic comes.
@@ -77,7 +77,7 @@ class Moves:
         for row, move in enumerate(moves.values()):
             for moved, step in move.items():
                 metrics[row, moved] = min(max(metrics[row, moved] + step, 1), HIGHEST_METRIC)
-        return metrics[(metrics != watch.metric).any(axis=1)]
+        return np.asarray(metrics[(metrics != watch.metric).any(axis=1)])
 
     def _diversion(self, state: int, tree: int, full_arc: int) -> Move:
         """Turn some of a tree's traffic onto a detour, at a site on its way to the full arc."""

@@ -18,11 +18,11 @@ from .metric_watch import Watch
 # These figures were found by trial.
 POWER = 16
 # A changed metric must lower the peak by this share to be worth typing.
-COST_OF_A_CHANGE = 0.0005
+COST_OF_A_CHANGE = 0.0002
 # A step makes up this many moves. Each heat tries them in more states, and keeps the best few:
-# (states, moves kept). The last ones are tried in all states.
-MOVES_A_STEP = 24
-HEATS = ((2, 6), (8, 2))
+# (states, moves kept). The winner is tried in all states.
+MOVES_A_STEP = 16
+HEATS = ((3, 4), (10, 1))
 # Utilisations that differ by less than this share are equal in single precision.
 PRECISION = 2e-6
 # The work of a step beside routing, in about microseconds: of itself, and for a utilisation.

@@ -26,7 +26,7 @@ from .metric_start import whole_versions
 from .metric_watch import State, Traffic, Watch
 
 # Work is in about microseconds: that of the search, and that of the bound.
-MOST_WORK = 24e6
+MOST_WORK = 22e6
 MOST_WORK_OF_THE_BOUND = 5e6
 # After a stop, undoing and checking may each take this much.
 WORK_AFTER_A_STOP = 2e6

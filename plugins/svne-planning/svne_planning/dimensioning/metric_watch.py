@@ -212,4 +212,5 @@ class Watch:
 
 def _columns(values: Singles, state: Ints, tree: Ints) -> Singles:
     """Return `values[:, state, tree]`, but faster."""
-    return values.reshape(len(values), -1).take(state * values.shape[2] + tree, axis=1)
+    columns: Singles = values.reshape(len(values), -1).take(state * values.shape[2] + tree, axis=1)
+    return columns
