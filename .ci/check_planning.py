@@ -38,3 +38,34 @@ def test_the_upgrades_of_the_cases(case, cost):
     folder = REFERENCE / "cases" / case
     found = plan(folder / "links.csv", traffic=folder / "traffic.csv", upgrade=True).to_dict()
     assert found["upgrade"]["cost"] == pytest.approx(cost, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "intact", "worst", "upgrade", "ideal"),
+    [
+        ("Abilene", 1.27701, 1.80000, 43_780_105, 39_422_259),
+        ("Gridnet", 1.40328, 1.83036, 67_356.17, 35_988),
+    ],
+)
+def test_routing_by_metric(name, intact, worst, upgrade, ideal):
+    found = planned(name, routing="igp", upgrade=True)
+    assert utilisations(found) == (intact, worst)
+    assert found["upgrade"]["cost"] == found["upgrade"]["bound"] == pytest.approx(upgrade, rel=1e-6)
+    assert found["upgrade"]["ideal"]["cost"] == pytest.approx(ideal, rel=1e-6)
+
+
+def utilisations(found):
+    worst = max(failure["utilisation"] for failure in found["failures"])
+    return round(found["intact"]["utilisation"], 5), round(worst, 5)
+
+
+def test_rf1755_by_metric():
+    found = plan(RF1755, traffic=RF1755.with_suffix(".demands"), routing="igp").to_dict()
+    assert utilisations(found) == (1.42329, 3.05945)
+
+
+@pytest.mark.parametrize(("routing", "cost"), [("optimal", 44_682_197), ("igp", 49_733_934)])
+def test_the_upgrade_for_three_matrices(routing, cost):
+    series = [REFERENCE / f"networks/Abilene.000{number}.demands" for number in range(3)]
+    found = planned("Abilene", traffic=series, routing=routing, upgrade=True)
+    assert found["upgrade"]["cost"] == pytest.approx(cost, rel=1e-6)
