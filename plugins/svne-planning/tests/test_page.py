@@ -11,9 +11,11 @@ from support import ROOT, network, pinned
 from svne_framework import Workload
 from svne_planning import plan
 from svne_planning.reports import html as pages
-from svne_planning.reports.wording import figure
+from svne_planning.reports.wording import figure, percent
 
 PLANNER = ROOT / "examples" / "planner"
+CORE = PLANNER / "core"
+OVERLOADED = "#e6194b"
 # So that the browser itself reaches for nothing either.
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 BROKEN_WORDS = """() => {
@@ -291,6 +293,60 @@ def test_a_loss_of_folded_traffic_is_called_folded(opened):
     assert column(page, "failures", 3)[0] == "loses folded traffic"
     page.locator("#failures tbody button").first.click()
     assert "28 Gbit/s is lost, however the folded traffic is routed." in page.inner_text("#failure")
+
+
+def test_a_full_link_leads_to_the_failure_that_fills_it(opened):
+    page, _ = opened(CORE / "links.csv", traffic=CORE / "traffic.csv", routing="igp")
+    assert [column(page, "fullest", position)[0] for position in range(1, 6)] == [
+        "Rotterdam→Utrecht",
+        "140 %",
+        "56",
+        "40",
+        "Amsterdam–Utrecht",
+    ]
+    page.locator("#fullest tbody button").first.click()
+    assert page.inner_text("#failure h2") == "Amsterdam–Utrecht fails"
+    assert "16 Gbit/s of the traffic is lost under these metrics." in page.inner_text("#failure")
+    forward, backward = (page.get_attribute(f"[data-arc='{arc}']", "stroke") for arc in (4, 5))
+    assert forward == OVERLOADED != backward
+
+
+def test_beside_the_best_routes_the_fullest_links_are_those_under_the_metrics(opened):
+    page, _ = opened(CORE / "links.csv", traffic=CORE / "traffic.csv")
+    assert "under the network's own metrics" in page.inner_text("#fullest h2")
+    assert "Survives under its own metrics\nNo" in listed(page, "Answer")
+    page.select_option("#colour", "metrics")
+    assert page.get_attribute("[data-arc='4']", "stroke") == OVERLOADED
+    page.locator("#fullest tbody button").first.click()
+    assert "All traffic is carried." in page.inner_text("#failure")
+    assert "the fullest link reaches 140 %, and 16 Gbit/s is lost" in page.inner_text("#failure")
+
+
+def test_the_worst_hour_the_maintenance_and_tuning(opened):
+    arguments = {"down": "Utrecht-Arnhem", "tune_metrics": True, "upgrade": True}
+    page, record = opened(CORE / "links.csv", traffic=CORE / "day.csv", **arguments)
+    assert "The worst matrix is 09:00, with 62 Gbit/s in all." in page.inner_text("#series")
+    assert column(page, "fullest", 6)[:2] == ["09:00", "20:00"]
+    assert "Down for maintenance\nUtrecht–Arnhem" in listed(page, "Answer")
+    page.locator("#fullest tbody button").first.click()
+    assert page.locator("#map path.maintenance").count() == 1
+    assert page.locator("#map path.down").count() == 1
+    assert column(page, "changes", 3) == [f"{c['new']:g}" for c in record["tuning"]["changes"]]
+
+    page.get_by_label("After tuning", exact=True).check()
+    assert "All traffic is carried." in page.inner_text("#failure")
+    assert column(page, "fullest", 2)[0] == percent(record["tuning"]["after"])
+    page.get_by_label("After the upgrade", exact=True).check()
+    page.get_by_label("After tuning", exact=True).uncheck()
+    assert column(page, "fullest", 2)[0] == "125 %"
+
+
+def test_the_page_writes_a_utilisation_as_the_terminal_does(example):
+    page, _ = example
+    cases = [(0, 1), (0.125, 1), (1, 1), (1.0004, 1), (0.8012, 0.8), (12.345, 1)]
+    texts = ["0 %", "13 %", "100 %", "100.1 %", "80.2 %", "1,235 %"]
+    assert [percent(*case) for case in cases] == texts
+    assert page.evaluate("(cases) => cases.map((pair) => utilisationText(...pair))", cases) == texts
 
 
 def test_a_sampled_estimate_is_named_as_such(opened):

@@ -169,6 +169,13 @@ def test_the_json_that_is_printed_in_pieces_is_that_of_to_dict(planned, monkeypa
     assert capsys.readouterr().out == json.dumps(found.to_dict(), indent=2) + "\n"
 
 
+def test_the_json_escapes_all_but_printable_ascii(planned, capsys):
+    west, east = "Zürich😀", "東京\x7f\u202e"
+    found = planned(f"{west},{east},10", f"{west},{east},4", directed=True)
+    json_report.print_as_json(found._result)
+    assert capsys.readouterr().out == json.dumps(found.to_dict(), indent=2) + "\n"
+
+
 def test_without_hosts_for_a_request_the_summary_says_so_first():
     requests = pinned("r", "AB", 1), pinned("s", "AB", 1)
     summary = plan(Workload(network("AB AC CB", cpu=7), requests)).to_dict()["summary"]
