@@ -32,6 +32,41 @@ class Note(str):
         return line if isinstance(line, cls) else cls(line)
 
 
+Part = Literal["sheet", "column", "attribute", "row"]
+Concern = Literal["risk", "status", "capacity", "delay bound"]
+
+
+class Unread(Note):
+    """A part of a file that was not used, although it looks as if it bears on a verdict.
+
+    Attributes:
+        part: What kind of part it is.
+        name: Its name, by which the user can map it or dismiss it.
+        where: The file or sheet that has it.
+        concern: What it seems to hold.
+    """
+
+    part: Part
+    name: str
+    where: str
+    concern: Concern
+
+    def __new__(cls, part: Part, name: str, where: str, concern: Concern) -> "Unread":
+        """Make the note."""
+        line = f"the {part} {name!r} of {where} is not used, but looks like a {concern}"
+        note = str.__new__(cls, line)
+        note.sentence = f"T{line[1:]}."
+        note.topic = None
+        note.part = part
+        note.name = name
+        note.where = where
+        note.concern = concern
+        return note
+
+    def __getnewargs__(self) -> tuple[Part, str, str, Concern]:  # type: ignore[override]
+        return self.part, self.name, self.where, self.concern
+
+
 def count(number: int, noun: str) -> str:
     """Write a number with its noun: `1 link`, `2 links`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

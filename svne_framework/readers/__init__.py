@@ -9,6 +9,7 @@ from .source import Dataset, Reader, Source
 from .table import Table, find_header
 from .topology import Topology
 from .units import Unit, parse_unit, split_amount, unit_in_header
+from .unread import unread_notes
 
 __all__ = [
     "SPELLINGS",
@@ -27,5 +28,6 @@ __all__ = [
     "topology_of_rows",
     "topology_of_tables",
     "unit_in_header",
+    "unread_notes",
     "within_limit",
 ]
