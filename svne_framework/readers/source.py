@@ -130,6 +130,20 @@ class Source:
         part.notes, part.columns = self.notes, self.columns
         return part
 
+    def cell_name(self, line: int, column: int) -> str:
+        """Return a spreadsheet's name for a cell, such as `C7`.
+
+        Args:
+            line: Its row, from 1.
+            column: Its position in the row, from 0.
+        """
+        letters = ""
+        number = column + 1
+        while number:
+            number, letter = divmod(number - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{letters}{line}"
+
     def error(self, line: int | None, cause: str) -> InputError:
         """The error to raise about a line of this file, or about all of it."""
         return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
