@@ -20,6 +20,18 @@ GROUP += ("ducts", "ductid", "conduit", "group", "groups", "groupname", "groupid
 MEANS = {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
 DEMAND = ("demand", "traffic", "amount", "volume", "load")
 BANDWIDTH = (*SPELLINGS["bandwidth"], "speed", "linkspeed", "rate", "bitrate", "datarate")
+MAX_DELAY = (
+    *("maxdelay", "maxlatency", "delaybound", "latencybound", "maximumdelay", "maximumlatency"),
+    *("delaymax", "latencymax", "latencysla", "slalatency", "delaysla", "sladelay"),
+    *("latencylimit", "delaylimit", "latencybudget", "delaybudget", "latencytarget"),
+    *("latencyrequirement", "delayrequirement", "requiredlatency", "maxonewaydelay"),
+    *("maxonewaylatency", "latencyconstraint", "delayconstraint", "maxlatenz"),
+)
+STATUS = (
+    *("status", "statusname", "circuitstatus", "linkstatus", "servicestatus", "operstatus"),
+    *("operationalstatus", "lifecycle", "lifecyclestatus", "lifecyclestate", "operstate"),
+    *("operationalstate", "statut", "inservice", "active", "isactive", "enabled"),
+)
 RESOURCES = {
     "ram": ("ram", "memory", "mem", "ramgb", "memorygb", "rammb", "memorymb", "ramgib"),
     "gpu": ("gpu", "gpus"),
@@ -64,7 +76,9 @@ COLUMNS: dict[str, Columns] = {
         "max_delay": ("maxdelay", "maxlatency", "delaybound", *SPELLINGS["delay"]),
         "penalty": ("penalty",),
     },
-    "traffic": ENDS | {"bandwidth": (*DEMAND, *BANDWIDTH, "value"), **TIMES},
+    "traffic": ENDS
+    | {"bandwidth": (*DEMAND, *BANDWIDTH, "value"), "max_delay": MAX_DELAY, "status": STATUS}
+    | {**TIMES},
     "groups": _PARTS | {"group": GROUP} | MEANS,
     "log": _PARTS
     | {
