@@ -153,14 +153,15 @@ def main(
         bench = Bench(Path(folder), 3, shrink)
         baseline = bench.measure([bench.plain()[1]])[0].seconds
         rows = []
-        for position, network in enumerate(networks):
-            rows += verdict_rows(network, Path(folder), peers if position == 0 else None)
         if bare is not None:
             for flag in UPGRADES:
                 command = (*SVNE, "plan", bare, "--fold", "--upgrade", "--json", *flag.split())
                 rows.append(Row(f"{bare} --upgrade {flag}", command))
         for sites in drawn:
             rows += drawn_rows(sites, Path(folder))
+        # These print the most, and a child's peak memory starts from that of its parent.
+        for position, network in enumerate(networks):
+            rows += verdict_rows(network, Path(folder), peers if position == 0 else None)
         for row in rows:
             seconds, megabytes, printed = process(*row.command)
             ratio = f"{seconds / baseline:.3g}"
