@@ -66,6 +66,15 @@ class Unread(Note):
     def __getnewargs__(self) -> tuple[Part, str, str, Concern]:  # type: ignore[override]
         return self.part, self.name, self.where, self.concern
 
+    @property
+    def subject(self) -> str:
+        """The words that name the part, such as `the column 'Trench' of links.csv`."""
+        return f"the {self.part} {self.name!r} of {self.where}"
+
+    def to_dict(self) -> dict[str, str]:
+        """Return the four attributes, ready for JSON."""
+        return {"part": self.part, "name": self.name, "where": self.where, "concern": self.concern}
+
 
 def count(number: int, noun: str) -> str:
     """Write a number with its noun: `1 link`, `2 links`."""
