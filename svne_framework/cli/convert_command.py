@@ -1,4 +1,4 @@
-"""`svne convert`."""
+"""The command `svne convert`."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from .generate_command import write_workload
 @click.argument("file", type=click.Path())
 @flags.output_option
 @flags.seed_option
+@flags.json_option
 @flags.input_options
 def command(file: str, output: str, **arguments: Any) -> None:
     """Save any readable input as a workload file.

@@ -15,13 +15,20 @@ F = TypeVar("F", bound=Callable[..., Any])
 DEBUG = "svne.debug"
 
 
+class InputFile(click.Path):
+    """The type of a flag that names one file to read.
+
+    Such a flag is refused if it is repeated, as all files but the last would go unread.
+    """
+
+
 def _note_debug(ctx: click.Context, parameter: click.Parameter, value: bool) -> None:
     if value:
         ctx.meta[DEBUG] = True
 
 
 def debug_option(command: F) -> F:
-    """`--debug`, before or after the command's name."""
+    """Add `--debug`, which may stand before or after the command's name."""
     return click.option(
         "--debug",
         is_flag=True,
@@ -43,7 +50,7 @@ def _complete_policy(ctx: click.Context, parameter: click.Parameter, typed: str)
 
 
 def complete_names(*hooks: str) -> Callable[[click.Context, click.Parameter, str], list[str]]:
-    """Shell completion over the names that these hooks provide."""
+    """Return a shell completion over the names that these `hooks` provide."""
 
     def complete(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
         from ..standard import open_registry
@@ -55,24 +62,36 @@ def complete_names(*hooks: str) -> Callable[[click.Context, click.Parameter, str
 
 
 def parse_settings(pairs: tuple[str, ...]) -> dict[str, Any]:
-    """`KEY=VALUE` pairs. A value is TOML where it parses as such, and else text."""
+    """Read `KEY=VALUE` pairs. A value is TOML where it parses as such, and else text.
+
+    Raises:
+        InputError: If a pair has no `=`.
+    """
     settings = {}
     for pair in pairs:
-        import tomllib
-
         key, equals, text = map(str.strip, pair.partition("="))
         if not equals:
             raise InputError(f"--set {pair}: write KEY=VALUE, such as failures.gamma=2")
-        # TOML has no `True` and no `.5`, which people type all the same.
-        spelt = text.lower() if text in ("True", "False") else "0" * text.startswith(".") + text
-        try:
-            settings[key] = tomllib.loads(f"value = {spelt}")["value"]
-        except (ValueError, RecursionError):
-            settings[key] = text
+        settings[key] = _parse_value(text)
         # A matrix is named as its time is written, even if that is a number or a date to TOML.
         if key == "requests.matrix" and not isinstance(settings[key], str):
             settings[key] = text
     return settings
+
+
+def _parse_value(text: str) -> Any:
+    import tomllib
+
+    # TOML has no `True` and no `.5`, which people type all the same.
+    as_toml = text
+    if text in ("True", "False"):
+        as_toml = text.lower()
+    elif text.startswith("."):
+        as_toml = f"0{text}"
+    try:
+        return tomllib.loads(f"value = {as_toml}")["value"]
+    except (ValueError, RecursionError):
+        return text
 
 
 def _parse_columns(pairs: tuple[str, ...]) -> dict[str, list[str]]:
@@ -86,7 +105,14 @@ def _parse_columns(pairs: tuple[str, ...]) -> dict[str, list[str]]:
 
 
 def _stacked(*options: Callable[[Any], Any]) -> Callable[[F], F]:
-    return lambda command: functools.reduce(lambda c, option: option(c), reversed(options), command)
+    """Return one decorator that adds all these options, in this order."""
+
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 seed_option = click.option(
@@ -145,7 +171,7 @@ def _refuse_two_files(from_flags: dict[str, Any], pairs: tuple[str, ...]) -> Non
 
 
 def input_options(command: F) -> F:
-    """`--set` and its shorthands, which reach the command together as `settings`."""
+    """Add `--set` and its shorthands, which reach the `command` together as `settings`."""
 
     @functools.wraps(command)
     def gathered(pairs: tuple[str, ...], columns: tuple[str, ...], **given: Any) -> Any:
@@ -175,16 +201,16 @@ def input_options(command: F) -> F:
         ),
         click.option(
             "--substrate",
-            type=click.Path(),
+            type=InputFile(),
             metavar="FILE",
             help="The substrate for a folder of requests.",
         ),
         click.option(
-            "--nodes", type=click.Path(), metavar="FILE", help="The node table for a CSV of links."
+            "--nodes", type=InputFile(), metavar="FILE", help="The node table for a CSV of links."
         ),
         click.option(
             "--requests",
-            type=click.Path(),
+            type=InputFile(),
             metavar="FILE",
             help="Your own requests: TOML or a table.",
         ),
@@ -200,10 +226,10 @@ def input_options(command: F) -> F:
             "columns",
             multiple=True,
             metavar="ROLE=NAME",
-            help="What a table's column holds, such as bandwidth=Throughput. Repeatable.",
+            help="What a column holds, as bandwidth=Speed, or ignore=NAME. Repeatable.",
         ),
         click.option(
-            "--failures", type=click.Path(), metavar="FILE", help="A CSV log of failures to replay."
+            "--failures", type=InputFile(), metavar="FILE", help="A CSV log of failures to replay."
         ),
         plugin_option,
     )(gathered)
@@ -212,7 +238,7 @@ def input_options(command: F) -> F:
 
 
 def policy_options(multiple: bool = False) -> Callable[[F], F]:
-    """`--policy`, `--alpha` and `--paths`."""
+    """Return a decorator that adds `--policy` (repeatable if `multiple`), `--alpha`, `--paths`."""
     several = "Repeatable.  [default: the paper's six, and compact+adaptive]"
     default = several if multiple else " [default: greedy+hybrid]"
     return _stacked(
@@ -254,7 +280,16 @@ def print_json(value: object) -> None:
 
 
 def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any]) -> None:
-    """Refuse to write over a file that the command reads, also one that a scenario names."""
+    """Refuse to write over a file that the command reads, also one that a scenario names.
+
+    Args:
+        output: The file to be written, if any.
+        source: The command's main input.
+        arguments: The command's `settings` and `plugins`.
+
+    Raises:
+        InputError: If `output` is one of the inputs.
+    """
     if output and os.path.isfile(output):
         from ..inputs.ask import ask
         from ..inputs.scenario import split_settings

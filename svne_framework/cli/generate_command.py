@@ -1,4 +1,4 @@
-"""`svne generate`."""
+"""The command `svne generate`."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from . import flags
 @click.argument("scenario", required=False, type=click.Path())
 @flags.output_option
 @flags.seed_option
+@flags.json_option
 @flags.input_options
 def command(scenario: str | None, output: str, settings: dict[str, Any], **arguments: Any) -> None:
     """Draw a workload from a scenario and save it.
@@ -25,8 +26,8 @@ def command(scenario: str | None, output: str, settings: dict[str, Any], **argum
     write_workload(scenario, output, settings=settings, **arguments)
 
 
-def write_workload(source: str | None, output: str, **arguments: Any) -> None:
-    """Load, save, and say what was written."""
+def write_workload(source: str | None, output: str, as_json: bool, **arguments: Any) -> None:
+    """Load `source` with these `arguments`, save it as `output`, and say what was written."""
     from ..api import load
     from ..inputs.notes import printable
     from ..inputs.workload_file import save
@@ -35,11 +36,14 @@ def write_workload(source: str | None, output: str, **arguments: Any) -> None:
     flags.keep_inputs(output, source, arguments)
     workload = load(source, **arguments)
     save(workload, output)
-    parts = (
-        workload.substrate.nodes,
-        workload.substrate.links,
-        workload.requests,
-        workload.failures,
-    )
-    sizes = map(count, map(len, parts), ("node", "link", "request", "failure"))
-    click.echo(f"Wrote {printable(output)}: {', '.join(sizes)}.")
+    sizes = {
+        "node": len(workload.substrate.nodes),
+        "link": len(workload.substrate.links),
+        "request": len(workload.requests),
+        "failure": len(workload.failures),
+    }
+    if as_json:
+        flags.print_json({"output": output} | {f"{noun}s": size for noun, size in sizes.items()})
+    else:
+        listed = ", ".join(count(size, noun) for noun, size in sizes.items())
+        click.echo(f"Wrote {printable(output)}: {listed}.")

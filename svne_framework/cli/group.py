@@ -13,7 +13,7 @@ import click
 from ..inputs.notes import printable
 from ..model.errors import InputError, SvneError, suggest
 from ..model.limits import ONE_THREAD
-from .flags import DEBUG, debug_option
+from .flags import DEBUG, InputFile, debug_option
 
 COMMANDS = ("check-plugin", "compare", "convert", "generate", "inspect", "list-plugins", "run")
 # What people come for. A command that is not named here is listed last.
@@ -107,11 +107,11 @@ class Svne(click.Group):
 
 
 def _refuse_repeated_files(command: click.Command, args: list[str], parent: click.Context) -> None:
-    """Raise InputError if a flag that takes one file is repeated, as click would keep the last."""
+    """Raise InputError if a flag that reads one file is repeated, as click would keep the last."""
     context = click.Context(command, parent, resilient_parsing=True)
     _, _, given = command.make_parser(context).parse_args(list(args))
     for flag, times in Counter(given).items():
-        takes_one_file = isinstance(flag.type, click.Path) and not flag.multiple
+        takes_one_file = isinstance(flag.type, InputFile) and not flag.multiple
         if takes_one_file and times > 1:
             raise InputError(f"{flag.opts[-1]} is given {times} times, and takes one file")
 

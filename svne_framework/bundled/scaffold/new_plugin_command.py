@@ -1,6 +1,14 @@
-"""`svne new-plugin`."""
+"""The command `svne new-plugin`."""
 
 import click
+
+from svne_framework.cli import json_option, print_json
+
+ROLES = ("node", "link", "path", "recovery")
+
+
+def _complete_role(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    return [role for role in ROLES if role.startswith(typed)]
 
 
 @click.command("new-plugin")
@@ -10,12 +18,11 @@ import click
     default="node",
     show_default=True,
     metavar="node|link|path|recovery",
-    shell_complete=lambda ctx, parameter, typed: [
-        h for h in ("node", "link", "path", "recovery") if h.startswith(typed)
-    ],
+    shell_complete=_complete_role,
     help="The strategy's role. A hook's full name works too.",
 )
-def command(name: str, hook: str) -> None:
+@json_option
+def command(name: str, hook: str, as_json: bool) -> None:
     """Start a plugin package in ./svne-NAME.
 
     It provides a short working strategy called NAME, with its entry point and a test.
@@ -23,9 +30,10 @@ def command(name: str, hook: str) -> None:
     from .package import new_plugin
 
     folder, module, usage = new_plugin(name, hook)
-    click.echo(
-        f"Created {folder}; the strategy is in {module}. Next:\n\n"
-        f"  pip install -e ./{folder}\n"
-        f"  svne check-plugin {name}\n"
-        f"  svne run {usage}"
-    )
+    next_steps = [f"pip install -e ./{folder}", f"svne check-plugin {name}", f"svne run {usage}"]
+    if as_json:
+        print_json({"name": name, "folder": str(folder), "module": str(module), "next": next_steps})
+        return
+    click.echo(f"Created {folder}; the strategy is in {module}. Next:\n")
+    for step in next_steps:
+        click.echo(f"  {step}")
