@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..contract import Floats, Network
+from ..model.notes import IdleSetting, Unread
 from ..model.series import TrafficSeries
 from ..registry import Plugin
 from ..standard import open_registry
@@ -21,30 +22,44 @@ def inspect(
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
 ) -> dict[str, Any]:
-    """Counts, degrees and capacities, ready for JSON. A bare topology has 0 `requests`.
+    """Tell what an input holds, and account for what of it is not used.
 
-    A series has `matrices`, and its `traffic` is that of the busiest one.
+    Args:
+        source: A file, a network's name, a workload or a graph.
+        seed: The seed of whatever is drawn.
+        settings: Scenario keys.
+        plugins: Further plugins, for their readers.
+
+    Returns:
+        Counts, degrees, capacities and notes, ready for JSON. A bare topology has 0 `requests`.
+        A series has `matrices`, and its `traffic` is that of the busiest one.
+
+    Raises:
+        InputError: If a file or a setting is wrong.
     """
     from .traffic import total_traffic
 
     blueprint = open_input(source, settings or {}, open_registry(plugins), series=True)
-    workload, notes, *_ = build(blueprint, seed)
-    network, bare = Network(workload.substrate), blueprint.base and not blueprint.has_requests
-    bridges = [
-        network.link_name(link) for link in sorted(network.bridges) if link < network.circuits
-    ]
-    sites, circuits, units = network.sites, network.circuits, workload.substrate.units
+    built = build(blueprint, seed)
+    workload = built.workload
+    notes = [*built.notes, *_settings_not_shown(settings or {}, built.notes)]
+    network = Network(workload.substrate)
+    is_bare = blueprint.base is not None and not blueprint.has_requests
+    sites = network.sites
+    circuits = network.circuits
+    units = workload.substrate.units
+    bridges = [network.link_name(link) for link in sorted(network.bridges) if link < circuits]
     found: dict[str, Any] = {
         "file": blueprint.name,
         "format": blueprint.format,
         "nodes": sites,
         "links": len({frozenset(pair) for pair in network.spans[:circuits].tolist()}),
         "circuits": circuits,
-        "requests": 0 if bare else max(0, len(workload.requests) - blueprint.folded),
+        "requests": 0 if is_bare else max(0, len(workload.requests) - blueprint.folded),
         "traffic": total_traffic(workload.traffic),
         "demands": len(workload.traffic),
         "groups": len(network.groups),
-        "failures": 0 if bare and blueprint.log is None else len(workload.failures),
+        "failures": 0 if is_bare and blueprint.log is None else len(workload.failures),
         "components": len(components(len(network.ids), network.ends.tolist())),
         "bridges": len(bridges),
         "bridge_names": bridges,
@@ -57,12 +72,24 @@ def inspect(
         "resources": sorted({kind for node in workload.substrate.nodes for kind in node.resources}),
         "units": {"bandwidth": units.bandwidth, "delay": units.delay, "time": units.time},
         "notes": [str(note) for note in notes],
+        "unread": [note.to_dict() for note in notes if isinstance(note, Unread)],
+        "idle_settings": {note.key: note.cause for note in notes if isinstance(note, IdleSetting)},
         "links_with_metric": sum(link.metric is not None for link in workload.substrate.links),
     }
     if blueprint.series is not None:
         found["matrices"] = _matrices(blueprint.series)
         found["traffic"] = max(matrix["traffic"] for matrix in found["matrices"])
     return found
+
+
+def _settings_not_shown(settings: Mapping[str, Any], notes: list[str]) -> list[IdleSetting]:
+    """Name the settings that change the workload, but nothing that an inspection tells."""
+    named = {note.key for note in notes if isinstance(note, IdleSetting)}
+    return [
+        IdleSetting(key, "inspect shows no prices or penalties")
+        for key in settings
+        if key.startswith("economics.") and key not in named
+    ]
 
 
 def _matrices(series: TrafficSeries) -> list[dict[str, Any]]:

@@ -76,6 +76,30 @@ class Unread(Note):
         return {"part": self.part, "name": self.name, "where": self.where, "concern": self.concern}
 
 
+class IdleSetting(Note):
+    """A setting that changed nothing.
+
+    Attributes:
+        key: The setting, as `table.key`.
+        cause: Why it had no effect.
+    """
+
+    key: str
+    cause: str
+
+    def __new__(cls, key: str, cause: str) -> "IdleSetting":
+        """Make the note."""
+        note = str.__new__(cls, f"{key} is not used: {cause}")
+        note.sentence = f"The setting {key} has no effect: {cause}."
+        note.topic = None
+        note.key = key
+        note.cause = cause
+        return note
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.key, self.cause
+
+
 def count(number: int, noun: str) -> str:
     """Write a number with its noun: `1 link`, `2 links`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

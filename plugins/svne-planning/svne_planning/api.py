@@ -98,7 +98,7 @@ def plan(
             `compact+adaptive`.
         scale: A factor on every demand.
         survive: The kinds of failure to try: `link`, `node`, `group` and `double`. By default
-            each link, and each group if `groups` is given.
+            each link, and each risk group that any input has.
         groups: A table of risk groups (SRLGs).
         upgrade: Whether to find the cheapest capacity that makes the network survive.
         protection: For the upgrade: `reroute` (the default), `restore` or `dedicated`.
@@ -114,7 +114,8 @@ def plan(
         states: The most combinations of failures to try for availability.
         html: Where to write the page.
         csv: The folder for the tables.
-        check: Whether to refuse a verdict on drawn capacities.
+        check: Whether to refuse a verdict on drawn capacities, or while a part of a file is unread
+            that looks like a risk, a status, a capacity or a delay bound.
         seed: The seed of all that is drawn or sampled, and of the search for metrics.
         settings: Scenario keys, as `--set` takes them. The files that are given as parameters
             take precedence over them.
@@ -186,10 +187,10 @@ def plan(
     if case.directions is None and (directed or fold):
         flag = "--directed" if directed else "--fold"
         raise InputError(f"{flag} has no effect without a traffic matrix; give one with --traffic")
-    if check:
-        case.grounds.require(case.name)
 
     study = Study(case, question, pace)
+    if check:
+        study.grounds.require(case.name)
     result = study.run()
     pace.tell("Writing the reports")
     outputs.write(result, study.improved)

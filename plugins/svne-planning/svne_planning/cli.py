@@ -5,12 +5,16 @@ from typing import Any, TypeVar
 
 import click
 
-from svne_framework.cli import input_options, json_option, seed_option
+from svne_framework.cli import InputFile, input_options, json_option, seed_option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
+def _input_file(flag: str, help: str) -> Callable[[Command], Command]:
+    return click.option(flag, type=InputFile(), metavar="FILE", help=help)
+
+
+def _output_file(*flags: str, help: str) -> Callable[[Command], Command]:
     return click.option(*flags, type=click.Path(), metavar="FILE", help=help)
 
 
@@ -42,11 +46,13 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
 )
 @click.option(
     "--survive",
+    "--each",
+    "survive",
     multiple=True,
     type=click.Choice(["link", "node", "group", "double"]),
-    help="What fails; double is each pair of links. Repeatable.  [default: link, and any --groups]",
+    help="What fails; double is each pair of links. Repeatable.  [default: link, and any groups]",
 )
-@_file_option("--groups", help="A table of risk groups (SRLGs), whose members fail together.")
+@_input_file("--groups", help="A table of risk groups (SRLGs), whose members fail together.")
 @click.option(
     "--tune-metrics", is_flag=True, help="Find IGP metrics that lower the worst utilisation."
 )
@@ -57,8 +63,8 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
     help="Any flow may move, only those hit, or each has a standby (1+1).  [default: reroute]",
 )
 @click.option("--module", metavar="SIZE", help="Buy whole multiples, as 100G; `own`: the file's.")
-@_file_option("--candidates", help="A table of links that could be built, each at a fixed cost.")
-@_file_option(
+@_input_file("--candidates", help="A table of links that could be built, each at a fixed cost.")
+@_output_file(
     "-o",
     "--output",
     help="Write the upgraded or tuned network: a table of links, or a .json workload.",
@@ -70,7 +76,7 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
     help="After this long, take the best metrics, upgrade and bounds on availability so far.",
 )
 @click.option("--availability", is_flag=True, help="Bound each request's share of time up.")
-@_file_option("--rates", help="A table of mtbf and mttr.")
+@_input_file("--rates", help="A table of mtbf and mttr.")
 @click.option(
     "--cuts", type=float, metavar="RATE", help="Cuts per km and year, where no mtbf is given."
 )
@@ -83,7 +89,7 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
     metavar="N",
     help="Try at most this many combinations of failures for --availability.",
 )
-@_file_option("--html", help="Write a page to explore and to send on.")
+@_output_file("--html", help="Write a page to explore and to send on.")
 @click.option("--csv", type=click.Path(), metavar="DIR", help="Write the tables into this folder.")
 @click.option(
     "--top",
@@ -92,7 +98,11 @@ def _file_option(*flags: str, help: str) -> Callable[[Command], Command]:
     metavar="N",
     help="Rows of each table.  [default: 10]",
 )
-@click.option("--check", is_flag=True, help="Exit 1 unless the network, as it is, survives.")
+@click.option(
+    "--check",
+    is_flag=True,
+    help="Exit 1 unless the network survives as it is, and 2 if an input is in doubt.",
+)
 @click.option(
     "-p",
     "--policy",

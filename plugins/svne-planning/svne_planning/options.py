@@ -38,7 +38,7 @@ class Question:
     """What is to be found out about a network.
 
     Attributes:
-        kinds: The kinds of failure to try.
+        kinds: The kinds of failure to try; none for each link and any risk groups.
         routing: How the traffic is routed.
         tune_metrics: Whether to look for better IGP metrics.
         upgrade: The options of the upgrade; None if none is asked for.
@@ -55,13 +55,18 @@ class Question:
     seed: int
     brief: bool
 
+    @property
+    def tries_groups(self) -> bool:
+        """Whether the risk groups are tried, if there are any."""
+        return not self.kinds or "group" in self.kinds
+
 
 def kinds_to_try(survive: Iterable[str], groups: File | None) -> list[str]:
-    """Return the kinds of failure that `--survive` names, or else the default ones."""
+    """Return the kinds of failure that are asked for; none if that is left to the files."""
     kinds = [survive] if isinstance(survive, str) else list(survive)
-    if kinds:
-        return kinds
-    return ["link"] if groups is None else ["link", "group"]
+    if not kinds and groups is not None:
+        return ["link", "group"]
+    return kinds
 
 
 def choose_routing(

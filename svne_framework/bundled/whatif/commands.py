@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from svne_framework.cli import (
+    InputFile,
     input_options,
     json_option,
     keep_inputs,
@@ -18,7 +19,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _planner_options(check: str) -> Callable[[F], F]:
-    """What `embed` and `stress` share. `check` is the help of `--check`."""
+    """Return a decorator for the flags of both commands. `check` is the help of `--check`."""
     options = (
         click.option(
             "--picture", type=click.Path(), metavar="FILE", help="Draw it, as .png, .svg or .pdf."
@@ -55,7 +56,7 @@ def _keep_inputs(workload: str, arguments: dict[str, Any]) -> None:
 @click.argument("workload", type=click.Path())
 @policy_options()
 @seed_option
-@_planner_options("Exit 1 if a request is refused, and 2 if capacities would be drawn.")
+@_planner_options("Exit 1 if a request is refused, and 2 if an input is in doubt.")
 @json_option
 @input_options
 def embed_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
@@ -76,7 +77,8 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
         print_json(layout.to_dict())
     else:
         show(*layout_report(layout, arguments["request"], top))
-    click.get_current_context().exit(int(check and bool(layout.refusals)))
+    if check and layout.refusals:
+        click.get_current_context().exit(1)
 
 
 @click.command("stress")
@@ -85,12 +87,14 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
 @click.option("--at", type=float, metavar="T", help="The moment.  [default: the busiest]")
 @click.option(
     "--each",
+    "--survive",
+    "each",
     multiple=True,
-    type=click.Choice(["link", "node", "group"]),
-    help="What fails alone. Repeatable.  [default: link, unless there are --groups]",
+    type=click.Choice(["link", "node", "group", "double"]),
+    help="What fails; double is each pair of links. Repeatable.  [default: link, and any groups]",
 )
 @click.option(
-    "--groups", type=click.Path(), metavar="FILE", help="A CSV of groups that fail together."
+    "--groups", type=InputFile(), metavar="FILE", help="Risk groups to try, in place of the links."
 )
 @click.option(
     "--keep-failures", is_flag=True, help="Let the workload's own failures happen until then."
@@ -120,4 +124,5 @@ def stress_command(workload: str, as_json: bool, check: bool, top: int, **argume
         print_json(test.to_dict())
     else:
         show(*stress_report(test, top, arguments["request"]))
-    click.get_current_context().exit(int(check and not test.survives))
+    if check and not test.survives:
+        click.get_current_context().exit(1)

@@ -27,35 +27,30 @@ class Layout:
 
     @property
     def utilisation(self) -> Floats:
-        """Each link's booked share."""
+        """The share of each link's capacity that is booked."""
         view = self.view
         return (view.primary + view.backup) / np.maximum(view.network.bandwidth, 1e-300)
 
     def fullest(self) -> list[int]:
-        """The links in use, fullest first."""
+        """Return the links that are in use, fullest first."""
         shares = self.utilisation
         return [link for link in (-shares).argsort(kind="stable").tolist() if shares[link]]
 
     def to_dict(self) -> dict[str, Any]:
-        """Ready for JSON; nodes go by id."""
-        view, network, shares = self.view, self.view.network, self.utilisation
+        """Return the layout as `svne embed --json` prints it. Nodes go by their ids."""
+        view = self.view
+        network = view.network
+        shares = self.utilisation
         return {
             "workload": self.workload,
             "policy": self.policy.name,
             "alpha": self.policy.alpha,
             "units": units_of(network),
             "drawn": self.grounds.to_list(),
+            "unread": self.grounds.unread_to_list(),
             "accepted": len(view.embeddings),
             "refused": len(self.refusals),
-            "requests": [
-                {"id": request.id, "accepted": request.id in view.embeddings}
-                | (
-                    _placed(view.embeddings[request.id], network)
-                    if request.id in view.embeddings
-                    else self.refusals[request.id].to_dict(network)
-                )
-                for request in self.requests
-            ],
+            "requests": [self._request_dict(request) for request in self.requests],
             "links": [
                 {
                     **link_keys(network, link),
@@ -68,6 +63,15 @@ class Layout:
             ],
         }
 
+    def _request_dict(self, request: Request) -> dict[str, Any]:
+        network = self.view.network
+        embedding = self.view.embeddings.get(request.id)
+        if embedding is None:
+            details = self.refusals[request.id].to_dict(network)
+        else:
+            details = _placed(embedding, network)
+        return {"id": request.id, "accepted": embedding is not None} | details
+
 
 def lay_out(
     name: str,
@@ -77,8 +81,18 @@ def lay_out(
     grounds: Grounds,
     progress: Progress | None,
 ) -> Layout:
-    """Admit the requests in order of arrival. None leaves, and nothing fails."""
-    engine, refusals = Engine(workload, policy, seed), {}
+    """Admit the requests in order of arrival. None leaves, and nothing fails.
+
+    Args:
+        name: What reports call the input.
+        workload: The network and its requests.
+        policy: What places them.
+        seed: The seed of the policy's draws.
+        grounds: The reasons to doubt the answer.
+        progress: Is told how many of how many requests have been tried.
+    """
+    engine = Engine(workload, policy, seed)
+    refusals = {}
     requests = sorted(workload.requests, key=lambda request: request.arrival)
     for done, request in enumerate(requests):
         if (step := engine.admit(request)).rejection:
@@ -89,9 +103,11 @@ def lay_out(
 
 
 def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
-    """Each virtual link's flows, their paths running from its source to its target."""
-    request, allocation = embedding.request, embedding.allocation
-    ends, flows = request.ends(allocation.hosts), [list[Flow]() for _ in request.links]
+    """Return each virtual link's flows, with paths that run from its source to its target."""
+    request = embedding.request
+    allocation = embedding.allocation
+    ends = request.ends(allocation.hosts)
+    flows: list[list[Flow]] = [[] for _ in request.links]
     for flow in allocation.flows:
         path = flow.path if flow.path[0] == ends[flow.link][0] else flow.path[::-1]
         flows[flow.link].append(Flow(flow.link, path, flow.bandwidth, flow.role))
@@ -99,10 +115,10 @@ def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
 
 
 def _placed(embedding: Embedding, network: Network) -> dict[str, Any]:
-    request, ids = embedding.request, network.ids
+    request = embedding.request
     hosts = zip(request.nodes, embedding.allocation.hosts, strict=True)
     return {
-        "hosts": {node.id: ids[host] for node, host in hosts},
+        "hosts": {node.id: network.ids[host] for node, host in hosts},
         "links": [
             {
                 "source": link.source,

@@ -8,11 +8,10 @@ from typing import Any
 
 from svne_framework import InputError, Network, Workload
 from svne_framework.batch import Input, Job, Plugin, PolicyName, Progress, plan, write_whole
-from svne_framework.readers import suggest
 from svne_framework.reports import Grounds, csv_text, painter_to
 
+from .cases import KINDS, case_named, list_cases
 from .layout import Layout, lay_out
-from .outcome import KINDS, Case, each_alone
 from .pictures import check_request, layout_picture, stress_picture
 from .sheets import layout_sheet, stress_sheet
 from .stress_test import StressTest, stress_test
@@ -36,12 +35,31 @@ def embed(
     csv: FileName | None = None,
     check: bool = False,
 ) -> Layout:
-    """Place all requests together, in order of arrival. `.to_dict()` of the result tells how.
+    """Place all requests together, in order of arrival.
 
-    `picture` names a file to draw the network into, with `request` on top, and `csv` one for
-    the rows. With `check`, values that were drawn unasked and bear on the answer are an InputError.
+    Args:
+        source: The network, as for `run`.
+        policy: What places the requests; by default `greedy+hybrid`.
+        alpha: Each link's share for primary flows.
+        paths: The path selector.
+        seed: The seed of all that is drawn.
+        settings: Scenario keys and strategies' options, as `--set` takes them.
+        plugins: Further plugins, as modules or files.
+        picture: A file to draw the network into.
+        request: The id of the request to draw on top.
+        progress: Is told how many of how many are done.
+        csv: A file for the rows.
+        check: Whether to refuse an answer that rests on values drawn unasked, or that leaves
+            unread what looks like a risk, a status, a capacity or a delay bound.
+
+    Returns:
+        The layout, whose `to_dict()` tells where each request went.
+
+    Raises:
+        InputError: If a file or an argument is wrong, or `check` refuses.
     """
-    plugins, names = list(plugins), None if policy is None else [policy]
+    plugins = list(plugins)
+    names = None if policy is None else [policy]
     (job,) = plan(
         source,
         names,
@@ -82,20 +100,34 @@ def stress(
     csv: FileName | None = None,
     check: bool = False,
 ) -> StressTest:
-    """Try failures one by one at time `at`, by default the busiest. See `.to_dict()`.
+    """Try failures one by one, at one moment of a run.
 
-    `each` holds any of `"link"`, `"node"` and `"group"`, and `groups` names a CSV of groups to try;
-    with neither, each link fails. The workload's own failures are left out unless `keep_failures`.
-    `after` names the failure to show in place of the worst. The rest is as for `embed`.
+    The parameters that are not listed here are those of `embed`.
+
+    Args:
+        at: The moment; by default the busiest.
+        each: Any of `link`, `node`, `group` and `double`. Without these and without `groups`, each
+            link fails, and each risk group that the input has.
+        groups: A table of risk groups, which are tried besides `each`.
+        keep_failures: Whether the workload's own failures happen until that moment.
+        after: The name of the failure to show in place of the worst.
+
+    Returns:
+        The test, whose `to_dict()` tells what each failure costs.
+
+    Raises:
+        InputError: If a file or an argument is wrong, or `check` refuses.
     """
     kinds = dict.fromkeys([each] if isinstance(each, str) else each)
     if not kinds.keys() <= set(KINDS):
-        raise InputError(f"each: expected 'link', 'node' or 'group', got {list(kinds)}")
+        raise InputError(f"each: expected 'link', 'node', 'group' or 'double', got {list(kinds)}")
     if at is not None and not 0 <= at < math.inf:
         raise InputError(f"at: expected a time from 0 up, got {at!r}")
     if groups is not None:
-        kinds["group"], settings = None, {**(settings or {}), GROUPS: os.fspath(groups)}
-    plugins, names = list(plugins), None if policy is None else [policy]
+        kinds["group"] = None
+        settings = {**(settings or {}), GROUPS: os.fspath(groups)}
+    plugins = list(plugins)
+    names = None if policy is None else [policy]
     (job,) = plan(
         source,
         names,
@@ -108,11 +140,8 @@ def stress(
     )
     paint = None if picture is None else painter_to(picture, plugins)
     workload, grounds = _workload(job, keep_failures, request, check)
-    network = Network(workload.substrate)
-    if "group" in kinds and not network.groups:
-        raise InputError(f"{job.source}: it has no risk groups; name a table of them with --groups")
-    cases = [case for kind in kinds or ["link"] for case in each_alone(network, kind)]
-    shown = None if after is None else _case_named(after, cases)
+    cases = list_cases(Network(workload.substrate), kinds, job.source)
+    shown = None if after is None else case_named(after, cases)
     test = stress_test(job.source, workload, job.policy, seed, at, cases, grounds, progress)
     test = replace(test, shown=next((o for o in test.outcomes if o.case is shown), None))
     if csv is not None:
@@ -125,26 +154,13 @@ def stress(
 def _workload(
     job: Job, failures: bool, chosen: str | None, check: bool
 ) -> tuple[Workload, Grounds]:
+    """Build the workload, and with `check` refuse it if a verdict on it would be in doubt."""
     built = job.build(failures)
     check_request(chosen, [request.id for request in built.workload.requests])
-    grounds = Grounds.of(built.workload, built.drawn)
+    grounds = Grounds.of(built.workload, built.drawn, built.notes)
     if check:
         grounds.require(job.source)
     return built.workload, grounds
-
-
-def _case_named(name: str, cases: list[Case]) -> Case:
-    """By its name in the report or its circuit's id. A hyphen will do for the dash."""
-
-    def plain(text: str) -> str:
-        return "".join(text.replace("–", "-").casefold().split())
-
-    found = [case for case in cases if name in (case.name, case.circuit)]
-    found += [case for case in cases if plain(name) == plain(case.name)]
-    if not found:
-        known = [case.name for case in cases]
-        raise InputError(f"after: no failure that is tried is named {name!r}{suggest(name, known)}")
-    return found[0]
 
 
 def _write(path: FileName, rows: list[list[object]]) -> None:

@@ -26,37 +26,46 @@ def fill_gaps(
     drawn: list[Drawn],
     taken: Taken,
 ) -> Substrate:
-    """The substrate. Each thing drawn or derived gets a line in `notes`, and one in `drawn`."""
+    """Make the substrate of a topology.
+
+    Args:
+        topology: What the file gives.
+        settings: The ranges from which to draw.
+        seed: The seed of the draws.
+        notes: Gets a line for each thing that is drawn or derived.
+        derive_delays: Whether delays come from distances, if no link has one.
+        drawn: Gets an entry for each kind of value that is drawn.
+        taken: The units that the network takes from the files beside it.
+
+    Raises:
+        InputError: If the topology has no nodes.
+    """
     if not topology.sites:
         raise InputError(f"{topology.name}: it has no nodes")
-    scenario, sites = settings.scenario().substrate, topology.sites
+    scenario = settings.scenario().substrate
+    sites = topology.sites
     merge = scenario.parallel == "merge"
     spans = scaled_links(topology.links(merge), taken)
 
     def filled(
         values: list[float | None], key: Literal["cpu", "bandwidth"], default: Range, owner: str
     ) -> list[float]:
-        stream, known = Stream(seed, key), [value for value in values if value is not None]
-        gaps, asked = len(values) - len(known), f"substrate.{key}" in settings.given
+        gaps = values.count(None)
+        asked = f"substrate.{key}" in settings.given
         # Borrowing the file's own values keeps drawn and given amounts in one unit.
-        borrow = [] if asked else [value for value in known if value]
+        borrowed = [] if asked else [value for value in values if value]
         if gaps:
-            origin = "the file's other values" if borrow else "{:g} to {:g}".format(*default)
-            how = (
-                f"given {default[0]:g}"
-                if asked and default[0] == default[1]
-                else f"drawn from {origin}"
-            )
+            how = _how_filled(default, asked, is_borrowed=bool(borrowed))
             line = f"{owner}s without {key}, {how}: {gaps:,}"
             sentence = f"The file has {count(gaps, owner)} without {key}, {how}."
             notes.append(Note(line, sentence, key))
             drawn.append(Drawn(key, gaps, asked, _advice(topology, key)))
-        elif asked:
-            notes.append(f"substrate.{key} is not used: the file gives every value")
-        return [
-            (stream.pick(borrow) if borrow else stream.uniform(default)) if value is None else value
-            for value in values
-        ]
+        stream = Stream(seed, key)
+
+        def draw() -> float:
+            return stream.pick(borrowed) if borrowed else stream.uniform(default)
+
+        return [draw() if value is None else value for value in values]
 
     cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "node")
     bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "link")
@@ -78,24 +87,38 @@ def fill_gaps(
     )
 
 
+def _how_filled(bounds: Range, asked: bool, is_borrowed: bool) -> str:
+    low, high = bounds
+    if is_borrowed:
+        return "drawn from the file's other values"
+    if asked and low == high:
+        return f"given {low:g}"
+    return f"drawn from {low:g} to {high:g}"
+
+
 def _advice(topology: Topology, key: str) -> str:
-    """Which column might hold what was drawn, and how to say so."""
-    if not (unused := topology.hints.get(key, [])[:3]):
-        return f"add a column {key}" + " to a table of nodes (--nodes FILE)" * (key == "cpu")
+    """Say which column might hold what was drawn, and how to have it read."""
+    unused = topology.hints.get(key, [])[:3]
+    if not unused and key == "cpu":
+        return "add a column cpu to a table of nodes (--nodes FILE)"
+    if not unused:
+        return f"add a column {key}"
     names = " or ".join(map(repr, unused))
     flag = shlex.quote(f"{key}={unused[0]}")
     return f"the column {names} might hold it; say so with --column {flag}"
 
 
+def _own_delay(link: Link) -> float | None:
+    if link.delay is None and link.length is not None:
+        return link.length / FIBRE_KM_PER_MS
+    return link.delay
+
+
 def _delays(
     topology: Topology, links: list[Link], notes: list[str], derive: bool, drawn: list[Drawn]
 ) -> list[float]:
-    delays = [
-        link.length / FIBRE_KM_PER_MS
-        if link.delay is None and link.length is not None
-        else link.delay
-        for link in links
-    ]
+    """Return each link's delay: the file's, from a length or distance, or else the median."""
+    delays = [_own_delay(link) for link in links]
     in_fibre = f"in ms at {FIBRE_KM_PER_MS:g} km/ms"
     notes += counted(
         sum(link.delay is None and link.length is not None for link in links),

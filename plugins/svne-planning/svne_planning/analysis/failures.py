@@ -13,6 +13,17 @@ KINDS = ("link", "node", "group", "double")
 MOST_PAIRS = 50_000
 
 
+def default_kinds(case: Case) -> list[str]:
+    """Return the kinds to try if none is named: links, and risk groups if the case has any."""
+    return ["link", "group"] if groups_that_can_fail(case) else ["link"]
+
+
+def groups_that_can_fail(case: Case) -> list[str]:
+    """Return the names of the risk groups that have a link or a site in service."""
+    outages = _groups_with_members(case)
+    return [outage.name for outage in outages if not case.is_already_down(outage)]
+
+
 def list_outages(case: Case, kinds: Collection[str]) -> list[Outage]:
     """List every failure of these kinds, in the order of `KINDS`.
 
@@ -54,12 +65,16 @@ def _site_outages(case: Case) -> list[Outage]:
     return _still_up(outages, case, "node")
 
 
-def _group_outages(case: Case) -> list[Outage]:
+def _groups_with_members(case: Case) -> list[Outage]:
     groups = case.network.groups
-    if not groups:
-        raise InputError(f"{case.name}: it has no risk groups; name a table with --groups")
     outages = [case.outage("group", name, failure) for name, failure in groups.items()]
-    outages = [outage for outage in outages if outage.links or outage.sites]
+    return [outage for outage in outages if outage.links or outage.sites]
+
+
+def _group_outages(case: Case) -> list[Outage]:
+    if not case.network.groups:
+        raise InputError(f"{case.name}: it has no risk groups; name a table with --groups")
+    outages = _groups_with_members(case)
     if not outages:
         cause = "no risk group has a link or a site, so there is no group to try"
         raise InputError(f"{case.name}: --survive group: {cause}")

@@ -29,6 +29,8 @@ DEFAULT_POLICY = "compact+adaptive"
 # A plan has its own failures and its own words for the directions. It names drawn CPU and delays
 # only where they bear on the verdict.
 TOPICS_LEFT_OUT = ("failures", "folding", "cpu", "delay")
+# These settings can only steer a policy's choice of hosts.
+PRICES = ("economics.bandwidth_price", "economics.cpu_price", "economics.migration_cost")
 
 
 def read_case(
@@ -90,7 +92,7 @@ def read_case(
     out_of_service = find_down(down, network, job.source)
     hosts = place_requests(folded, network, job.policy, seed, out_of_service.sites)
     unpinned = sum(pinned_hosts(request, network) is None for request in folded.requests)
-    grounds = Grounds.of(folded, drawn)
+    grounds = Grounds.of(folded, drawn, built.notes)
 
     matrix = find_matrix(folded, built.folded_ids)
     directions = choose_directions(folded, directed, fold) if matrix.request_ids else None
@@ -109,6 +111,7 @@ def read_case(
             "other hosts may give another answer."
         )
     notes += [f"No file gives {entry}, so it was drawn or assumed." for entry in grounds.drawn]
+    notes += _idle_setting_notes(settings, policy, job, folded, unpinned)
     notes += _empty_group_notes(network)
     notes += _reading_notes(built.notes, uses_traffic=directions is not None)
     rule = None
@@ -204,6 +207,27 @@ def _unit_note(workload: Workload, written_in: Mapping[str, Unit]) -> str:
     unit = written_in.get("bandwidth")
     name = unit.name if unit else workload.substrate.units.bandwidth
     return f"The network's capacities are given in {name}, for each direction."
+
+
+def _idle_setting_notes(
+    settings: Mapping[str, Any],
+    policy: batch.PolicyName | None,
+    job: batch.Job,
+    workload: Workload,
+    unpinned: int,
+) -> list[str]:
+    """Name the settings that change the workload or the policy, but nothing in this plan."""
+    notes = []
+    if "substrate.cpu" in settings and not any(request.cpu for request in workload.requests):
+        notes.append("The setting substrate.cpu has no effect: no request needs any CPU.")
+    if unpinned:
+        return notes
+    for_placing = [key for key in settings if key in job.policy.options or key in PRICES]
+    if policy is not None:
+        for_placing.insert(0, "--policy")
+    for name in for_placing:
+        notes.append(f"The setting {name} has no effect: every request has its hosts already.")
+    return notes
 
 
 def _empty_group_notes(network: Network) -> list[str]:

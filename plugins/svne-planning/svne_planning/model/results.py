@@ -37,6 +37,7 @@ from .results_question import (
     Site,
     Units,
     Unplaced,
+    Unread,
 )
 from .results_remedies import (
     BeyondRepair,
@@ -82,6 +83,7 @@ __all__ = [
     "UnderIgp",
     "Units",
     "Unplaced",
+    "Unread",
     "UpgradeResult",
     "Witness",
     "WorstLoad",

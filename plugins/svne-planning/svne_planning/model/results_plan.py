@@ -16,6 +16,7 @@ from .results_question import (
     Site,
     Units,
     Unplaced,
+    Unread,
 )
 from .results_remedies import TuningResult, UpgradeResult
 
@@ -28,6 +29,8 @@ class PlanResult(Assessment, kw_only=True):
         summary: The answer in words, the most important sentences first.
         assumptions: Sentences on what the answer rests on.
         drawn: The values that no file gave.
+        unread: The parts of the files that were not used, and seem to bear on the answer.
+        untried_groups: The names of the risk groups that `--survive` left out.
         directions: How the traffic matrix was taken; None if there is no matrix.
         routing: How the traffic is routed in all assessments.
         max_utilisation: The share of its capacity at which a link counts as full.
@@ -49,6 +52,8 @@ class PlanResult(Assessment, kw_only=True):
     summary: list[str]
     assumptions: list[str]
     drawn: list[Drawn]
+    unread: list[Unread]
+    untried_groups: list[str]
     directions: Literal["one-way", "each-way", "folded"] | None
     routing: RoutingName
     max_utilisation: float

@@ -99,3 +99,13 @@ class Drawn(Record):
     number: int
     asked: bool
     advice: str
+
+
+class Unread(Record):
+    """A sheet, column, attribute or row that was not used, and seems to bear on the answer."""
+
+    part: str
+    name: str
+    where: str
+    concern: str
+    advice: str

@@ -20,6 +20,7 @@ def plan_result(
     tuning: TuningResult | UnsetType,
     upgrade: UpgradeResult | UnsetType,
     notes: Sequence[str],
+    untried_groups: Sequence[str] = (),
 ) -> PlanResult:
     """Put the question, the answers and their summary together.
 
@@ -31,6 +32,7 @@ def plan_result(
         tuning: The new metrics, if they were asked for.
         upgrade: The upgrade, if one was asked for.
         notes: What the answer rests on, beyond the notes of `case` and those on the methods.
+        untried_groups: The names of the risk groups that were left out.
     """
     substrate = case.workload.substrate
     units = results.Units(substrate.units.bandwidth, substrate.units.delay)
@@ -40,6 +42,8 @@ def plan_result(
         summary=[],
         assumptions=[*case.notes, *notes],
         drawn=[results.Drawn(*entry) for entry in case.grounds.drawn],
+        unread=[results.Unread(**entry) for entry in case.grounds.unread_to_list()],
+        untried_groups=list(untried_groups),
         directions=case.directions,
         routing=routing,
         max_utilisation=case.problem.network.max_utilisation,

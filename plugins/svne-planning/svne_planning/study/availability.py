@@ -33,15 +33,18 @@ def add_availability(
     case: Case,
     routing: Routing,
     options: AvailabilityOptions,
+    tries_groups: bool,
     deadline: Deadline,
     pace: Pace,
 ) -> list[str]:
     """Bound the availability of `case`, and record it in `assessment`.
 
+    Risk groups without rates of their own count only with `tries_groups`.
+
     Returns:
-        The notes on what is taken as never failing.
+        The notes on the rates that were assumed.
     """
-    components, notes = rated_components(case, options.cuts, options.mttr)
+    components, notes = rated_components(case, options.cuts, options.mttr, tries_groups)
     found = bound_availability(
         case,
         routing,

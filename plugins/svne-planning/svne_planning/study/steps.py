@@ -2,8 +2,10 @@
 
 from msgspec import UNSET, UnsetType
 
+from svne_framework.reports import Grounds
+
 from ..analysis.components import rated_components
-from ..analysis.failures import list_outages
+from ..analysis.failures import default_kinds, groups_that_can_fail, list_outages
 from ..inputs.case import Case
 from ..model.outcomes import Upgrade
 from ..model.results import Assessment, PlanResult, TuningResult, UpgradeResult
@@ -38,7 +40,7 @@ class Study:
         self.improved = case
         if question.routing == "igp":
             case.require_metrics()
-        self._outages = list_outages(case, question.kinds)
+        self._outages = list_outages(case, question.kinds or default_kinds(case))
         self._upgrade_step = None
         self._with_candidates = case
         if question.upgrade:
@@ -49,6 +51,11 @@ class Study:
         if question.availability:
             rated_components(case, question.availability.cuts, question.availability.mttr)
         self._availability_notes: list[str] = []
+
+    @property
+    def grounds(self) -> Grounds:
+        """The reasons to doubt the answers, from all files that were read for them."""
+        return self._with_candidates.grounds
 
     def run(self) -> PlanResult:
         """Take the steps.
@@ -77,7 +84,8 @@ class Study:
         elif tuning is not UNSET:
             self._add_availability(tuning, today.worst_matrix)
         notes = self._availability_notes
-        return plan_result(case, question.routing, today, other, tuning, upgrade, notes)
+        untried = [] if question.tries_groups else groups_that_can_fail(case)
+        return plan_result(case, question.routing, today, other, tuning, upgrade, notes, untried)
 
     def _total_weight(self) -> int:
         question = self._question
@@ -114,5 +122,5 @@ class Study:
         routing = routing_for_availability(case, self._question.routing, matrix, upgrade)
         deadline = self._pace.next_deadline(WEIGHT_OF_AVAILABILITY)
         self._availability_notes = add_availability(
-            assessment, case, routing, options, deadline, self._pace
+            assessment, case, routing, options, self._question.tries_groups, deadline, self._pace
         )

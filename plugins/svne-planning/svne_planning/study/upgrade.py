@@ -7,7 +7,7 @@ import numpy as np
 
 from svne_framework import InputError
 
-from ..analysis.failures import list_outages
+from ..analysis.failures import default_kinds, list_outages
 from ..dimensioning.upgrade import MOST_FAILURES, cheapest_upgrade
 from ..dimensioning.verify import verify_upgrade
 from ..inputs.case import Case
@@ -50,7 +50,8 @@ class UpgradeStep:
         with_candidates, prices = with_prices(case, options.module, options.candidates)
         if question.routing == "igp":
             with_candidates.require_metrics()
-        outages = list_outages(with_candidates, question.kinds)
+        kinds = question.kinds or default_kinds(with_candidates)
+        outages = list_outages(with_candidates, kinds)
         if len(outages) > MOST_FAILURES:
             cause = f"{len(outages):,} failures are more than the limit of {MOST_FAILURES:,}"
             raise InputError(f"{case.name}: --upgrade: {cause}")

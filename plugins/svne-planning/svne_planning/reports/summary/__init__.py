@@ -8,23 +8,25 @@ from msgspec import UNSET
 
 from ...model.results import PlanResult
 from .availability import on_availability
+from .phrases import if_groups_untried
 from .remedies import on_beyond_repair, on_purchase, on_tuning
 from .routings import on_both_routings
 from .survival import on_fit, on_maintenance, on_survival
 
 
-def summarise(result: PlanResult, drawn_clause: str) -> list[str]:
+def summarise(result: PlanResult, doubts: str) -> list[str]:
     """Return a short paragraph each on survival, fit, the other routing, remedies and availability.
 
     Args:
         result: The figures. Its own `summary` is not read.
-        drawn_clause: Words that name the drawn values; empty if nothing was drawn.
+        doubts: Words that name the drawn values and the unread parts; empty if there are none.
     """
-    caveat = f", {drawn_clause}" if drawn_clause else ""
+    caveat = f", {doubts}" if doubts else ""
+    survival = on_survival(result, if_groups_untried(result) + caveat)
     if result.fits:
-        paragraphs = [on_survival(result, caveat), on_fit(result, "")]
+        paragraphs = [survival, on_fit(result, "")]
     else:
-        paragraphs = [on_fit(result, caveat), on_survival(result, caveat)]
+        paragraphs = [on_fit(result, caveat), survival]
     paragraphs[0] = on_maintenance(result, caveat) + paragraphs[0]
     paragraphs.append(on_both_routings(result, caveat))
     if result.tuning is not UNSET:

@@ -1,13 +1,16 @@
 """Words that several paragraphs of the summary use."""
 
+from svne_framework.reports import count
+
 from ...model.outcomes import StopReason
 from ...model.results import PlanResult
-from ..wording import figure, in_unit, percent, with_unit
+from ..wording import figure, first_names, in_unit, percent, with_unit
 
 STOPS: dict[StopReason, str] = {
     "time limit": "stopped at the time limit",
     "interrupted": "was interrupted",
 }
+MOST_GROUPS_NAMED = 3
 
 
 def traffic_noun(result: PlanResult) -> str:
@@ -36,6 +39,15 @@ def if_limited(result: PlanResult) -> str:
     if result.max_utilisation == 1:
         return ""
     return f", with links counted as full at {figure(100 * result.max_utilisation)} %"
+
+
+def if_groups_untried(result: PlanResult) -> str:
+    """Return the clause that names the risk groups that `--survive` left out, if there are any."""
+    groups = result.untried_groups
+    if not groups:
+        return ""
+    names = first_names(groups, MOST_GROUPS_NAMED)
+    return f", with {count(len(groups), 'risk group')} left out ({names})"
 
 
 def in_matrix(matrix: str | None) -> str:

@@ -1,0 +1,72 @@
+"""Names the settings that turn out to change nothing in a workload.
+
+Those that cannot go with an input at all are refused earlier, when the files are joined.
+"""
+
+from collections.abc import Iterator
+
+from ..model import Workload
+from ..model.notes import IdleSetting
+from ..readers import Dataset
+from .complete import Completed
+
+
+def idle_settings(completed: Completed) -> list[str]:
+    """Return a note for each setting that had no effect on the `completed` workload."""
+    return [*_of_substrate(completed), *_of_failures(completed), *_of_economics(completed)]
+
+
+def _of_substrate(completed: Completed) -> Iterator[IdleSetting]:
+    base = completed.blueprint.base
+    settings = completed.blueprint.settings
+    wanted = settings.scenario().substrate
+    drawn = {entry.what for entry in completed.drawn}
+    keys = {kind: f"substrate.resources.{kind}" for kind in wanted.resources}
+    for kind in ("cpu", "bandwidth"):
+        if f"substrate.{kind}" in settings.given:
+            keys[kind] = f"substrate.{kind}"
+    for kind, key in keys.items():
+        if kind not in drawn:
+            yield IdleSetting(key, "the file gives every value, and a setting only fills gaps")
+    if wanted.parallel == "merge" and isinstance(base, Workload):
+        yield IdleSetting("substrate.parallel", "a workload file keeps its circuits as they are")
+    elif wanted.parallel == "merge" and not _has_parallel_circuits(base):
+        yield IdleSetting("substrate.parallel", "the network has no parallel circuits")
+
+
+def _has_parallel_circuits(base: Workload | Dataset | None) -> bool:
+    if not isinstance(base, Dataset):
+        return False
+    pairs = [frozenset((link.source, link.target)) for link in base.topology.links()]
+    return len(set(pairs)) < len(pairs)
+
+
+def _of_failures(completed: Completed) -> Iterator[IdleSetting]:
+    blueprint = completed.blueprint
+    given = blueprint.settings.given
+    wanted = blueprint.settings.scenario().failures
+    base = blueprint.base
+    has_own_groups = bool(blueprint.groups or blueprint.own_groups)
+    if isinstance(base, Dataset):
+        has_own_groups |= bool(base.topology.groups() or base.topology.group_details)
+    elif base is not None:
+        has_own_groups |= bool(base.substrate.groups or base.substrate.group_details)
+    if has_own_groups:
+        for key in ("failures.group_size", "failures.known_groups"):
+            if given.get(key):
+                yield IdleSetting(key, "the files give the risk groups, so none is drawn")
+    elif "failures.group_size" in given and not wanted.group_share and not wanted.known_groups:
+        yield IdleSetting("failures.group_size", "no group fails while failures.group_share is 0")
+
+
+def _of_economics(completed: Completed) -> Iterator[IdleSetting]:
+    wanted = completed.blueprint.settings.scenario().economics
+    requests = completed.workload.requests
+    # Drawn requests take their classes from the setting.
+    if completed.blueprint.has_requests:
+        for name in wanted.service_classes:
+            if all(request.service_class != name for request in requests):
+                yield IdleSetting(f"economics.service_classes.{name}", "no request has this class")
+    for kind in wanted.resource_prices:
+        if all(kind not in request.resources for request in requests):
+            yield IdleSetting(f"economics.resource_prices.{kind}", "no request needs this resource")
