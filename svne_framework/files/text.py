@@ -10,6 +10,7 @@ from pathlib import Path
 from ..model.errors import InputError
 from ..model.limits import within_limit
 from ..model.notes import Note
+from .pipes import open_input
 
 CHUNK = 2**20
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -23,7 +24,15 @@ MARKS = (
 
 
 def read_text(path: Path, notes: list[str] | None = None) -> str:
-    """A file's text, unpacked and decoded, with newlines as `\\n`. A guess goes into `notes`."""
+    """Return a file's text, unpacked and decoded, with newlines as `\\n`.
+
+    Args:
+        path: The file.
+        notes: Gains a note if the encoding had to be guessed.
+
+    Raises:
+        InputError: If the file cannot be read, is too large, or is no text.
+    """
     content = b"".join(chunks_of(path))
     encoding = _marked_encoding(content)
     try:
@@ -40,26 +49,28 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
 
 
 def read_start(path: Path) -> str:
-    """The start of a file that is too large to decode only to tell its format; else empty."""
+    """Return the start of a large file, by which to tell its format; of a small one, nothing."""
     if not path.is_file():
         return ""  # a pipe can be read only once
     content = next(chunks_of(path), b"")
     if len(content) < CHUNK:
         return ""
-    return (
-        content.decode(_marked_encoding(content) or "utf-8", "ignore")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+    text = content.decode(_marked_encoding(content) or "utf-8", "ignore")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def chunks_of(path: Path) -> Iterator[bytes]:
-    """A file's bytes, unpacked, a piece at a time."""
+    """Yield a file's bytes, unpacked, a piece at a time.
+
+    Raises:
+        InputError: If the file cannot be read, or is past a limit of size or time.
+    """
     try:
         within_limit(path.stat().st_size, "bytes", str(path))
-        with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            stream, size = gzip.GzipFile(fileobj=file) if packed else file, 0
+        with open_input(path) as file:
+            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
+            stream = gzip.GzipFile(fileobj=file) if is_packed else file
+            size = 0
             while chunk := stream.read(CHUNK):
                 size += len(chunk)
                 within_limit(size, "bytes", f"{path}, unpacked")
@@ -75,7 +86,8 @@ def _marked_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows by the zero half of each ASCII character.
-    even, odd = content[0:200:2], content[1:200:2]
+    even = content[0:200:2]
+    odd = content[1:200:2]
     if odd.count(0) > len(odd) / 2 and not even.count(0):
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and not odd.count(0):

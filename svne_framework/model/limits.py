@@ -19,6 +19,9 @@ LIMITS = {
     "characters in a row": 2**20,
     "bytes in a workbook": 64 * 2**20,
     "bytes of memory for a workbook": 400 * 2**20,
+    "seconds for a workbook": 120,
+    "seconds for a pipe": 60,
+    "seconds for a pipe without a writer": 3,
     "runs": 1_000_000,
 }
 # The matrices here are small: a BLAS thread pool only burns time, and crowds other workers.
@@ -26,6 +29,12 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 
 
 def within_limit(count: float, what: str, place: str) -> None:
-    """Raise InputError if `count` of `what` is too many."""
+    """Raise InputError if `count` of `what` is too many.
+
+    Args:
+        count: How many there are.
+        what: A key of `LIMITS`.
+        place: The file, and the place in it, for the error.
+    """
     if count > LIMITS[what]:
         raise InputError(f"{place}: more than the limit of {LIMITS[what]:,} {what}")

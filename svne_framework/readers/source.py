@@ -9,13 +9,19 @@ from typing import Any, ClassVar
 
 from ..files.documents import parse_json, parse_toml
 from ..files.text import read_start, read_text
-from ..files.workbook import is_workbook, read_sheets
+from ..files.workbook import Sheet, column_letters, is_workbook, read_sheets, split_sheet
 from ..model import Demand, Request
-from ..model.errors import InputError
-from .columns import kind_by_header, kind_by_name
-from .headers import Chosen, square_header
+from ..model.errors import InputError, suggest
+from .headers import Chosen
+from .names import loose
+from .sheet_choice import kind_of, sheets_of_kind
+from .sheet_layout import Layout
 from .topology import Topology
 from .units import Unit
+
+HEAD_CHARACTERS = 20_000
+# The flags that name a kind of table by another word.
+FLAGS = {"sites": "nodes", "log": "failures"}
 
 
 @dataclass
@@ -25,21 +31,45 @@ class ColumnChoices:
     chosen: Chosen = field(default_factory=dict)
     used: set[tuple[str, str]] = field(default_factory=set)
 
+    def dismisses(self, name: str) -> bool:
+        """Tell whether `--column ignore=` has this name, and if so mark that choice as used."""
+        matching = [typed for typed in self.chosen.get("ignore", ()) if loose(typed) == loose(name)]
+        self.used.update(("ignore", typed) for typed in matching)
+        return bool(matching)
+
 
 class Source:
-    """A file, a folder or a bare name. Its text is decoded the same way for every format."""
+    """A file, a folder, a bare name, or a sheet, which is named as `book.xlsx#Sheet name`.
+
+    Its text is decoded the same way for every format.
+
+    Attributes:
+        path: The file or folder.
+        name: What errors call it.
+        sheet: The sheet's name, if this is a sheet of a workbook.
+        companion: The file of `--substrate`: a folder's substrate, or a link table's node table.
+        notes: Lines for the user, about anything guessed or left out.
+        columns: The user's choices of columns.
+        purpose: The kind of table that the user gave this file for, if that is known.
+        workbooks: The workbooks that this input has opened, for the account of their sheets.
+        is_taken: Whether this is a sheet that was chosen to be read.
+    """
 
     def __init__(self, path: str | os.PathLike[str], companion: "Source | None" = None) -> None:
-        self.path = Path(path)
-        self.name = os.fspath(path)
+        self._file_name, self.sheet = split_sheet(path)
+        self.path = Path(self._file_name)
+        self.name = self._file_name
+        if self.sheet is not None:
+            self.name += f", sheet {self.sheet!r}"
         self.companion = companion
-        """The file of `--substrate`: a folder's substrate, or a link table's node table."""
         self.notes: list[str] = []
-        """Lines for the user, about anything guessed or left out."""
         self.columns = ColumnChoices()
-        self.sheet: str | None = None
-        """Its name, if this is a sheet of a workbook."""
-        self._is_hidden = False
+        self.purpose: str | None = None
+        self.workbooks: list[Source] = []
+        self.is_taken = False
+        self._content: Sheet | None = None
+        self._named_sheets: dict[str, Source] = {}
+        self._kinds_sought: set[str] = set()
 
     @property
     def label(self) -> str:
@@ -48,57 +78,120 @@ class Source:
 
     @cached_property
     def sheets(self) -> "list[Source]":
-        """A workbook's sheets, each with the text of a CSV; none if this is no workbook."""
+        """A workbook's sheets, except empty and dismissed ones; none if this is no workbook."""
         if self.sheet is not None or not is_workbook(self.path):
             return []
-        sheets = []
-        for name, text, is_hidden in read_sheets(self.path):
-            sheet = self.part(self.path)
-            sheet.name, sheet.sheet, sheet.text = f"{self.name}, sheet {name!r}", name, text
-            sheet._is_hidden = is_hidden
-            sheets.append(sheet)
-        if not sheets:
+        contents = read_sheets(self.path)
+        if not contents:
             raise self.error(None, "the workbook is empty")
+        sheets = []
+        for content in contents:
+            if not self.columns.dismisses(content.name):
+                sheet = self.part(self.path)
+                sheet.name = f"{self.name}, sheet {content.name!r}"
+                sheet.sheet = content.name
+                sheet._content = content
+                sheets.append(sheet)
+        if not sheets:
+            raise self.error(None, "--column ignore= dismisses every sheet")
+        self.workbooks.append(self)
         return sheets
-
-    def sheet_of(self, kind: str) -> "Source | None":
-        """The sheet of links, sites, requests, traffic, groups, log or rates: by name or header."""
-        found = self.sheets_of(kind)
-        found = [sheet for sheet in found if (sheet.sheet or "").lower() == kind] or found
-        if found[1:]:
-            listed = " and ".join(repr(sheet.sheet) for sheet in found)
-            raise self.error(
-                None, f"the sheets {listed} may each hold the {kind}; name one {kind!r}"
-            )
-        return found[0] if found else None
-
-    def sheets_of(self, kind: str) -> "list[Source]":
-        """Return the sheets that are named as this kind of table, or else those that look so.
-
-        A hidden sheet counts only where no visible one does.
-        """
-        for sheets in (self.visible_sheets, self.sheets):
-            names = [(sheet, kind_by_name(sheet.sheet or "")) for sheet in sheets]
-            found = [sheet for sheet, named in names if named == kind] or [
-                sheet for sheet, named in names if not named and sheet._kind_by_content == kind
-            ]
-            if found:
-                return found
-        return []
 
     @property
     def visible_sheets(self) -> "list[Source]":
         """The sheets that the workbook does not hide."""
-        return [sheet for sheet in self.sheets if not sheet._is_hidden]
+        return [sheet for sheet in self.sheets if not sheet.is_hidden]
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether this is a sheet that its workbook hides."""
+        return self._content is not None and self._content.is_hidden
 
     @cached_property
-    def _kind_by_content(self) -> str | None:
-        kind = kind_by_header(self.text, self.columns.chosen)
-        return kind or ("traffic" if square_header(self.text) else None)
+    def kind(self) -> str | None:
+        """The kind of table that this sheet holds, by its name and its content."""
+        return kind_of(self)
+
+    def sheet_of(self, kind: str) -> "Source | None":
+        """Take the one sheet that holds a kind of table.
+
+        Args:
+            kind: `links`, `sites`, `requests`, `traffic`, `groups`, `log`, `rates` or `candidates`.
+
+        Returns:
+            The sheet, or None if there is none or this is no workbook.
+
+        Raises:
+            InputError: If several fit, and none has exactly the name of the kind.
+        """
+        found = self.sheets_of(kind)
+        found = [sheet for sheet in found if (sheet.sheet or "").strip().lower() == kind] or found
+        if len(found) > 1:
+            listed = " and ".join(repr(sheet.sheet) for sheet in found)
+            example = f'"{self._file_name}#{found[0].sheet}"'
+            cause = f"the sheets {listed} may each hold the {kind}; say which, as in {example}"
+            if self.purpose not in (None, kind):
+                cause += f" after --{FLAGS.get(kind, kind)}"
+            raise self.error(None, cause)
+        return found[0].take() if found else None
+
+    def sheets_of(self, kind: str) -> "list[Source]":
+        """Return the sheets that may hold a kind of table, without taking them.
+
+        A hidden sheet counts only where no visible one does.
+        """
+        if kind in self._named_sheets:
+            return [self._named_sheets[kind]]
+        self._kinds_sought.add(kind)
+        found = sheets_of_kind(self, kind)
+        return [sheet for sheet in found if sheet not in self._named_sheets.values()]
+
+    def answers_for(self, kind: str) -> bool:
+        """Tell whether this workbook was searched for a kind of table, with no sheet named."""
+        return kind in self._kinds_sought
+
+    def take(self) -> "Source":
+        """Mark this sheet as one that is read, add the notes on its layout, and return it."""
+        if not self.is_taken:
+            self.is_taken = True
+            self.notes.extend(note for note in self._layout.notes if note not in self.notes)
+        return self
+
+    def workbook(self, kind: str) -> "Source":
+        """Return the workbook of this sheet, in which this sheet is the table of that `kind`.
+
+        Raises:
+            InputError: If the file is no workbook, or has no such sheet.
+        """
+        book = self.part(self._file_name)
+        book.companion = self.companion
+        book.purpose = kind
+        if not book.sheets:
+            raise book.error(None, f"it is no workbook, so it has no sheet {self.sheet!r}")
+        names = [sheet.sheet or "" for sheet in book.sheets]
+        wanted = self.sheet or ""
+        alike = [name for name in names if loose(name) == loose(wanted)]
+        if wanted not in names and len(alike) != 1:
+            cause = f"it has no sheet {wanted!r} with any value{suggest(wanted, names)}"
+            raise book.error(None, cause)
+        position = names.index(wanted if wanted in names else alike[0])
+        book._named_sheets[kind] = book.sheets[position]
+        return book
+
+    @cached_property
+    def _layout(self) -> Layout:
+        if self._content is None:
+            # The user named this sheet, so it is read whatever it holds.
+            kind = self.purpose or "links"
+            (sheet,) = self.workbook(kind).sheets_of(kind)
+            return sheet.take()._layout
+        return Layout(self._content, self.columns.chosen, self.label)
 
     @cached_property
     def text(self) -> str:
-        """The file's content, with `\\n` for newlines."""
+        """The file's content, with `\\n` for newlines. That of a sheet is CSV."""
+        if self.sheet is not None:
+            return self._layout.text
         if is_workbook(self.path):
             raise self.error(None, "it is a workbook or an archive, and no text")
         return read_text(self.path, self.notes)
@@ -109,25 +202,29 @@ class Source:
         is_file = os.path.exists(self.path) and not self.path.is_dir()
         if not is_file or (self.sheet is None and is_workbook(self.path)):
             return ""
-        return self.start[:20_000].lstrip()
+        return self.start[:HEAD_CHARACTERS].lstrip()
 
     @property
     def start(self) -> str:
         """All of a small text, and the first megabyte of a large one."""
-        return self.text if self.sheet is not None else read_start(self.path) or self.text
+        if self.sheet is not None:
+            return self.text
+        return read_start(self.path) or self.text
 
     def json(self) -> Any:
-        """The text parsed as JSON."""
+        """Return the text parsed as JSON, or raise InputError."""
         return parse_json(self.text, self.name)
 
     def toml(self) -> dict[str, Any]:
-        """The text parsed as TOML."""
+        """Return the text parsed as TOML, or raise InputError."""
         return parse_toml(self.text, self.name)
 
-    def part(self, path: Path) -> "Source":
-        """Another file of the same input, which shares its notes."""
+    def part(self, path: str | os.PathLike[str]) -> "Source":
+        """Return another file of the same input, which shares its notes and choices."""
         part = Source(path)
-        part.notes, part.columns = self.notes, self.columns
+        part.notes = self.notes
+        part.columns = self.columns
+        part.workbooks = self.workbooks
         return part
 
     def cell_name(self, line: int, column: int) -> str:
@@ -137,16 +234,12 @@ class Source:
             line: Its row, from 1.
             column: Its position in the row, from 0.
         """
-        letters = ""
-        number = column + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{line}"
+        return f"{column_letters(column)}{line}"
 
     def error(self, line: int | None, cause: str) -> InputError:
-        """The error to raise about a line of this file, or about all of it."""
-        return InputError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+        """Return the error to raise about a line of this file, or about all of it."""
+        place = self.name if line is None else f"{self.name}, line {line}"
+        return InputError(f"{place}: {cause}")
 
 
 @dataclass(frozen=True)
