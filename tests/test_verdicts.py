@@ -193,7 +193,8 @@ def test_a_picture_draws_circuits_apart():
 def test_the_workload_s_own_groups(svne):
     ducted = replace(TWO_CIRCUITS, groups={"duct": ("north", "south")})
     api.save(Workload(ducted, (pinned("r", "AB", 10),)), "w.json")
-    assert "Not tried: 1 risk group" in words(svne("stress", "w.json"))
+    assert "Not tried: 1 risk group" in words(svne("stress", "w.json", "--each", "link"))
+    assert "harm in 1 of" in words(svne("stress", "w.json"))
     assert "cut off" in svne("stress", "w.json", "--each", "group", "--json").stdout
     api.save(Workload(TRIANGLE, (pinned("r", "AB", 10),)), "w.json")
     assert "no risk groups" in svne("stress", "w.json", "--each", "group", status=2).stderr

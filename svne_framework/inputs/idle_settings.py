@@ -3,6 +3,7 @@
 Those that cannot go with an input at all are refused earlier, when the files are joined.
 """
 
+import os
 from collections.abc import Iterator
 
 from ..model import Workload
@@ -10,10 +11,18 @@ from ..model.notes import IdleSetting
 from ..readers import Dataset
 from .complete import Completed
 
+# The format whose reader takes a table of nodes beside its file.
+LINK_TABLE = "csv"
+
 
 def idle_settings(completed: Completed) -> list[str]:
     """Return a note for each setting that had no effect on the `completed` workload."""
-    return [*_of_substrate(completed), *_of_failures(completed), *_of_economics(completed)]
+    return [
+        *_of_substrate(completed),
+        *_of_groups(completed),
+        *_of_rates(completed),
+        *_of_economics(completed),
+    ]
 
 
 def _of_substrate(completed: Completed) -> Iterator[IdleSetting]:
@@ -28,6 +37,11 @@ def _of_substrate(completed: Completed) -> Iterator[IdleSetting]:
     for kind, key in keys.items():
         if kind not in drawn:
             yield IdleSetting(key, "the file gives every value, and a setting only fills gaps")
+    takes_nodes = completed.blueprint.format == LINK_TABLE or os.path.isdir(
+        completed.blueprint.name
+    )
+    if wanted.node_table and not takes_nodes:
+        yield IdleSetting("substrate.node_table", "only a table of links takes a table of nodes")
     if wanted.parallel == "merge" and isinstance(base, Workload):
         yield IdleSetting("substrate.parallel", "a workload file keeps its circuits as they are")
     elif wanted.parallel == "merge" and not _has_parallel_circuits(base):
@@ -41,7 +55,7 @@ def _has_parallel_circuits(base: Workload | Dataset | None) -> bool:
     return len(set(pairs)) < len(pairs)
 
 
-def _of_failures(completed: Completed) -> Iterator[IdleSetting]:
+def _of_groups(completed: Completed) -> Iterator[IdleSetting]:
     blueprint = completed.blueprint
     given = blueprint.settings.given
     wanted = blueprint.settings.scenario().failures
@@ -57,6 +71,23 @@ def _of_failures(completed: Completed) -> Iterator[IdleSetting]:
                 yield IdleSetting(key, "the files give the risk groups, so none is drawn")
     elif "failures.group_size" in given and not wanted.group_share and not wanted.known_groups:
         yield IdleSetting("failures.group_size", "no group fails while failures.group_share is 0")
+
+
+def _of_rates(completed: Completed) -> Iterator[IdleSetting]:
+    settings = completed.blueprint.settings
+    wanted = settings.scenario().failures
+    if not settings.under("failures"):
+        return
+    links = completed.rated.links
+    if not links or any(link.mtbf is None or link.mttr is None for link in links):
+        return
+    keys = ["failures.spread", "failures.by_length"]
+    others = [*completed.rated.nodes, *completed.rated.group_details.values()]
+    if not wanted.node_share and not wanted.group_share and not any(part.mtbf for part in others):
+        keys.append("failures.repair_time")
+    for key in keys:
+        if key in settings.given:
+            yield IdleSetting(key, "every link has an mtbf and an mttr of its own")
 
 
 def _of_economics(completed: Completed) -> Iterator[IdleSetting]:

@@ -50,7 +50,7 @@ STATUS_PHRASES = (
 )
 # These mean a status of a link, and a region of a site.
 STATE = _words("state estado stato stan")
-OF_A_STATUS = _words("admin administrative oper operating operation service lifecycle")
+OF_A_STATUS = _words("admin administrative oper operating operation operational service lifecycle")
 OF_A_PLACE = _words("""
     a b z site node source target src dst from to origin destination end city country province
     region address us

@@ -38,6 +38,10 @@ def test_the_released_figures_stay(svne, release):
     if "--fold" not in release.table("commands.json")["svne plan"]:
         for name in plans:
             plans[name] = plans[name].replace("--traffic", "--fold --traffic")
+    # That release passed over the duct in links.csv unless it was asked to try groups.
+    for name, command in plans.items():
+        if "links.csv" in command and "--survive" not in command:
+            plans[name] += " --survive link"
     documents, columns = run_plans(svne, plans)
     changed = {}
     for name, released in release.table("plan-figures.json").items():
@@ -55,7 +59,10 @@ def test_the_function_folds_as_the_first_planner_did(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     release.copy_inputs()
     settings = {"requests.traffic": "traffic.csv"}
-    plan = svne_planning.plan("links.csv", upgrade=True, settings=settings, fold=True)
+    # That release passed over the duct in links.csv.
+    plan = svne_planning.plan(
+        "links.csv", survive=["link"], upgrade=True, settings=settings, fold=True
+    )
     assert plan.fits
     assert not plan.survives
     released = release.table("plan-figures.json")["reroute"]

@@ -45,8 +45,8 @@ def _output_file(*flags: str, help: str) -> Callable[[Command], Command]:
     help="A circuit, A-B, site or group that is out before any failure. Repeatable.",
 )
 @click.option(
-    "--survive",
     "--each",
+    "--survive",
     "survive",
     multiple=True,
     type=click.Choice(["link", "node", "group", "double"]),

@@ -141,7 +141,8 @@ def test_availability_lies_between_its_bounds(seed):
         if least_loss(workload, links) < 1e-6
     )
     for states in (3, None):
-        (row,) = plan(workload, availability=True, states=states).to_dict()["availability"]
+        found = plan(workload, survive=["link"], availability=True, states=states)
+        (row,) = found.to_dict()["availability"]
         assert row["low"] - ROUNDING <= true <= row["high"] + ROUNDING
     assert row["high"] - row["low"] <= max((1 - row["high"]) / 10, PRECISION) + ROUNDING
 

@@ -86,8 +86,8 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
 @policy_options()
 @click.option("--at", type=float, metavar="T", help="The moment.  [default: the busiest]")
 @click.option(
-    "--each",
     "--survive",
+    "--each",
     "each",
     multiple=True,
     type=click.Choice(["link", "node", "group", "double"]),
