@@ -291,11 +291,13 @@ def keep_inputs(output: str | None, source: str | None, arguments: dict[str, Any
         InputError: If `output` is one of the inputs.
     """
     if output and os.path.isfile(output):
+        from ..files.workbook import file_behind
         from ..inputs.ask import ask
         from ..inputs.scenario import split_settings
 
         question = ask(source, split_settings(arguments["settings"])[0])
         for name in (source, *question.files(), *arguments["plugins"]):
-            if name and os.path.isfile(name) and os.path.samefile(name, output):
+            file = file_behind(name or "")
+            if os.path.isfile(file) and os.path.samefile(file, output):
                 cause = "that is an input, which would be lost; name another file"
                 raise InputError(f"{output}: {cause}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ..files.workbook import file_behind
 from ..model import Workload
 from ..readers import Source
 from .scenario import FILE_KEYS, Settings, as_file_names
@@ -39,8 +40,8 @@ class Question:
     def files(self) -> list[str]:
         """Those that may be read: the named ones, and the tables that go with them unnamed."""
         named = [name for key in FILE_KEYS for name in as_file_names(self.settings.given.get(key))]
-        named += [self.subject.name] if isinstance(self.subject, Source) else []
-        paths = [Path(name) for name in named]
+        named += [str(self.subject.path)] if isinstance(self.subject, Source) else []
+        paths = [Path(file_behind(name)) for name in named]
         beside = [path.parent / re.sub("links|edges", "nodes", path.name) for path in paths]
         inside = [file for path in paths if os.path.isdir(path) for file in path.rglob("*")]
         return [
@@ -67,7 +68,7 @@ def ask(given: Input, values: Mapping[str, Any], quick: bool = True) -> Question
     if not isinstance(inner, str | None):
         raise source.error(None, f"workload: expected a file name, got {inner!r}")
     settings = Settings.of_document(document, source.name, folder).updated(values)
-    if inner is not None and os.path.exists(folder / inner):
+    if inner is not None and os.path.exists(file_behind(folder / inner)):
         inner = str(folder / inner)
     return Question(Source(inner) if inner else None, settings, source.name, notes=(*source.notes,))
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 
 from ..files.documents import check_version, convert
+from ..files.workbook import file_behind
 from ..model import Economics
 from ..model.errors import InputError
 from ..model.values import LARGEST, Amount, Share, Value
@@ -176,7 +177,7 @@ def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     def located(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [located(name) for name in value]
-        if isinstance(value, str) and os.path.exists(folder / value):
+        if isinstance(value, str) and os.path.exists(file_behind(folder / value)):
             return str(folder / value)
         return value
 

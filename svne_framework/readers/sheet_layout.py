@@ -1,4 +1,4 @@
-"""Makes a sheet's text say what a person sees: merged cells filled, and numbers with their units."""
+"""Makes a sheet's text say what a person sees: merged cells filled, and numbers with units."""
 
 import csv
 import io

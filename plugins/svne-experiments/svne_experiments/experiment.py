@@ -86,7 +86,7 @@ class Experiment:
             settings = fixed | point
             workload = settings.pop("workload", None)
             arguments = {key: settings.pop(key) for key in ARGUMENTS if key in settings}
-            if workload is not None and os.path.exists(folder / workload):
+            if workload is not None and os.path.exists(Source(folder / workload).path):
                 workload = folder / workload
             try:
                 jobs = plan(

@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-# Quoted text, an escaped character, padding, a bracket, the word General, an exponent, or any other.
+# Quoted text, an escaped character, padding, a bracket, General, an exponent, or any other.
 TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|E[-+]|.', re.IGNORECASE)
 CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+(?:\.\d+)?)\]")
 COMPARISONS = {
