@@ -2,9 +2,10 @@
 
 from ..files.output import write_whole
 from ..inputs.ask import Input
+from ..inputs.companions import companion_files
 from ..inputs.complete import Drawn
 from ..model.series import TrafficSeries
-from ..model.workload import lists_both_directions
+from ..model.workload import lists_both_directions, tightest_bounds
 from ..registry import Plugin
 from ..registry.policy import Policy, PolicyName
 from ..simulation.engine import Engine, Step
@@ -27,9 +28,11 @@ __all__ = [
     "Step",
     "TrafficSeries",
     "Worker",
+    "companion_files",
     "interval",
     "lists_both_directions",
     "plan",
     "run_jobs",
+    "tightest_bounds",
     "write_whole",
 ]

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ..model import Demand
-from ..model.notes import Note
+from ..model.notes import Note, counted
 from ..model.series import TrafficSeries
-from ..model.workload import TrafficDirections, lists_both_directions
+from ..model.workload import TrafficDirections, lists_both_directions, tightest_bounds
 from .ask import Question
-from .reconcile import Taken, scaled_demands
+from .reconcile import Amounts, Taken
 from .series import (
     directions_of,
     join_series,
@@ -26,7 +28,7 @@ class JoinedTraffic(NamedTuple):
     """The traffic between the ids of the network's sites.
 
     Attributes:
-        demands: The matrix; for a series, each demand at its peak.
+        demands: The matrix; for a series, each demand at its peak, with its tightest delay bound.
         directions: How the rows are taken, where they do not show that themselves.
         series: The matrices, if there are several.
     """
@@ -60,14 +62,14 @@ def join_traffic(
     choice = question.settings.scenario().requests.matrix
     position = None if choice is None else position_of(str(choice), matrices)
     if len(matrices) == 1:
-        return JoinedTraffic(_demands(matrices[0], sites, taken), matrices[0].directions)
+        return JoinedTraffic(matrices[0].in_units(taken).demands(sites), matrices[0].directions)
     if position is None and is_used and not question.takes_series:
         position = only_matrix(matrices)
 
     series = join_series(matrices, sites, taken)
     directions = directions_of(matrices, series)
     if position is not None:
-        demands = _demands(matrices[position], sites, taken)
+        demands = matrices[position].in_units(taken).demands(sites)
         taken_alone = f"only {series.names[position]!r} is used, of {span_of(series.names)}"
         notes.append(Note(f"traffic: {taken_alone}", f"Of the traffic, {taken_alone}."))
         if directions == "one-way" and lists_both_directions(demands):
@@ -76,10 +78,57 @@ def join_traffic(
     if not is_used and not question.takes_series:
         notes.append(f"the file's own traffic is {span_of(series.names)}, and is left out")
         return JoinedTraffic(())
-    notes += series_notes(matrices, series) if is_used else []
-    return JoinedTraffic(peak_traffic(series), directions, series)
+    if is_used:
+        notes += series_notes(matrices, series)
+    peaks = _with_bounds(peak_traffic(series), matrices, sites, taken, notes)
+    return JoinedTraffic(peaks, directions, series)
 
 
-def _demands(matrix: Traffic, sites: Sites, taken: Taken) -> tuple[Demand, ...]:
-    demands = matrix.demands(sites)
-    return demands if "bandwidth" in matrix.stated else scaled_demands(demands, taken)
+def _with_bounds(
+    peaks: tuple[Demand, ...],
+    matrices: Sequence[Traffic],
+    sites: Sites,
+    taken: Taken,
+    notes: list[str],
+) -> tuple[Demand, ...]:
+    """Give each demand of a series the tightest delay bound that any matrix gives it."""
+    bounded = [
+        demand
+        for matrix in matrices
+        if "delay" in matrix.dimensions
+        for demand in matrix.in_units(taken).demands(sites)
+    ]
+    bounds = tightest_bounds(bounded)
+    tightened = {
+        (demand.source, demand.target)
+        for demand in bounded
+        if demand.bandwidth and demand.max_delay != bounds.get((demand.source, demand.target))
+    }
+    notes += counted(
+        len(tightened),
+        "demand",
+        "demands with several delay bounds in the series, given the tightest",
+        "The series gives {} several delay bounds; the tightest holds in every matrix.",
+    )
+    return tuple(replace(peak, max_delay=bounds.get((peak.source, peak.target))) for peak in peaks)
+
+
+def amounts_of_traffic(matrices: Sequence[Traffic]) -> list[Amounts]:
+    """Tell which units the matrices name, and which they have to take from other files.
+
+    Returns:
+        First what takes a unit, and then one file for each choice of units that some matrix names.
+    """
+    lacking = [(matrix.file, matrix.dimensions - matrix.stated.keys()) for matrix in matrices]
+    bare_files = list(dict.fromkeys(file for file, dimensions in lacking if dimensions))
+    bare_dimensions = {dimension for _, dimensions in lacking for dimension in dimensions}
+    name = bare_files[0] if bare_files else ""
+    if len(bare_files) > 1:
+        name += f" (and {len(bare_files) - 1:,} more)"
+    by_units = {
+        frozenset(unit for units in matrix.stated.values() for unit in units): matrix
+        for matrix in matrices
+        if matrix.stated
+    }
+    stating = [Amounts(m.file, set(m.stated), m.stated) for m in by_units.values()]
+    return [Amounts(name, bare_dimensions, {}), *stating]

@@ -12,11 +12,13 @@ from ..model.notes import Note, count
 from ..model.series import TrafficSeries
 from ..model.workload import TrafficDirections, lists_both_directions
 from ..readers import Source
-from ..readers.columns import kind_by_name
 from ..readers.names import loose
+from ..readers.sheet_kinds import kind_by_name
+from ..readers.wide_series import time_columns
 from .reconcile import Taken
 from .sites import Pair, Sites
-from .traffic import Traffic, holds_traffic
+from .traffic import Traffic
+from .traffic_table import holds_traffic, read_traffic_table
 
 # A sheet of exactly this name is the matrix of the commands that take only one.
 MAIN_SHEET = "traffic"
@@ -32,6 +34,15 @@ def traffic_sheets(book: Source, any_that_fit: bool) -> list[Source]:
         any_that_fit: Whether, failing both, any sheet of sources, targets and amounts will do.
     """
     sheets = book.sheets_of("traffic")
+    # A sheet with a column for each hour has the header of a table of links.
+    with_times = [
+        sheet
+        for sheet in book.visible_sheets
+        if kind_by_name(sheet.sheet or "") == "traffic" and time_columns(sheet)
+    ]
+    if with_times:
+        visible = book.visible_sheets
+        return [sheet for sheet in visible if sheet in sheets or sheet in with_times]
     if not sheets and any_that_fit:
         unnamed = [sheet for sheet in book.visible_sheets if not kind_by_name(sheet.sheet or "")]
         return [sheet for sheet in unnamed if holds_traffic(sheet)]
@@ -41,28 +52,22 @@ def traffic_sheets(book: Source, any_that_fit: bool) -> list[Source]:
 
 
 def read_tables(source: Source) -> list[Traffic]:
-    """Read the matrices of a table, or of each of a workbook's sheets that has some."""
-    if len(source.sheets) < 2:
-        return Traffic.read(source.sheets[0] if source.sheets else source)
-    sheets = traffic_sheets(source, any_that_fit=True)
-    if not sheets:
-        return Traffic.read(source)
-    others = [sheet for sheet in source.sheets if sheet not in sheets]
-    if unread := [sheet.sheet or "" for sheet in others if _may_be_a_matrix(sheet)]:
-        listed = ", ".join(unread)
-        line = f"sheets of {source.label} not read as traffic ({listed}): {len(unread)}"
-        sentence = f"These sheets of {source.label} are not read as traffic: {listed}."
-        source.notes.append(Note(line, sentence))
-    return read_sheets(sheets)
+    """Read the matrices of a table, or of each of a workbook's sheets that has some.
 
-
-def _may_be_a_matrix(sheet: Source) -> bool:
-    return kind_by_name(sheet.sheet or "") in (None, "traffic")
+    Raises:
+        InputError: If there is no table of traffic, or one is wrong.
+    """
+    if len(source.sheets) == 1:
+        return read_sheets(source.sheets)
+    if source.sheets and (sheets := traffic_sheets(source, any_that_fit=True)):
+        return read_sheets(sheets)
+    return read_traffic_table(source)
 
 
 def read_sheets(sheets: Sequence[Source]) -> list[Traffic]:
     """Read the matrices of these sheets, and name them."""
-    return named_by_origin([(sheet.sheet or "", Traffic.read(sheet)) for sheet in sheets])
+    origins = [(sheet.sheet or "", read_traffic_table(sheet.take())) for sheet in sheets]
+    return named_by_origin(origins)
 
 
 def file_names(files: Sequence[str]) -> list[str]:
@@ -158,7 +163,8 @@ def join_series(matrices: Sequence[Traffic], sites: Sites, taken: Taken) -> Traf
     rows = []
     for matrix in matrices:
         # Most matrices list the same pairs in the same order, so those are looked up once.
-        listing = matrix.by_position, tuple([(d.source, d.target) for d in matrix.written])
+        written_pairs = tuple([(demand.source, demand.target) for demand in matrix.written])
+        listing = matrix.by_position, matrix.left_out, written_pairs
         if listing not in columns_by_listing:
             pairs = [(demand.source, demand.target) for demand in matrix.demands(sites)]
             columns_by_listing[listing] = [columns.setdefault(p, len(columns)) for p in pairs]

@@ -27,6 +27,10 @@ def _requests_need_resources(workload: Workload) -> bool:
     return any(node.resources for request in workload.requests for node in request.nodes)
 
 
+def _traffic_has_delay_bounds(workload: Workload) -> bool:
+    return any(demand.max_delay is not None for demand in workload.traffic)
+
+
 VERSION_2_KEYS: KeyTests = {
     "groups": lambda workload: bool(workload.substrate.groups),
     "group_details": lambda workload: bool(workload.substrate.group_details),
@@ -48,6 +52,7 @@ VERSION_2_KEYS: KeyTests = {
 VERSION_3_KEYS: KeyTests = {
     "link.bandwidth_by_direction": _any_link(lambda link: link.is_asymmetric),
     "link.metric": _any_link(lambda link: link.metric is not None),
+    "traffic.max_delay": _traffic_has_delay_bounds,
     "traffic_directions": lambda workload: workload.traffic_directions is not None,
 }
 

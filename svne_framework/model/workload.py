@@ -12,7 +12,7 @@ TrafficDirections = Literal["one-way", "folded"]
 
 
 class Failure(Value, frozen=True):
-    """Takes links and nodes down for `duration`. A node takes its links with it."""
+    """An outage of links and nodes for `duration`. A node takes its links with it."""
 
     time: Amount
     duration: Amount
@@ -31,14 +31,14 @@ class Economics(Value, frozen=True):
     resource_prices: Resources = {}  # noqa: RUF012
 
     def revenue_rate(self, request: Request) -> float:
-        """Equation (5), for one unit of time."""
+        """Return what `request` earns in one unit of time, by equation (5)."""
         rate = self.bandwidth_price * request.bandwidth + self.cpu_price * request.cpu
         for kind, amount in request.resources.items():
             rate += self.resource_prices.get(kind, 1.0) * amount
         return rate
 
     def unit_penalty(self, request: Request, link: VirtualLink) -> float:
-        """S_j(v) / b(v) of equation (6): the cost of one unit missing for one unit of time."""
+        """Return the cost of one unit missing for one unit of time: S_j(v) / b(v) of (6)."""
         if not link.bandwidth:
             return 0.0
         name = request.service_class
@@ -47,11 +47,28 @@ class Economics(Value, frozen=True):
 
 
 class Demand(Value, frozen=True):
-    """An entry of a traffic matrix: `bandwidth` from one site to another, in that direction."""
+    """An entry of a traffic matrix: `bandwidth` from one site to another, in that direction.
+
+    If it has a `max_delay`, only a path within that delay can carry it.
+    """
 
     source: str
     target: str
     bandwidth: Amount
+    max_delay: Amount | None = None
+
+
+def tightest_bounds(traffic: Iterable[Demand]) -> dict[tuple[str, str], float]:
+    """Return the smallest delay bound from each source to each target that has any.
+
+    The bound of a demand of 0 does not count, as nothing has to keep it.
+    """
+    bounds: dict[tuple[str, str], float] = {}
+    for demand in traffic:
+        if demand.max_delay is not None and demand.bandwidth:
+            pair = demand.source, demand.target
+            bounds[pair] = min(demand.max_delay, bounds.get(pair, demand.max_delay))
+    return bounds
 
 
 def lists_both_directions(traffic: Iterable[Demand]) -> bool:

@@ -2,7 +2,7 @@
 
 The host folds a matrix into one two-way request for each pair of sites, and applies the settings
 to these. Here each such request is split into its directions again, which keep all else that it
-has: its penalty, its delay bound, whether it is splittable.
+has, such as its penalty. Each takes its own delay bound from the traffic.
 """
 
 import math
@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from svne_framework import Demand, Network, Placement, Rejection, Request, Workload
-from svne_framework.batch import lists_both_directions
+from svne_framework import Demand, Network, Placement, Rejection, Request, VirtualLink, Workload
+from svne_framework.batch import lists_both_directions, tightest_bounds
 from svne_framework.reports import count
 
 from .case import Directions
@@ -112,6 +112,7 @@ def split_by_direction(
         network: The network, for the names of its sites.
     """
     amounts = _amounts_by_direction(matrix.rows)
+    bounds = tightest_bounds(matrix.rows)
     labels = dict(zip(network.ids, network.labels, strict=True))
     taken_ids = {request.id for request in requests} - matrix.request_ids
     split: list[Request] = []
@@ -130,9 +131,18 @@ def split_by_direction(
             while name in taken_ids or name in split_hosts:
                 name += " (traffic)"
             one_way_link = replace(link, source=source, target=target, bandwidth=amount)
+            if directions == "one-way" and _has_bound_of_traffic(link, bounds):
+                one_way_link = replace(one_way_link, max_delay=bounds.get((source, target)))
             split.append(replace(request, id=name, links=(one_way_link,)))
             split_hosts[name] = hosts[request.id]
     return SplitRequests(tuple(split), split_hosts, frozenset(split_hosts.keys() - taken_ids))
+
+
+def _has_bound_of_traffic(link: VirtualLink, bounds: Mapping[Pair, float]) -> bool:
+    """Tell whether a link's delay bound was folded from the traffic, and not set by hand."""
+    pairs = (link.source, link.target), (link.target, link.source)
+    folded = min((bounds[pair] for pair in pairs if pair in bounds), default=None)
+    return link.max_delay == folded
 
 
 def direction_notes(matrix: Matrix, directions: Directions | None, is_split: bool) -> list[str]:
