@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..files.workbook import file_behind
 from ..model import Workload
 from ..readers import Source
+from .companions import companion_files
 from .scenario import FILE_KEYS, Settings, as_file_names
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class Question:
         named += [str(self.subject.path)] if isinstance(self.subject, Source) else []
         paths = [Path(file_behind(name)) for name in named]
         beside = [path.parent / re.sub("links|edges", "nodes", path.name) for path in paths]
+        beside += [file for path in paths for file in companion_files(path).values()]
         inside = [file for path in paths if os.path.isdir(path) for file in path.rglob("*")]
         return [
             str(path)

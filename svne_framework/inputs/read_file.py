@@ -9,6 +9,7 @@ from ..readers import Dataset, Source
 from ..readers.foreign import describe_foreign
 from ..registry import READERS, Registry
 from ..standard import install_hint
+from .companions import read_with_companions
 from .workload_file import FORMAT, read_workload
 
 # It takes any table and any archive, so its claim to a file says little.
@@ -38,6 +39,8 @@ def read_file(
         try:
             reader = entry.provided()
             if form or reader.recognises(source):
+                if entry.name == TABLE_READER:
+                    return read_with_companions(reader, source), entry.name
                 return reader.read(source), entry.name
         except SvneError:
             if form is None and entry.name == TABLE_READER:

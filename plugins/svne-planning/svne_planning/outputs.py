@@ -25,6 +25,10 @@ class Outputs:
     def files(self) -> list[File]:
         """List every file that may be written or removed."""
         files = [file for file in (self.network, self.page) if file]
+        if self.network:
+            from .reports.network_file import network_files
+
+            files += network_files(self.network)
         if self.tables:
             from .reports.csv import TABLES
 

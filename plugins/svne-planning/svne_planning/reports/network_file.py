@@ -2,37 +2,35 @@
 
 import logging
 import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
 from msgspec.structs import replace
 
-from svne_framework import Failure, Rejection, Request, save
-from svne_framework.batch import write_whole
-from svne_framework.reports import csv_text
+from svne_framework import Failure, InputError, Rejection, Request, Substrate, save
+from svne_framework.batch import companion_files
 
 from ..inputs.case import Case
 from ..inputs.placement import pinned_to
 from ..inputs.traffic import listed_directions
-
-Row = dict[str, str | float | None]
-"""The cells of a table's row, by column. None is an empty cell."""
-
-COLUMNS = (
-    "source",
-    "target",
-    "bandwidth",
-    "delay",
-    "circuit",
-    "length",
-    "cost",
-    "metric",
-    "mtbf",
-    "mttr",
-    "group",
+from .network_tables import (
+    Layout,
+    Tables,
+    groups_need_a_table,
+    network_tables,
+    sites_need_a_table,
 )
-# Enough digits to lose no capacity that matters, and few enough to hide the noise of a division.
-DIGITS = 14
+from .read_back import first_difference, has_same_cpu, read_back
+from .table_files import FORMULA, is_workbook_name, save_tables
+
+# A quoted cell can hold a line break and a tab. Other such characters could steer a terminal.
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+# Beside a table of such a name, `nodes.csv` is read unless the table has sites of its own.
+NAMED_AS_LINKS = re.compile("links|edges")
 
 
 def write_network(case: Case, path: str | os.PathLike[str]) -> None:
@@ -41,34 +39,56 @@ def write_network(case: Case, path: str | os.PathLike[str]) -> None:
     Args:
         case: The network with the capacity that was bought.
         path: A name ending in `.json` or `.json.gz` gets the whole workload, with its requests
-            pinned to their hosts, but without a series of matrices. Any other gets a table of
-            links, in which a link whose two directions differ has a row for each.
+            pinned to their hosts, but without a series of matrices. One ending in `.xlsx` gets a
+            workbook. Any other gets a table of links, with further tables beside it for what that
+            cannot hold.
 
     Raises:
-        InputError: If the file cannot be written.
+        InputError: If a file cannot be written, or tables cannot hold the network.
     """
-    if Path(path).name.removesuffix(".gz").endswith(".json"):
+    if _is_workload_name(Path(path)):
         _write_workload(case, path)
     else:
-        _write_table(case, path)
+        _write_tables(case, Path(path))
 
 
-def _existing_links(case: Case) -> list[int]:
-    return [
-        position
-        for position, link in enumerate(case.workload.substrate.links)
+def network_files(path: str | os.PathLike[str]) -> list[Path]:
+    """List the files beside `path` that `write_network` may write or remove."""
+    if _is_workload_name(Path(path)) or is_workbook_name(Path(path)):
+        return []
+    return list(companion_files(path).values())
+
+
+def _is_workload_name(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(".json")
+
+
+def _built_network(case: Case) -> Substrate:
+    """Return the network without unbuilt candidates, with each group's links named one by one."""
+    substrate = case.workload.substrate
+    links = {
+        position: link
+        for position, link in enumerate(substrate.links)
         if position < case.built_links or any(link.capacities)
-    ]
+    }
+    groups = {}
+    for name, members in substrate.groups.items():
+        # A pair of sites means today's links between them, and an id may mean a candidate.
+        positions = case.outage("group", name, Failure(0, 0, members)).links
+        circuits = tuple(member for member in members if isinstance(member, str))
+        positions |= case.network.taken_down(Failure(0, 0, circuits))[0]
+        built = [links[position] for position in sorted(positions) if position in links]
+        if built or not positions or name in substrate.group_details:
+            groups[name] = tuple(link.id or (link.source, link.target) for link in built)
+    return replace(substrate, links=tuple(links.values()), groups=groups)
 
 
 def _write_workload(case: Case, path: str | os.PathLike[str]) -> None:
     """Save the traffic with its requests folded, as the simulator needs them."""
-    substrate = case.workload.substrate
-    links = tuple(substrate.links[position] for position in _existing_links(case))
     requests = case.folded_requests or case.workload.requests
     workload = replace(
         case.workload,
-        substrate=replace(substrate, links=links),
+        substrate=_built_network(case),
         requests=tuple(_pinned(request, case) for request in requests),
         traffic_directions=_directions_to_store(case),
     )
@@ -101,85 +121,86 @@ def _directions_to_store(case: Case) -> Literal["one-way", "folded"] | None:
     return "folded" if case.directions == "folded" else "one-way"
 
 
-def _write_table(case: Case, path: str | os.PathLike[str]) -> None:
-    links = _existing_links(case)
-    groups = _groups_by_link(case)
-    rows = _site_rows(case, links)
-    for link in links:
-        rows += _link_rows(case, link, groups.get(link, []))
-    columns = [name for name in COLUMNS if any(row.get(name) is not None for row in rows)]
-    header = [_header(name, case) for name in columns]
-    body = [[row.get(name) for name in columns] for row in rows]
-    with write_whole(path) as file:
-        file.write(csv_text([header, *body]).encode())
+def _write_tables(case: Case, path: Path) -> None:
+    try:
+        tables = _faithful_tables(case, path)
+    except InputError as error:
+        advice = (
+            f"write {path.with_name(f'{path.stem}.json').name} instead, which holds any network"
+        )
+        raise InputError(f"{path}: a table cannot hold this network: {error}; {advice}") from None
+    if len(tables) > 1 and path.exists() and not path.is_file() and not path.is_dir():
+        raise InputError(f"{path}: this network takes several tables; name a file")
+    save_tables(tables, path)
+    if len(tables) > 1 and not is_workbook_name(path):
+        beside = [file.name for kind, file in companion_files(path).items() if kind in tables]
+        logging.getLogger("svne").warning(
+            "Reading %s also reads %s; keep them together.", path.name, " and ".join(beside)
+        )
 
 
-def _groups_by_link(case: Case) -> dict[int, list[str]]:
-    groups: dict[int, list[str]] = {}
-    for name, failure in case.network.groups.items():
-        for link in case.outage("group", name, Failure(0, 0, failure.links)).links:
-            groups.setdefault(link, []).append(name)
-    return groups
+def _faithful_tables(case: Case, path: Path) -> Tables:
+    """Return the fewest tables that read back as the case's network.
 
-
-def _site_rows(case: Case, links: list[int]) -> list[Row]:
-    """Return rows from a site to itself, which are no links but name the site.
-
-    They keep the sites without any link, and the order of all sites if the traffic goes by it.
+    Raises:
+        InputError: If no tables do. It has only the cause.
     """
-    network = case.network
-    sites = set(range(network.sites))
-    if not case.traffic_by_position:
-        sites -= set(network.spans[links].ravel().tolist())
-    names = [network.labels[site] for site in sorted(sites)]
-    return [{"source": name, "target": name, "bandwidth": 0.0} for name in names]
+    substrate = _built_network(case)
+    for name in _names(substrate):
+        if UNPRINTABLE.search(name):
+            raise InputError(f"the name {name!r} has a control character")
+    layout = _least_layout(case, substrate, path)
+    if find_spec("svne_formats") is None:
+        # Nothing here can read a table back, so the tables hold all that they can.
+        fullest = layout._replace(has_sites=True, has_cpu=True, has_group_table=True)
+        return network_tables(substrate, case.written_in, fullest)
+
+    tables = network_tables(substrate, case.written_in, layout)
+    found = None
+    with suppress(InputError):
+        found = read_back(tables, path)
+    if found is None or first_difference(substrate, found):
+        layout = layout._replace(has_sites=True, has_group_table=True)
+        tables = network_tables(substrate, case.written_in, layout)
+        found = read_back(tables, path)
+    # Where reading draws the same CPU again, the tables must not pass it off as given.
+    if not has_same_cpu(substrate, found):
+        layout = layout._replace(has_sites=True, has_cpu=True)
+        tables = network_tables(substrate, case.written_in, layout)
+        found = read_back(tables, path)
+    if difference := first_difference(substrate, found):
+        raise InputError(f"{difference} would not read back the same")
+    return tables
 
 
-def _link_rows(case: Case, position: int, groups: list[str]) -> list[Row]:
-    network = case.network
-    link = case.workload.substrate.links[position]
-    source, target = (network.labels[site] for site in network.spans[position].tolist())
-    bandwidth_unit = _unit_size("bandwidth", case)
-    forward, backward = (_rounded(capacity / bandwidth_unit) for capacity in link.capacities)
-    row: Row = {
-        "source": source,
-        "target": target,
-        "bandwidth": forward,
-        "circuit": link.id,
-        "length": _rounded(link.length),
-        "mtbf": _rounded(link.mtbf),
-        "mttr": _rounded(link.mttr),
-        "group": "; ".join(groups) or None,
-    }
-    if network.delay.any():
-        row["delay"] = _rounded(link.delay / _unit_size("delay", case))
-    if link.cost is not None:
-        row["cost"] = _rounded(link.cost * bandwidth_unit)
-    # A metric keeps all its digits, so that equal paths stay equal.
-    metric, metric_back = link.metrics or (None, None)
-    row["metric"] = metric
-    if forward == backward and metric == metric_back:
-        return [row]
-    way_back: Row = {"source": target, "target": source, "bandwidth": backward}
-    return [row, row | way_back | {"metric": metric_back}]
+def _least_layout(case: Case, substrate: Substrate, path: Path) -> Layout:
+    is_workbook = is_workbook_name(path)
+    # The table of sites also tells the reader that an apostrophe may mark a name as text.
+    has_marked_names = any(map(FORMULA.match, _names(substrate)))
+    has_sites = (
+        is_workbook
+        or has_marked_names
+        or sites_need_a_table(substrate)
+        or NAMED_AS_LINKS.search(path.name) is not None
+    )
+    has_group_table = is_workbook or groups_need_a_table(substrate)
+    return Layout(has_sites, False, has_group_table, _needs_delays(case, substrate))
 
 
-def _unit_size(dimension: str, case: Case) -> float:
-    unit = case.written_in.get(dimension)
-    return unit.factor if unit else 1.0
+def _needs_delays(case: Case, substrate: Substrate) -> bool:
+    """Tell whether the delays must be written. Without any, reading derives or assumes some."""
+    if any(link.delay or link.length for link in substrate.links):
+        return True
+    if any(node.location for node in substrate.nodes):
+        return True
+    has_bounds = any(demand.link.max_delay is not None for demand in case.demands)
+    return has_bounds and all(entry.what != "delay" for entry in case.grounds.drawn)
 
 
-def _header(column: str, case: Case) -> str:
-    """Name a column with the planner's own unit, which files without a unit go on taking."""
-    units = case.workload.substrate.units
-    unit: str | None = None
-    if column in ("bandwidth", "delay"):
-        written_in = case.written_in.get(column)
-        unit = written_in.name if written_in else getattr(units, column)
-    elif column in ("mtbf", "mttr"):
-        unit = units.time
-    return f"{column} ({unit})" if unit else column
-
-
-def _rounded(amount: float | None) -> float | None:
-    return None if amount is None else float(f"{amount:.{DIGITS}g}")
+def _names(substrate: Substrate) -> Iterator[str]:
+    for node in substrate.nodes:
+        yield node.id
+        yield node.name or ""
+    for link in substrate.links:
+        yield link.id or ""
+    yield from substrate.groups | substrate.group_details
