@@ -61,7 +61,8 @@ def test_the_tables_keep_names_as_text(planner, tmp_path):
     report = planner(
         "links.csv", "--requests", "r.csv", "--upgrade", "--availability", "--csv", "out"
     )
-    assert report.stdout.startswith("The network does not survive every failure of a link.")
+    verdict = "The network does not survive every failure of a link or risk group."
+    assert report.stdout.startswith(verdict)
     with (tmp_path / "out" / "suffering.csv").open() as file:
         assert list(csv.reader(file))[1:] == [
             ["link", "Zwolle–Groningen", "'=1+1", "5000.0", "5.0"]
