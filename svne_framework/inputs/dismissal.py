@@ -12,7 +12,7 @@ def without_dismissed(notes: Iterable[str], settings: Settings) -> tuple[str, ..
     chosen = settings.scenario().substrate.columns.get("ignore", ())
     names = [chosen] if isinstance(chosen, str) else chosen
     dismissed = {loose(name) for name in names}
-    kept = []
+    kept: list[str] = []
     for note in notes:
         if isinstance(note, Unread) and loose(note.name) in dismissed:
             kept.append(Note(f"{note.subject} is dismissed, as asked"))

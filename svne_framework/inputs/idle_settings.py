@@ -78,12 +78,14 @@ def _of_rates(completed: Completed) -> Iterator[IdleSetting]:
     wanted = settings.scenario().failures
     if not settings.under("failures"):
         return
-    links = completed.rated.links
+    rated = completed.rated
+    links = rated.links
     if not links or any(link.mtbf is None or link.mttr is None for link in links):
         return
     keys = ["failures.spread", "failures.by_length"]
-    others = [*completed.rated.nodes, *completed.rated.group_details.values()]
-    if not wanted.node_share and not wanted.group_share and not any(part.mtbf for part in others):
+    nodes_fail = wanted.node_share or any(node.mtbf for node in rated.nodes)
+    groups_fail = wanted.group_share or any(group.mtbf for group in rated.group_details.values())
+    if not nodes_fail and not groups_fail:
         keys.append("failures.repair_time")
     for key in keys:
         if key in settings.given:

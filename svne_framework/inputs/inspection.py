@@ -43,6 +43,7 @@ def inspect(
     built = build(blueprint, seed)
     workload = built.workload
     notes = [*built.notes, *_settings_not_shown(settings or {}, built.notes)]
+    unread = [note for note in notes if isinstance(note, Unread)]
     network = Network(workload.substrate)
     is_bare = blueprint.base is not None and not blueprint.has_requests
     sites = network.sites
@@ -72,7 +73,7 @@ def inspect(
         "resources": sorted({kind for node in workload.substrate.nodes for kind in node.resources}),
         "units": {"bandwidth": units.bandwidth, "delay": units.delay, "time": units.time},
         "notes": [str(note) for note in notes],
-        "unread": [note.to_dict() for note in notes if isinstance(note, Unread)],
+        "unread": [note.to_dict() | {"note": str(note)} for note in unread],
         "idle_settings": {note.key: note.cause for note in notes if isinstance(note, IdleSetting)},
         "links_with_metric": sum(link.metric is not None for link in workload.substrate.links),
     }

@@ -44,14 +44,18 @@ class Unread(Note):
         name: Its name, by which the user can map it or dismiss it.
         where: The file or sheet that has it.
         concern: What it seems to hold.
+        can_be_read: Whether `--column` can have it read. A table of sites takes no delay bound.
     """
 
     part: Part
     name: str
     where: str
     concern: Concern
+    can_be_read: bool
 
-    def __new__(cls, part: Part, name: str, where: str, concern: Concern) -> "Unread":
+    def __new__(
+        cls, part: Part, name: str, where: str, concern: Concern, can_be_read: bool = True
+    ) -> "Unread":
         """Make the note."""
         line = f"the {part} {name!r} of {where} is not used, but looks like a {concern}"
         note = str.__new__(cls, line)
@@ -61,6 +65,7 @@ class Unread(Note):
         note.name = name
         note.where = where
         note.concern = concern
+        note.can_be_read = can_be_read
         return note
 
     def __getnewargs__(self) -> tuple[Part, str, str, Concern]:  # type: ignore[override]
@@ -72,7 +77,7 @@ class Unread(Note):
         return f"the {self.part} {self.name!r} of {self.where}"
 
     def to_dict(self) -> dict[str, str]:
-        """Return the four attributes, ready for JSON."""
+        """Return what it is and where, ready for JSON."""
         return {"part": self.part, "name": self.name, "where": self.where, "concern": self.concern}
 
 

@@ -37,8 +37,17 @@ def unread_notes(part: Part, names: Iterable[str], where: str, about: str = "") 
     for name in names:
         concern = concern_of(name, about)
         if concern is not None:
-            notes.append(Unread(part, name, where, concern))
+            notes.append(Unread(part, name, where, concern, _can_be_read(concern, about)))
     return notes
+
+
+def _can_be_read(concern: Concern, about: str) -> bool:
+    """Tell whether the things that a table is `about` can have such a value in svne's model."""
+    if about in TRAFFIC:
+        return concern != "risk"
+    if about in SITES:
+        return concern in ("risk", "status")
+    return concern != "delay bound"
 
 
 def concern_of(name: str, about: str = "") -> Concern | None:

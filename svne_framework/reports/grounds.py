@@ -84,10 +84,10 @@ class Grounds:
 
         A name that several files have, as those of a series do, is kept once.
         """
-        by_name: dict[tuple[str, str], Unread] = {}
+        by_name: dict[tuple[str, str, str], Unread] = {}
         for note in (*self.unread, *notes):
             if isinstance(note, Unread):
-                by_name.setdefault((note.part, note.name), note)
+                by_name.setdefault((note.part, note.name, note.concern), note)
         return replace(self, unread=tuple(by_name.values()))
 
     @property
@@ -150,6 +150,11 @@ def _advice(note: Unread) -> str:
     dismiss = f"dismiss it with --column {shlex.quote(f'ignore={note.name}')}"
     if note.part == "row":
         return f"correct it, or {dismiss}"
+    if not note.can_be_read:
+        owners = "links or sites" if note.concern == "risk" else "links or demands"
+        if note.concern == "delay bound":
+            owners = "demands"
+        return f"only {owners} can have one, so move it to their table, or {dismiss}"
     if note.part != "sheet":
         choice = f"{ROLE_OF_CONCERN[note.concern]}={note.name}"
         return f"read it with --column {shlex.quote(choice)}, or {dismiss}"

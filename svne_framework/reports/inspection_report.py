@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import RenderableType
 from rich.table import Table
 
-from ..model.notes import IdleSetting, Unread
+from ..model.notes import IdleSetting
 from .numbers import amount, count
 from .terminal import heading, literal, new_table
 
@@ -19,10 +19,10 @@ def inspection_report(found: dict[str, Any]) -> list[RenderableType]:
     for label, text in _figures(found):
         table.add_row(label, literal(text))
     idle = [IdleSetting(key, cause) for key, cause in found["idle_settings"].items()]
-    unread = [Unread(**entry) for entry in found["unread"]]
+    unread = [entry["note"] for entry in found["unread"]]
     notes = [note for note in found["notes"] if note not in idle and note not in unread]
     _add_lines(table, "No effect", [*idle], "yellow")
-    _add_lines(table, "In doubt", [*unread], "yellow")
+    _add_lines(table, "In doubt", unread, "yellow")
     _add_lines(table, "Notes", notes)
     return [heading(found["file"], [found["format"]]), table]
 
