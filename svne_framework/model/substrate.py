@@ -35,19 +35,19 @@ class SubstrateLink(Value, frozen=True):
     alpha: Share | None = None
     id: str | None = None
     length: Amount | None = None
-    """In km."""
+    """The length of its route, in km."""
     cost: Amount | None = None
-    """Of one more unit of bandwidth."""
+    """The price of one more unit of bandwidth."""
     modules: tuple[tuple[Amount, Amount], ...] = ()
     """The steps in which bandwidth can be bought, each as (bandwidth, cost)."""
     mtbf: Amount | None = None
     mttr: Amount | None = None
     bandwidth_by_direction: tuple[Amount, Amount] | None = None
-    """From `source` and from `target`, where the two differ. Read it through `capacities`."""
+    """The capacities from `source` and from `target`, if they differ. See `capacities`."""
     metric: Metric | None = None
     """The IGP's cost from `source` to `target`."""
     metric_by_direction: tuple[Metric, Metric] | None = None
-    """From `source` and from `target`, where the two differ. Read it through `metrics`."""
+    """The metrics from `source` and from `target`, if they differ. See `metrics`."""
 
     @property
     def capacities(self) -> tuple[float, float]:
@@ -108,7 +108,10 @@ class Units(Value, frozen=True):
 
 
 class Substrate(Value, frozen=True):
-    """Geographic locations are (longitude, latitude), with distances in km."""
+    """The physical network: its sites, its links and its shared-risk groups.
+
+    Geographic locations are (longitude, latitude), with distances in km.
+    """
 
     nodes: tuple[SubstrateNode, ...]
     links: tuple[SubstrateLink, ...]

@@ -1,149 +1,44 @@
-"""Reads nodes and links that come as bags of attributes: GML, GraphML, JSON, CSV, networkx."""
+"""Reads nodes and links that come with attributes of any names: GML, GraphML, JSON, networkx."""
 
-import re
+import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.errors import InputError
-from .spellings import DIMENSIONS, METRICS, SPELLINGS, plain_key, roles_of
+from .attribute_notes import capacity_hints, unread_attribute_notes
+from .attribute_risks import groups_of, link_is_in_service, node_is_in_service
+from .attribute_rows import OF_LINKS, OF_NODES, AttributeRow, Attributes, flattened
+from .names import Names
+from .opposite_edges import Edge, edges_listed_twice, listed_twice_notes
+from .spellings import DIMENSIONS, SPELLINGS, plain_key
 from .topology import Topology
-from .units import Unit, parse_unit, split_amount, unit_in_header
+from .units import Unit, parse_unit
 
 if TYPE_CHECKING:
     from .source import ColumnChoices
 
 __all__ = ["SPELLINGS", "plain_key", "topology_of_graph", "topology_of_rows"]
 
-
-_OF_NODES = ("cpu", "name", "longitude", "latitude", "x", "y", "position", "mtbf", "mttr")
-_OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost", *METRICS)
-_NO_CAPACITY = {"id", "key", "source", "target", "internal", "hyperedge", "linkspeed", "geocodeid"}
-Attributes = Mapping[Any, Any]
 NodeRow = tuple[str, Attributes, str]
 """A node's id, its attributes, and its place in the file."""
 LinkRow = tuple[str, str, Attributes, str]
+"""The ids of a link's two ends, its attributes, and its place in the file."""
 
 
-_unit_in_key = lru_cache(maxsize=1024)(unit_in_header)
+class _Node(NamedTuple):
+    id: str
+    row: AttributeRow
+    place: str
+    groups: list[str]
 
 
-class _Row:
-    """One node's or link's attributes, by the quantities that they hold."""
-
-    def __init__(self, attributes: Attributes, place: str, quantities: tuple[str, ...]) -> None:
-        self.place = place
-        self.values = {
-            key: value
-            for key, value in attributes.items()
-            if value is not None and not (isinstance(value, str) and not value.strip())
-        }
-        self.roles = roles_of(tuple(self.values), quantities)
-        self.amounts: dict[str, tuple[float, Unit | None]] = {}
-
-    def choose(self, columns: "ColumnChoices", quantities: tuple[str, ...]) -> None:
-        """Take the attributes that `--column` names, whatever they are called."""
-        for role, names in columns.chosen.items():
-            for name in names if role in quantities else ():
-                for key in self.values:
-                    if str(key).strip().casefold() == name.strip().casefold():
-                        self.roles = {r: k for r, k in self.roles.items() if k != key} | {role: key}
-                        columns.used.add((role, name))
-
-    def get(self, quantity: str) -> Any:
-        return self.values[self.roles[quantity]] if quantity in self.roles else None
-
-    def text(self, quantity: str) -> str | None:
-        value = self.get(quantity)
-        return str(value).strip() if isinstance(value, str | int) else None
-
-    def number(self, quantity: str) -> float | None:
-        value = self.get(quantity)
-        return None if value is None else self._parse(quantity, value)
-
-    def measure(self, whole: "_Row") -> None:
-        """Find each amount and its unit: in its value, its key, a key beside it, or the graph's."""
-        for quantity, dimension in DIMENSIONS.items():
-            if (value := self.get(quantity)) is None:
-                continue
-            number, own = split_amount(value) if isinstance(value, str) else (value, "")
-            key, beside = str(self.roles[quantity]), f"{quantity} unit"
-            try:
-                unit = parse_unit(own, dimension) if own else _unit_in_key(key, dimension)
-                if not unit and (text := self.text(beside) or whole.text(beside)):
-                    unit = parse_unit(text, dimension)
-            except InputError as error:
-                raise InputError(f"{self.place}: {key[:40]}: {error}") from None
-            self.amounts[quantity] = self._parse(quantity, number), unit
-
-    def pass_over_words(self, quantity: str) -> bool:
-        """Forget a value that does not start as an amount does, and say if there was one."""
-        if quantity not in self.roles or re.match(r"\s*\+?\.?\d", str(self.get(quantity))):
-            return False
-        self.roles = {role: key for role, key in self.roles.items() if role != quantity}
-        return True
-
-    def unused(self) -> list[str]:
-        """The keys of numbers that were not read, or only as a weight, which may be anything."""
-        read = [key for key in self.roles.values() if plain_key(key) != "weight"]
-        return [
-            str(key)
-            for key, value in self.values.items()
-            if key not in read
-            and plain_key(key) not in _NO_CAPACITY
-            and isinstance(value, str | int | float)
-            and str(value)[0].isdigit()
-        ]
-
-    def location(self, first: str, second: str) -> tuple[float, float] | None:
-        a, b = self.number(first), self.number(second)
-        return None if a is None or b is None else (a, b)
-
-    def position(self) -> tuple[float, float] | None:
-        value = self.get("position")
-        # Under these names a text is a place's name, and no coordinates.
-        if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) < 2:
-            return self.location("x", "y")
-        x, y, *_ = value
-        return self._parse("x", x), self._parse("y", y)
-
-    def _parse(self, quantity: str, value: Any) -> float:
-        try:
-            return float(value)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{self.place}: {quantity} is not a number: {value!r:.40}") from None
-
-
-def _convert(rows: list[_Row], topology: Topology) -> None:
-    """Give each bare amount the one unit that the others of its quantity have."""
-    units: dict[str, set[Unit]] = {quantity: set() for quantity in DIMENSIONS}
-    for row in rows:
-        for quantity, (_, unit) in row.amounts.items():
-            if unit:
-                units[quantity].add(unit)
-                topology.state(unit)
-    taken: Counter[str] = Counter()
-    for row in rows:
-        for quantity, (number, unit) in row.amounts.items():
-            choices = unit is None and (
-                units[quantity] or topology.stated.get(DIMENSIONS[quantity])
-            )
-            if choices:
-                names = " and ".join(sorted(choice.name for choice in choices))
-                if len(choices) > 1:
-                    cause = f"{quantity} {number:g} has no unit, and others are in {names}"
-                    raise InputError(f"{row.place}: {cause}; write its unit")
-                taken[f"values of {quantity} without a unit, taken as {names} like the rest"] += 1
-                row.amounts[quantity] = number, next(iter(choices))
-    topology.remarks += [f"{what}: {count:,}" for what, count in taken.items()]
-
-
-def _amounts(row: _Row) -> dict[str, Any]:
-    return {
-        quantity: unit.convert(number) if unit else number
-        for quantity, (number, unit) in row.amounts.items()
-    }
+class _Link(NamedTuple):
+    source: str
+    target: str
+    row: AttributeRow
+    place: str
+    groups: list[str]
 
 
 def topology_of_rows(
@@ -155,58 +50,185 @@ def topology_of_rows(
     geographic: bool = False,
     graph: Attributes | None = None,
     columns: "ColumnChoices | None" = None,
+    multigraph: bool | None = None,
 ) -> Topology:
-    """A topology from attributes under any usual spelling; docs/formats.md lists them.
+    """Make a topology of attributes under any usual spelling, which docs/formats.md lists.
 
-    `geographic` says that `pos`, `x` and `y` are longitude and latitude. A link's own `directed`,
-    if it is a bool, overrides the file's. `graph` has a graph file's own attributes, such as
-    `capacity_unit`. In a graph without any unit a length may be in pixels, and is not used.
-    `columns` are those of the `Source`.
+    Args:
+        name: The file's name.
+        nodes: Each node's id, attributes and place in the file.
+        links: Each link's two ends, attributes and place in the file.
+        directed: Whether a link is one direction. Its own `directed`, if that is a bool, overrides.
+        geographic: Whether `pos`, `x` and `y` are longitude and latitude.
+        graph: A graph file's own attributes, such as `capacity_unit`; None for any other file.
+            In a graph without any unit, a length may be in pixels and is not used.
+        columns: The `columns` of the `Source`.
+        multigraph: Whether a graph file says that it has parallel edges; None if it may have them
+            without saying so. It helps to tell those from a link that is listed in both directions.
+
+    Returns:
+        The topology with its risk groups, and without the links that are not in service. Its
+        remarks name the attributes that were not read.
+
+    Raises:
+        InputError: A value, a unit or a status is not understood, or a link ends at no node.
     """
-    whole = _Row(graph or {}, name, _OF_LINKS)
-    sites = [(node, _Row(data, f"{name}, {at}", _OF_NODES), at) for node, data, at in nodes]
-    spans = [(u, v, _Row(data, f"{name}, {at}", _OF_LINKS), at) for u, v, data, at in links]
-    if columns and columns.chosen:
-        for _, row, _ in sites:
-            row.choose(columns, _OF_NODES)
-        for _, _, row, _ in spans:
-            row.choose(columns, _OF_LINKS)
-    on_earth = any(row.location("longitude", "latitude") for _, row, _ in sites)
+    group_names = Names()
+    sites = []
+    for node, attributes, place in nodes:
+        row = AttributeRow(flattened(attributes), f"{name}, {place}", OF_NODES, columns)
+        groups = [group_names.spelling(group) for group in groups_of(row, is_node=True)]
+        sites.append(_Node(node, row, place, groups))
+    edges = []
+    for source, target, attributes, place in links:
+        row = AttributeRow(flattened(attributes), f"{name}, {place}", OF_LINKS, columns)
+        groups = [group_names.spelling(group) for group in groups_of(row, is_node=False)]
+        edges.append(_Link(source, target, row, place, groups))
+    node_rows = [site.row for site in sites]
+    link_rows = [edge.row for edge in edges]
+    graph_row = _graph_row(graph or {}, name, columns)
+
+    on_earth = any(row.location("longitude", "latitude") for row in node_rows)
     topology = Topology(name, geographic=on_earth or geographic, directed=directed)
-    rows = [row for _, row, _ in sites] + [row for _, _, row, _ in spans]
     if graph is not None:
-        # A graph's attributes are free: its `cost` may be "high", and that is no fault.
-        for quantity in ("cost", "length"):
-            if count := sum(row.pass_over_words(quantity) for row in rows):
-                topology.remarks.append(f"links whose {quantity} is no amount, not used: {count:,}")
+        _pass_over_words(link_rows, topology)
+    for row in (*node_rows, *link_rows):
+        row.measure(graph_row)
+    _share_units([*node_rows, *link_rows], topology)
+    _add_nodes(topology, sites, on_earth, columns)
+    directions = [_own_direction(edge, directed) for edge in edges]
+    if graph is not None:
+        directions = _with_edges_listed_twice(topology, edges, directions, multigraph)
+    _add_links(topology, edges, directions, graph is None or bool(topology.stated), columns)
+    topology.drop_out_of_service()
+
+    topology.hints["cpu"] = capacity_hints(node_rows, "cpu")
+    topology.hints["bandwidth"] = capacity_hints(link_rows, "bandwidth")
+    file = os.path.basename(name)
+    topology.remarks += group_names.notes("names of groups")
+    topology.remarks += unread_attribute_notes(link_rows, f"{file}'s links", "links")
+    topology.remarks += unread_attribute_notes(node_rows, f"{file}'s nodes", "sites")
+    topology.remarks += unread_attribute_notes([graph_row], file, "graph")
+    return topology
+
+
+def topology_of_graph(graph: Any, columns: "ColumnChoices | None" = None) -> Topology:
+    """Make a topology of a networkx graph of any class, as `topology_of_rows` does.
+
+    Raises:
+        InputError: It is no graph, or one of its attributes is not understood.
+    """
+    if not all(hasattr(graph, part) for part in ("nodes", "edges", "is_directed")):
+        raise InputError(f"expected a file name, a Workload or a networkx graph, not {graph!r:.60}")
+    return topology_of_rows(
+        "the graph",
+        ((str(node), data, f"node {node!r}") for node, data in graph.nodes(data=True)),
+        ((str(u), str(v), data, f"edge {u!r}–{v!r}") for u, v, data in graph.edges(data=True)),
+        directed=graph.is_directed(),
+        geographic=graph.graph.get("coordinates") == "geographic",
+        graph=graph.graph,
+        columns=columns,
+        multigraph=True,  # networkx gives each edge once
+    )
+
+
+def _graph_row(graph: Attributes, name: str, columns: "ColumnChoices | None") -> AttributeRow:
+    """Return the graph's own attributes, of which only the units are read."""
+    row = AttributeRow(graph, name, OF_LINKS)
+    row.roles = {role: key for role, key in row.roles.items() if role.endswith(" unit")}
+    if columns is not None:
+        row.dismiss(graph, columns)
+    return row
+
+
+def _pass_over_words(rows: list[AttributeRow], topology: Topology) -> None:
+    """Leave out a `cost` such as "high". A graph's attributes are free, so that is no fault."""
+    for quantity in ("cost", "length"):
+        count = sum(row.pass_over_words(quantity) for row in rows)
+        if count:
+            topology.remarks.append(f"links whose {quantity} is no amount, not used: {count:,}")
+
+
+def _share_units(rows: list[AttributeRow], topology: Topology) -> None:
+    """Give each bare amount the one unit that the others of its quantity have."""
+    units: dict[str, set[Unit]] = {quantity: set() for quantity in DIMENSIONS}
     for row in rows:
-        row.measure(whole)
-    _convert(rows, topology)
-    for node, row, place in sites:
+        for quantity, (_, unit) in row.amounts.items():
+            if unit:
+                units[quantity].add(unit)
+                topology.state(unit)
+    taken: Counter[str] = Counter()
+    for row in rows:
+        for quantity, (number, unit) in row.amounts.items():
+            choices = units[quantity] or topology.stated.get(DIMENSIONS[quantity])
+            if unit or not choices:
+                continue
+            names = " and ".join(sorted(choice.name for choice in choices))
+            if len(choices) > 1:
+                cause = f"{quantity} {number:g} has no unit, and others are in {names}"
+                raise InputError(f"{row.place}: {cause}; write its unit")
+            taken[f"values of {quantity} without a unit, taken as {names} like the rest"] += 1
+            row.amounts[quantity] = number, next(iter(choices))
+    topology.remarks += [f"{what}: {count:,}" for what, count in taken.items()]
+
+
+def _add_nodes(
+    topology: Topology, sites: list[_Node], on_earth: bool, columns: "ColumnChoices | None"
+) -> None:
+    for node, row, place, groups in sites:
         topology.add_node(
             node,
             place,
             cpu=row.number("cpu"),
             location=row.location("longitude", "latitude") if on_earth else row.position(),
             name=row.text("name"),
-            **_amounts(row),
+            groups=groups,
+            in_service=node_is_in_service(row, columns),
+            **row.converted_amounts(),
         )
-    _add_links(topology, spans, graph is None or bool(topology.stated))
-    for capacity, own in (("cpu", rows[: len(sites)]), ("bandwidth", rows[len(sites) :])):
-        lacking = (row for row in own if capacity not in row.roles and "speed" not in row.roles)
-        topology.hints[capacity] = list(dict.fromkeys(k for row in lacking for k in row.unused()))
-    return topology
 
 
-def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_km: bool) -> None:
+def _own_direction(edge: _Link, default: bool) -> bool:
+    own = edge.row.values.get("directed")
+    return own if isinstance(own, bool) else default
+
+
+def _with_edges_listed_twice(
+    topology: Topology, edges: list[_Link], directions: list[bool], multigraph: bool | None
+) -> list[bool]:
+    """Return which edges are one direction of a link, whether or not the file says so."""
+    undirected = {}
+    for position, (source, target, row, _, groups) in enumerate(edges):
+        if directions[position] or row.text("circuit"):
+            continue  # a circuit's name settles it
+        key = str(row.values["key"]) if "key" in row.values else None
+        amounts = row.converted_amounts()
+        capacity = amounts.get("bandwidth", row.number("speed"))
+        values = capacity, amounts.get("length"), frozenset(groups)
+        undirected[position] = Edge(source, target, key, values, "directed" in row.values)
+    is_listed_twice = edges_listed_twice(list(undirected.values()), multigraph)
+    topology.remarks += listed_twice_notes(sum(is_listed_twice) // 2)
+    found = dict(zip(undirected, is_listed_twice, strict=True))
+    return [found.get(position, stated) for position, stated in enumerate(directions)]
+
+
+def _add_links(
+    topology: Topology,
+    edges: list[_Link],
+    directions: list[bool],
+    lengths_are_km: bool,
+    columns: "ColumnChoices | None",
+) -> None:
     counts: Counter[str] = Counter()
-    for source, target, row, place in links:
-        amounts, directed = _amounts(row), row.values.get("directed")
-        if "bandwidth" not in amounts and (speed := row.number("speed")) is not None:
+    for (source, target, row, place, groups), directed in zip(edges, directions, strict=True):
+        amounts = row.converted_amounts()
+        if "bandwidth" in amounts:
+            row.roles.pop("speed", None)
+        elif (speed := row.number("speed")) is not None:
             amounts["bandwidth"] = speed / 1e6
             topology.state(parse_unit("Mbit/s", "bandwidth"))
             counts["link speeds turned from bit/s into Mbit/s"] += 1
-        if "length" in amounts and not in_km:
+        if "length" in amounts and not lengths_are_km:
             del amounts["length"]
             counts["lengths without a unit, not used (name the key length_km)"] += 1
         topology.add_link(
@@ -219,22 +241,9 @@ def _add_links(topology: Topology, links: list[tuple[str, str, _Row, str]], in_k
             cost=row.number("cost"),
             metric=row.get("metric"),
             reverse_metric=row.get("reverse_metric"),
-            directed=directed if isinstance(directed, bool) else None,
+            directed=directed,
+            groups=groups,
+            in_service=link_is_in_service(row, columns),
             **amounts,
         )
     topology.remarks += [f"{what}: {count:,}" for what, count in counts.items()]
-
-
-def topology_of_graph(graph: Any, columns: "ColumnChoices | None" = None) -> Topology:
-    """A networkx graph of any class."""
-    if not all(hasattr(graph, part) for part in ("nodes", "edges", "is_directed")):
-        raise InputError(f"expected a file name, a Workload or a networkx graph, not {graph!r:.60}")
-    return topology_of_rows(
-        "the graph",
-        ((str(node), data, f"node {node!r}") for node, data in graph.nodes(data=True)),
-        ((str(u), str(v), data, f"edge {u!r}–{v!r}") for u, v, data in graph.edges(data=True)),
-        directed=graph.is_directed(),
-        geographic=graph.graph.get("coordinates") == "geographic",
-        graph=graph.graph,
-        columns=columns,
-    )

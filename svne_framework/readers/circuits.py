@@ -1,7 +1,7 @@
 """Tells parallel circuits from the two directions of one link, and names them."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from ..model.notes import counted
@@ -56,11 +56,21 @@ class Link(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """One row of a file: a link, or one direction of it."""
+    """One row of a file: a link, or one direction of it.
+
+    Attributes:
+        link: What the row says of the link.
+        directed: Whether an opposite row is the other direction of the same link.
+        label: The row's name, by which a group can name it.
+        groups: The risk groups that the row itself lists.
+        in_service: Whether the row's status lets it carry traffic.
+    """
 
     link: Link
     directed: bool
     label: str | None
+    groups: frozenset[str] = frozenset()
+    in_service: bool = True
 
 
 Circuit = list[Listing]
@@ -68,23 +78,31 @@ Circuit = list[Listing]
 
 
 def circuits_of(rows: Sequence[Listing]) -> list[Circuit]:
-    """The circuits that the rows of one pair of nodes describe, in the file's order."""
+    """Return the circuits that the rows of one pair of nodes describe, in the file's order."""
     if len(rows) == 1:
         return [[rows[0]]]
-    found = {position: [row] for position, row in enumerate(rows)}
-    # Rows of equal capacity find each other first, so that their order does not matter.
-    for by_capacity in (True, False):
-        waiting: dict[object, deque[int]] = defaultdict(deque)
-        for position, (row, *other) in list(found.items()):
-            link = row.link
-            if other or not (row.directed or link.id):
-                continue
-            mark = link.id, link.bandwidth if by_capacity else None
-            if opposite := waiting[link.target, mark]:
-                found[opposite.popleft()] += found.pop(position)
-            else:
-                waiting[link.source, mark].append(position)
-    return list(found.values())
+    circuits = {position: [row] for position, row in enumerate(rows)}
+    # The rows that are most alike find each other first, so that their order does not matter.
+    _join_opposites(circuits, lambda row: (row.link.bandwidth, row.groups, row.in_service))
+    _join_opposites(circuits, lambda row: (row.groups, row.in_service))
+    _join_opposites(circuits, lambda row: row.link.bandwidth)
+    _join_opposites(circuits, lambda row: None)
+    return list(circuits.values())
+
+
+def _join_opposites(circuits: dict[int, Circuit], likeness: Callable[[Listing], Hashable]) -> None:
+    """Join each lone direction to the first opposite one of the same circuit and `likeness`."""
+    waiting: dict[Hashable, deque[int]] = defaultdict(deque)
+    for position, circuit in list(circuits.items()):
+        row = circuit[0]
+        if len(circuit) > 1 or not (row.directed or row.link.id):
+            continue
+        mark = row.link.id, likeness(row)
+        opposites = waiting[row.link.target, mark]
+        if opposites:
+            circuits[opposites.popleft()] += circuits.pop(position)
+        else:
+            waiting[row.link.source, mark].append(position)
 
 
 def _known(values: Iterable[float | None]) -> list[float]:
@@ -144,24 +162,30 @@ def _worst_of(links: Sequence[Link]) -> Link:
 
 
 def named(pairs: Sequence[Sequence[Circuit]]) -> list[Link]:
-    """The links of all pairs. Parallel ones get an id, and no id stands twice."""
-    wishes = [
-        [first.link.id or (first.label if len(pair) > 1 else None) for first, *_ in pair]
-        for pair in pairs
-    ]
-    uses = Counter(wish for own in wishes for wish in own)
+    """Return the links of all `pairs` of nodes. Parallel ones get an id, and no id stands twice."""
+    uses = Counter(_wanted_id(circuit, pair) for pair in pairs for circuit in pair)
     links = []
-    for pair, own in zip(pairs, wishes, strict=True):
-        ends = f"{pair[0][0].link.source}-{pair[0][0].link.target}"
-        for number, (circuit, wish) in enumerate(zip(pair, own, strict=True), start=1):
-            link, name = joined(circuit), wish
-            if (wish is None and len(pair) > 1) or (wish is not None and uses[wish] > 1):
-                name = f"{ends}/{link.id or number}"
+    for pair in pairs:
+        first = pair[0][0].link
+        for number, circuit in enumerate(pair, start=1):
+            link = joined(circuit)
+            name = _wanted_id(circuit, pair)
+            needs_new_id = len(pair) > 1 if name is None else uses[name] > 1
+            if needs_new_id:
+                name = f"{first.source}-{first.target}/{link.id or number}"
                 while uses[name]:
                     name += "'"
                 uses[name] = 1
             links.append(link if name == link.id else link._replace(id=name))
     return links
+
+
+def _wanted_id(circuit: Circuit, pair: Sequence[Circuit]) -> str | None:
+    """Return the id that the file gives a circuit. A label serves only among parallel ones."""
+    row = circuit[0]
+    if row.link.id:
+        return row.link.id
+    return row.label if len(pair) > 1 else None
 
 
 def _differ_in_metric(circuits: Sequence[Circuit]) -> bool:

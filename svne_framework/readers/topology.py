@@ -41,34 +41,49 @@ class Span(NamedTuple):
 class Topology:
     """Collects a file's nodes, links and risk groups, and counts what it takes to use them.
 
-    With `directed`, rows A–B and B–A are the two directions of one link, not parallel links.
-    `place` is where a row stands in the file, for errors: "line 12". Where the file has units,
-    add amounts in Mbit/s, ms, km and hours, and name its own units with `state`.
+    Each method takes the `place` where a row stands in the file, for errors: "line 12". Where the
+    file has units, add amounts in Mbit/s, ms, km and hours, and name its own units with `state`.
+
+    Attributes:
+        name: The file's name.
+        geographic: Whether locations are longitude and latitude.
+        directed: Whether rows A–B and B–A are the two directions of one link, not parallel links.
+        sites: The nodes by id.
+        site_details: What few files say of a node, by id.
+        spans: The pairs of nodes that some link joins.
+        listings: The rows of each such pair.
+        group_members: The links of each risk group, by pair or by the name of a row.
+        group_details: The nodes and the rates of the groups that have any.
+        remarks: The reader's notes for the user.
+        stated: By dimension, the units that the file used. A dimension without any is absent.
+        hints: The unused numeric attributes of links and of nodes, which might hold a capacity.
+        metric_fault: The place and the cause of the first value that is no metric. If there is
+            one, no link has a metric.
     """
 
     def __init__(self, name: str, *, geographic: bool = False, directed: bool = False) -> None:
-        self.name, self.geographic, self.directed = name, geographic, directed
+        self.name = name
+        self.geographic = geographic
+        self.directed = directed
         self.sites: dict[str, Site] = {}
-        self.spans: dict[tuple[str, str], Span] = {}
-        self._loops = 0
-        self.remarks: list[str] = []
         self.site_details: dict[str, SiteDetails] = {}
+        self.spans: dict[tuple[str, str], Span] = {}
         self.listings: dict[tuple[str, str], list[Listing]] = {}
         self.group_members: dict[str, list[LinkName]] = {}
         self.group_details: dict[str, GroupDetails] = {}
+        self.remarks: list[str] = []
         self.stated: dict[str, set[Unit]] = {}
-        """By dimension, the units that the file used. A dimension without any is absent."""
         self.hints: dict[str, list[str]] = {"bandwidth": [], "cpu": []}
-        """The unused numeric attributes of links and of nodes, which might hold that capacity."""
         self.metric_fault: str | None = None
-        """The place and the cause of the first value that is no metric. Then no link has one."""
+        self._loops = 0
         self._rows = 0
         self._named: dict[str, list[Listing]] = {}
         self._directions: set[tuple[str, str, str]] = set()
+        self._nodes_out_of_service: set[str] = set()
 
     @classmethod
     def of(cls, substrate: Substrate, name: str) -> "Topology":
-        """A substrate as a topology with no gaps."""
+        """Return a `substrate` as a topology with no gaps, which errors call `name`."""
         topology = cls(name, geographic=substrate.coordinates == "geographic")
         for node in substrate.nodes:
             topology.add_node(
@@ -124,23 +139,45 @@ class Topology:
         resources: Mapping[str, float] | None = None,
         mtbf: float | None = None,
         mttr: float | None = None,
+        groups: Iterable[str] = (),
+        in_service: bool = True,
     ) -> None:
-        """Add a node. Leave out what the file does not say."""
+        """Add a node. Leave out what the file does not say.
+
+        Args:
+            node: Its id.
+            place: Where it stands in the file.
+            cpu: Its capacity for virtual nodes.
+            location: Its x and y, or its longitude and latitude.
+            name: What people call it.
+            resources: Its further capacities by name.
+            mtbf: Its mean time between failures.
+            mttr: Its mean time to repair.
+            groups: The risk groups that it is in.
+            in_service: If false, `drop_out_of_service` leaves out its links.
+
+        Raises:
+            InputError: The node is listed twice, or a value is out of range.
+        """
         node = normalize("NFC", node)  # an accent has two spellings that look the same
         if node in self.sites:
             raise self._error(place, f"node {node!r} is listed twice")
         within_limit(len(self.sites) + 1, "substrate nodes", self.name)
         self._check(place, "cpu", cpu)
-        axes = (
-            {"longitude": 360, "latitude": 90} if self.geographic else {"x": LARGEST, "y": LARGEST}
-        )
-        for value, (axis, bound) in zip(location or (), axes.items(), strict=False):
-            self._check(place, axis, value, -bound, bound)
+        if location:
+            self._check_location(place, location)
         self.sites[node] = Site(cpu, location, None if name == node else name)
         if resources or mtbf is not None or mttr is not None:
-            details = self.site_details[node] = SiteDetails(dict(resources or {}), mtbf, mttr)
+            details = SiteDetails(dict(resources or {}), mtbf, mttr)
             for what, amount in (*details.resources.items(), ("mtbf", mtbf), ("mttr", mttr)):
                 self._check(place, what, amount)
+            self.site_details[node] = details
+        for group in dict.fromkeys(groups):
+            self.group_members.setdefault(group, [])
+            known = self.group_details.get(group, GroupDetails())
+            self.group_details[group] = GroupDetails((*known.nodes, node), known.mtbf, known.mttr)
+        if not in_service:
+            self._nodes_out_of_service.add(node)
 
     def add_link(
         self,
@@ -162,31 +199,58 @@ class Topology:
         reverse: float | None = None,
         metric: float | str | None = None,
         reverse_metric: float | str | None = None,
+        groups: Iterable[str] = (),
+        in_service: bool = True,
     ) -> None:
         """Add a link between two nodes that were added before.
 
-        Rows with different `circuit`s are different links, whatever their directions. A `label`
-        only names the row, for groups and as the id of a parallel circuit. `directed` overrides
-        the topology's for this row. `reverse` is the capacity from `target` to `source`, for a row
-        that gives both directions. `metric` and `reverse_metric` are the IGP's, as numbers or as
-        text. One that is not above 0 is no error here: see `drop_metrics`.
+        Args:
+            source: The id of one end.
+            target: The id of the other.
+            place: Where the row stands in the file.
+            bandwidth: Its capacity.
+            delay: Its delay.
+            alpha: Its primary quota.
+            circuit: Rows with different circuits are different links, whatever their directions.
+            length: Its length.
+            cost: The price of one more unit of bandwidth.
+            modules: The steps in which bandwidth can be bought, each as (bandwidth, cost).
+            mtbf: Its mean time between failures.
+            mttr: Its mean time to repair.
+            label: A name of the row alone, for groups and as the id of a parallel circuit.
+            directed: Overrides the topology's for this row.
+            reverse: The capacity from `target` to `source`, if the row gives both directions.
+            metric: The IGP's cost, as a number or as text. One that is not above 0 is no error
+                here: see `drop_metrics`.
+            reverse_metric: The same from `target` to `source`.
+            groups: The risk groups that it is in.
+            in_service: If false, `drop_out_of_service` leaves it out.
+
+        Raises:
+            InputError: An end is no node, a value is out of range, or the circuit is listed twice.
         """
-        source, target = normalize("NFC", source), normalize("NFC", target)
+        source = normalize("NFC", source)
+        target = normalize("NFC", target)
         for end in (source, target):
             if end not in self.sites:
                 raise self._error(place, f"a link to no node: {end!r}{suggest(end, self.sites)}")
         self._rows += 1
         within_limit(self._rows, "substrate links", self.name)
-        steps, circuit = tuple(modules), circuit or None
+        steps = tuple(modules)
         link = Link(
-            source, target, bandwidth, delay, alpha, circuit, length, cost, steps, mtbf, mttr
+            source,
+            target,
+            bandwidth,
+            delay,
+            alpha,
+            circuit or None,
+            length,
+            cost,
+            steps,
+            mtbf,
+            mttr,
         )
-        for what in ("bandwidth", "delay", "length", "cost", "mtbf", "mttr"):
-            self._check(place, what, getattr(link, what))
-        for size, price in steps:
-            self._check(place, "a module's capacity", size)
-            self._check(place, "a module's cost", price)
-        self._check(place, "alpha", alpha, 0, 1)
+        self._check_link(place, link)
         if reverse is not None:
             self._check(place, "bandwidth", reverse)
             link = link.with_capacities(bandwidth, reverse)
@@ -196,17 +260,80 @@ class Topology:
         if metric is not None or reverse_metric is not None:
             metrics = self._metric(place, metric), self._metric(place, reverse_metric)
             link = link.with_metrics(*metrics)
-        if circuit:
-            if (source, target, circuit) in self._directions:
-                cause = f"the circuit {circuit!r} from {source} to {target} is listed twice"
-                raise self._error(place, f"{cause}; give each circuit a name of its own")
-            self._directions.add((source, target, circuit))
-        pair = _pair(source, target)
-        row = Listing(link, self.directed if directed is None else directed, label or None)
+        if directed is None:
+            directed = self.directed
+        own_groups = tuple(dict.fromkeys(groups))
+        row = Listing(link, directed, label or None, frozenset(own_groups), in_service)
+        self._add_row(row, place)
+        if own_groups:
+            # A group must hold this row and not its parallel circuits, and no file has this name.
+            row_name = f"\0{self._rows}"
+            self._named[row_name] = [row]
+            for group in own_groups:
+                self.group_members.setdefault(group, []).append(row_name)
+
+    def _add_row(self, row: Listing, place: str) -> None:
+        link = row.link
+        if link.id and row.in_service:
+            direction = link.source, link.target, link.id
+            if direction in self._directions:
+                cause = f"the circuit {link.id!r} from {link.source} to {link.target}"
+                advice = "give each circuit a name of its own"
+                raise self._error(place, f"{cause} is listed twice; {advice}")
+            self._directions.add(direction)
+        pair = _pair(link.source, link.target)
         self.listings.setdefault(pair, []).append(row)
-        for name in filter(None, {circuit, label}):
-            self._named.setdefault(name, []).append(row)
-        self.spans.setdefault(pair, Span(source, target))
+        self.spans.setdefault(pair, Span(link.source, link.target))
+        for name in {link.id, row.label}:
+            if name:
+                self._named.setdefault(name, []).append(row)
+
+    def drop_out_of_service(self) -> None:
+        """Leave out each circuit of which a direction or an end is not in service, with a note.
+
+        Call it once all links and groups are added.
+        """
+        dropped_rows: set[int] = set()
+        dropped_count = 0
+        for pair, rows in list(self.listings.items()):
+            has_both_ends = self._nodes_out_of_service.isdisjoint(pair)
+            for circuit in circuits_of(rows):
+                if not has_both_ends or not all(row.in_service for row in circuit):
+                    dropped_rows.update(id(row) for row in circuit)
+                    dropped_count += 1
+            self.listings[pair] = [row for row in rows if id(row) not in dropped_rows]
+            if not self.listings[pair]:
+                del self.listings[pair]
+                del self.spans[pair]
+        if dropped_rows:
+            self._drop_from_groups(dropped_rows)
+        self.remarks += counted(
+            len(self._nodes_out_of_service),
+            "site",
+            "nodes not in service, left without links",
+            "The links of {} that the file marks as not in service are left out.",
+        )
+        self.remarks += counted(
+            dropped_count,
+            "link",
+            "links not in service, left out",
+            "The network leaves out {} that the file marks as not in service.",
+        )
+
+    def _drop_from_groups(self, dropped_rows: set[int]) -> None:
+        for name, rows in list(self._named.items()):
+            self._named[name] = [row for row in rows if id(row) not in dropped_rows]
+            if not self._named[name]:
+                del self._named[name]
+        for group, members in list(self.group_members.items()):
+            self.group_members[group] = [link for link in members if self._has_link(link)]
+            has_nodes = group in self.group_details and self.group_details[group].nodes
+            if not self.group_members[group] and not has_nodes:
+                del self.group_members[group]
+                self.group_details.pop(group, None)
+
+    def _has_link(self, link: LinkName) -> bool:
+        return link in self._named if isinstance(link, str) else _pair(*link) in self.spans
 
     def drop_metrics(self, fault: str) -> None:
         """Leave all links without metrics, because of the `fault` that one of them has.
@@ -238,13 +365,25 @@ class Topology:
         mtbf: float | None = None,
         mttr: float | None = None,
     ) -> None:
-        """Add a shared-risk group of what was added before: links by pair, circuit or label."""
+        """Add a shared-risk group of what was added before.
+
+        Args:
+            name: Its name.
+            place: Where it stands in the file.
+            links: Its links, each by its pair of nodes, its circuit or its label.
+            nodes: The ids of its nodes.
+            mtbf: Its mean time between failures.
+            mttr: Its mean time to repair.
+
+        Raises:
+            InputError: The group is listed twice, or a member is unknown.
+        """
         if name in self.group_members:
             raise self._error(place, f"the group {name!r} is listed twice")
         members = list(links)
         details = GroupDetails(tuple(normalize("NFC", node) for node in nodes), mtbf, mttr)
         for link in members:
-            if not (link in self._named if isinstance(link, str) else _pair(*link) in self.spans):
+            if not self._has_link(link):
                 raise self._error(place, f"the group {name!r} has no such link: {link!r}")
         for node in details.nodes:
             if node not in self.sites:
@@ -256,7 +395,7 @@ class Topology:
             self.group_details[name] = details
 
     def links(self, merge: bool = False) -> list[Link]:
-        """The final links: every circuit, or with `merge` one link for each pair of nodes."""
+        """Return the final links: every circuit, or with `merge` one link for each pair of nodes."""
         pairs = self._circuits()
         links = [merged(pair) for pair in pairs] if merge else named(pairs)
         if self.metric_fault:
@@ -264,28 +403,28 @@ class Topology:
         return links
 
     def groups(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
-        """Each group's links, as `links(merge)` names them."""
+        """Return each group's links, as `links(merge)` names them."""
         if not self.group_members:
             return {}
         circuits = [circuit for pair in self._circuits() for circuit in pair]
-        ids = {
-            id(row): None if merge else link.id
-            for circuit, link in zip(circuits, self.links(), strict=True)
-            for row in circuit
-        }
-
-        def final(member: LinkName) -> list[LinkName]:
-            if not isinstance(member, str):
-                return [member]
-            return [ids[id(row)] or _pair(*row.link[:2]) for row in self._named[member]]
-
-        return {
-            group: tuple(dict.fromkeys(link for member in members for link in final(member)))
-            for group, members in self.group_members.items()
-        }
+        link_of_row: dict[int, LinkName] = {}
+        for circuit, link in zip(circuits, self.links(), strict=True):
+            name = link.id if link.id and not merge else _pair(link.source, link.target)
+            for row in circuit:
+                link_of_row[id(row)] = name
+        groups = {}
+        for group, members in self.group_members.items():
+            links: list[LinkName] = []
+            for member in members:
+                if isinstance(member, str):
+                    links += [link_of_row[id(row)] for row in self._named[member]]
+                else:
+                    links.append(member)
+            groups[group] = tuple(dict.fromkeys(links))
+        return groups
 
     def notes(self, merge: bool = False) -> list[str]:
-        """A line for each kind of change made to the file's graph."""
+        """Return a line for each kind of change that `links(merge)` makes to the graph."""
         linked = {end for pair in self.spans for end in pair}
         return [
             *self.remarks,
@@ -313,6 +452,21 @@ class Topology:
 
     def _circuits(self) -> list[list[Circuit]]:
         return [circuits_of(rows) for rows in self.listings.values()]
+
+    def _check_location(self, place: str, location: tuple[float, float]) -> None:
+        bounds = {"x": LARGEST, "y": LARGEST}
+        if self.geographic:
+            bounds = {"longitude": 360, "latitude": 90}
+        for value, (axis, bound) in zip(location, bounds.items(), strict=False):
+            self._check(place, axis, value, -bound, bound)
+
+    def _check_link(self, place: str, link: Link) -> None:
+        for what in ("bandwidth", "delay", "length", "cost", "mtbf", "mttr"):
+            self._check(place, what, getattr(link, what))
+        for size, price in link.modules:
+            self._check(place, "a module's capacity", size)
+            self._check(place, "a module's cost", price)
+        self._check(place, "alpha", link.alpha, 0, 1)
 
     def _check(
         self, place: str, what: str, value: float | None, low: float = 0, high: float = LARGEST

@@ -5,10 +5,18 @@ from collections import Counter
 from svne_framework import Request, VirtualLink, VirtualNode
 from svne_framework.readers import Dataset, Reader, Source, Topology, within_limit
 
-from .fields import location, note_unused, number
+from .fields import location, number
+from .unused import note_unread, note_unused
 from .xml_tree import Element, has_element, parse_xml
 
 LIFETIME = 1000.0
+# What a note calls the elements that have resources or demands.
+OWNERS = {
+    "SubstrateNode": "sites",
+    "SubstrateLink": "links",
+    "VirtualNode": "requests",
+    "VirtualLink": "requests",
+}
 
 
 class Alevin(Reader):
@@ -25,9 +33,11 @@ class Alevin(Reader):
         topology = scenario.substrate(root)
         networks = list(root.all("VirtualNetwork"))
         within_limit(len(networks), "requests", source.name)
-        requests = tuple(scenario.request(n, i) for i, n in enumerate(networks, start=1))
-        for what, count in scenario.unused.items():
-            note_unused(source, what, count)
+        requests = tuple(
+            scenario.request(network, f"r{position}")
+            for position, network in enumerate(networks, start=1)
+        )
+        scenario.note_unread()
         note_unused(source, "mappings", len(list(root.all("Mapping"))))
         if scenario.folded:
             source.notes.append(
@@ -41,25 +51,33 @@ class Alevin(Reader):
 
 
 class _Scenario:
-    """Reads the parts of one file, and counts what it leaves out."""
+    """Reads the parts of one file, and counts what it leaves out.
+
+    Attributes:
+        folded: How many virtual links were folded into an opposite one.
+        unused: How often each type of resource or demand was passed over, by what has it.
+        hosts: The substrate nodes of each IdResource.
+    """
 
     def __init__(self, source: Source) -> None:
-        self.source, self.folded = source, 0
-        self.unused: Counter[str] = Counter()
+        self.source = source
+        self.folded = 0
+        self.unused: dict[str, Counter[str]] = {about: Counter() for about in OWNERS.values()}
         self.hosts: dict[str, list[str]] = {}
-        """The substrate nodes of each IdResource."""
 
     def substrate(self, root: Element) -> Topology:
-        source, topology = self.source, Topology(self.source.name, directed=True)
+        """Return the substrate network below the file's `root`."""
+        source = self.source
+        topology = Topology(source.name, directed=True)
         for node in root.all("SubstrateNode"):
             name = node.required(source, "id")
-            cpu, mark = self._values(node, CpuResource="Cycles", IdResource="Id")
-            x, y = (node.attributes.get(f"coordinate{axis}") for axis in "XY")
+            cpu, host_id = self._values(node, CpuResource="Cycles", IdResource="Id")
+            x = node.attributes.get("coordinateX")
+            y = node.attributes.get("coordinateY")
             point = location(source, node.line, x, y)
-            topology.add_node(
-                name, f"line {node.line}", cpu=self._amount(node, cpu), location=point
-            )
-            self.hosts.setdefault(mark or name, []).append(name)
+            place = f"line {node.line}"
+            topology.add_node(name, place, cpu=self._amount(node, cpu), location=point)
+            self.hosts.setdefault(host_id or name, []).append(name)
         for link in root.all("SubstrateLink"):
             (bandwidth,) = self._values(link, BandwidthResource="Bandwidth")
             topology.add_link(
@@ -70,33 +88,54 @@ class _Scenario:
             )
         return topology
 
-    def request(self, network: Element, position: int) -> Request:
+    def request(self, network: Element, name: str) -> Request:
+        """Return a virtual network as a request of this name."""
+        nodes = self._virtual_nodes(network)
+        links = self._virtual_links(network, nodes)
+        return Request(name, 0.0, LIFETIME, tuple(nodes.values()), links)
+
+    def note_unread(self) -> None:
+        """Name the types of resource and demand that were passed over."""
+        for about, counts in self.unused.items():
+            for kind, count in counts.items():
+                note_unused(self.source, kind, count)
+            note_unread(self.source, "attribute", counts, about)
+
+    def _virtual_nodes(self, network: Element) -> dict[str, VirtualNode]:
         source = self.source
         nodes: dict[str, VirtualNode] = {}
         for node in network.all("VirtualNode"):
             name = node.required(source, "id")
-            cpu, pin = self._values(node, CpuDemand="DemandedCycles", IdDemand="DemandedId")
+            cpu, host_id = self._values(node, CpuDemand="DemandedCycles", IdDemand="DemandedId")
             if name in nodes:
                 raise source.error(node.line, f"node {name!r} is listed twice")
-            if pin and pin not in self.hosts:
-                raise source.error(node.line, f"no substrate node has the demanded id {pin!r}")
-            hosts = tuple(self.hosts[pin]) if pin else None
+            if host_id and host_id not in self.hosts:
+                raise source.error(node.line, f"no substrate node has the demanded id {host_id!r}")
+            hosts = tuple(self.hosts[host_id]) if host_id else None
             nodes[name] = VirtualNode(name, self._amount(node, cpu) or 0.0, candidates=hosts)
         if not nodes:
             raise source.error(network.line, "this virtual network has no nodes")
+        return nodes
+
+    def _virtual_links(
+        self, network: Element, nodes: dict[str, VirtualNode]
+    ) -> tuple[VirtualLink, ...]:
+        """Return one link for each pair of nodes, with the larger of its two directions."""
         demands: dict[tuple[str, str], float] = {}
         for link in network.all("VirtualLink"):
-            u, v = self._ends(link)
-            if u == v or u not in nodes or v not in nodes:
-                raise source.error(link.line, f"the link {u}–{v} does not join two of the nodes")
+            start, end = self._ends(link)
+            if start == end or start not in nodes or end not in nodes:
+                cause = f"the link {start}–{end} does not join two of the nodes"
+                raise self.source.error(link.line, cause)
             (bandwidth,) = self._values(link, BandwidthDemand="DemandedBandwidth")
-            demands[u, v] = demands.get((u, v), 0.0) + (self._amount(link, bandwidth) or 0.0)
+            amount = self._amount(link, bandwidth) or 0.0
+            demands[start, end] = demands.get((start, end), 0.0) + amount
         links: dict[frozenset[str], VirtualLink] = {}
-        for (u, v), amount in demands.items():
-            larger = max(amount, demands.get((v, u), 0.0))
-            links.setdefault(frozenset((u, v)), VirtualLink(u, v, larger))
+        for (start, end), amount in demands.items():
+            larger = max(amount, demands.get((end, start), 0.0))
+            links.setdefault(frozenset((start, end)), VirtualLink(start, end, larger))
         self.folded += len(demands) - len(links)
-        return Request(f"r{position}", 0.0, LIFETIME, tuple(nodes.values()), tuple(links.values()))
+        return tuple(links.values())
 
     def _ends(self, link: Element) -> tuple[str, str]:
         return link.required(self.source, "source"), link.required(self.source, "destination")
@@ -105,15 +144,15 @@ class _Scenario:
         return None if word is None else number(self.source, owner.line, word, "its amount")
 
     def _values(self, owner: Element, **wanted: str) -> list[str | None]:
-        """For each wanted type of resource or demand, the value of the named parameter."""
+        """Return, for each wanted type of resource or demand, the value of the named parameter."""
         values: dict[str, str | None] = dict.fromkeys(wanted)
         for part in owner.children:
             kind = part.attributes.get("type", part.tag)
             if kind not in wanted:
-                self.unused[kind] += 1
+                self.unused[OWNERS[owner.tag]][kind] += 1
                 continue
-            named = {p.attributes.get("name"): p for p in part.below("Parameter")}
-            if wanted[kind] not in named:
+            parameters = {entry.attributes.get("name"): entry for entry in part.below("Parameter")}
+            if wanted[kind] not in parameters:
                 raise self.source.error(part.line, f"{kind} has no parameter {wanted[kind]}")
-            values[kind] = named[wanted[kind]].required(self.source, "value")
+            values[kind] = parameters[wanted[kind]].required(self.source, "value")
         return list(values.values())

@@ -7,10 +7,22 @@ from svne_framework import Demand, InputError
 from svne_framework.readers import Note, Source, Unit, parse_unit, suggest
 
 LARGEST = 1e18
+Point = tuple[float, float]
 
 
 def number(source: Source, line: int, word: str, what: str, lowest: float = 0.0) -> float:
-    """A finite number."""
+    """Return a word as a finite number.
+
+    Args:
+        source: The file.
+        line: The word's line in it.
+        word: The word.
+        what: What an error calls the number.
+        lowest: The smallest value that it may have.
+
+    Raises:
+        InputError: The word is no number, or is out of range.
+    """
     try:
         value = float(word)
     except ValueError:
@@ -21,15 +33,15 @@ def number(source: Source, line: int, word: str, what: str, lowest: float = 0.0)
     return value
 
 
-def location(source: Source, line: int, x: str | None, y: str | None) -> tuple[float, float] | None:
-    """Two coordinates, if both are there."""
+def location(source: Source, line: int, x: str | None, y: str | None) -> Point | None:
+    """Return two words of a line as coordinates, or None if one is missing."""
     if not (x and y):
         return None
     return number(source, line, x, "x", -LARGEST), number(source, line, y, "y", -LARGEST)
 
 
 def bandwidth_unit(source: Source, line: int, text: str | None) -> Unit | None:
-    """The unit that a text names; an empty one names none."""
+    """Return the unit of bandwidth that a `text` on this line names, or None if it is empty."""
     try:
         return parse_unit(text, "bandwidth") if text else None
     except InputError as error:
@@ -37,14 +49,25 @@ def bandwidth_unit(source: Source, line: int, text: str | None) -> Unit | None:
 
 
 def converted(amount: float, unit: Unit | None) -> float:
-    """An amount in Mbit/s, or as it is where there is no unit."""
+    """Return an amount in Mbit/s, or as it is where there is no unit."""
     return unit.convert(amount) if unit else amount
 
 
 def demand(
     source: Source, line: int, ends: Sequence[str], amount: float, nodes: Collection[str]
 ) -> Demand:
-    """A demand between two of the file's own nodes."""
+    """Return a demand between two of the file's own nodes.
+
+    Args:
+        source: The file.
+        line: The demand's line in it.
+        ends: The nodes from which and to which it goes.
+        amount: Its bandwidth.
+        nodes: The file's nodes.
+
+    Raises:
+        InputError: An end is none of the nodes.
+    """
     ends = [normalize("NFC", end) for end in ends]  # as a topology has its nodes
     for end in ends:
         if end not in nodes:
@@ -53,12 +76,12 @@ def demand(
 
 
 def fits_the_earth(points: Iterable[Sequence[float]]) -> bool:
-    """Whether coordinates can be longitudes and latitudes, and so are probably no pixels."""
+    """Tell whether coordinates can be longitudes and latitudes, and so are probably no pixels."""
     return all(abs(x) <= 180 and abs(y) <= 90 for x, y in points)
 
 
-def on_earth(source: Source, points: Iterable[tuple[float, float] | None]) -> bool:
-    """Whether a file that does not say has longitudes and latitudes. The guess gets a note."""
+def on_earth(source: Source, points: Iterable[Point | None]) -> bool:
+    """Guess whether a file's `points` are longitudes and latitudes, and note the guess."""
     known = [point for point in points if point]
     geographic = fits_the_earth(known)
     if known:
@@ -69,13 +92,13 @@ def on_earth(source: Source, points: Iterable[tuple[float, float] | None]) -> bo
     return geographic
 
 
-def placed(points: list[tuple[float, float] | None]) -> list[tuple[float, float] | None]:
-    """The locations, or none where a file puts every node at the origin for want of any."""
-    return points if any(point and any(point) for point in points) else [None] * len(points)
+def placed(points: list[Point | None]) -> list[Point | None]:
+    """Return the locations, or none where a file puts every node at the origin for want of any."""
+    if all(point in (None, (0, 0)) for point in points):
+        return [None] * len(points)
+    return points
 
 
-def note_unused(source: Source, what: str, count: int) -> None:
-    """Tell the user of something that the file has, and that is left out."""
-    if count:
-        sentence = f"The file's {what} ({count:,}) are not used."
-        source.notes.append(Note(f"{what} not used: {count:,}", sentence))
+def last_line(source: Source) -> int:
+    """Return the number of a file's last line that is not empty."""
+    return source.text.rstrip().count("\n") + 1

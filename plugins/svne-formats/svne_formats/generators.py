@@ -5,6 +5,10 @@ import re
 from svne_framework.readers import Dataset, Reader, Source, Topology
 
 from .lines import Lines
+from .unused import note_unused
+
+UNASSIGNED = -1
+"""What BRITE writes for a bandwidth or a delay that it did not assign."""
 
 
 class Brite(Reader):
@@ -16,38 +20,41 @@ class Brite(Reader):
         return re.search(r"^[ \t]*Topology:\s*\(", source.head, re.M) is not None
 
     def read(self, source: Source) -> Dataset:
-        lines, topology = Lines(source), Topology(source.name)
-        header = re.fullmatch(
-            r"Topology:\((\d+)Nodes,(\d+)Edges\)", "".join(lines.take("the header"))
-        )
+        lines = Lines(source)
+        topology = Topology(source.name)
+        first_line = "".join(lines.take("the header"))
+        header = re.fullmatch(r"Topology:\((\d+)Nodes,(\d+)Edges\)", first_line)
         if not header:
             raise lines.error("expected `Topology: ( n Nodes, m Edges )`")
-        nodes = lines.count(header[1], "the node count", "substrate nodes")
-        links = lines.count(header[2], "the edge count", "substrate links")
+        node_count = lines.count(header[1], "the node count", "substrate nodes")
+        link_count = lines.count(header[2], "the edge count", "substrate links")
         while lines and lines.peek()[0].startswith("Model"):
             lines.take("a model")
-        _expect_section(lines, "Nodes", nodes)
-        for node in range(nodes):
-            row = lines.take(f"node {node + 1} of {nodes}", 6, 7)
-            topology.add_node(row[0], lines.place, location=lines.location(row[1], row[2]))
-        _expect_section(lines, "Edges", links)
-        for link in range(links):
-            row = lines.take(f"edge {link + 1} of {links}", 9)
-            # BRITE writes -1 for what it did not assign.
-            delay, bandwidth = (
-                lines.number(row[4], "delay", -1),
-                lines.number(row[5], "bandwidth", -1),
-            )
-            topology.directed = row[-1] == "D"
+        _expect_section(lines, "Nodes", node_count)
+        for node in range(node_count):
+            name, x, y, *_ = lines.take(f"node {node + 1} of {node_count}", 6, 7)
+            topology.add_node(name, lines.place, location=lines.location(x, y))
+        _expect_section(lines, "Edges", link_count)
+        for link in range(link_count):
+            row = lines.take(f"edge {link + 1} of {link_count}", 9)
+            _, start, end, _, delay, bandwidth, *_ = row
             topology.add_link(
-                row[1],
-                row[2],
+                start,
+                end,
                 lines.place,
-                bandwidth=None if bandwidth == -1 else bandwidth,
-                delay=None if delay == -1 else delay,
+                delay=_assigned(lines, delay, "delay"),
+                bandwidth=_assigned(lines, bandwidth, "bandwidth"),
+                directed=row[-1] == "D",
             )
-        lines.finish(f"{links} edges")
+        lines.finish(f"{link_count} edges")
+        note_unused(source, "nodes' degrees, AS numbers and types", node_count)
+        note_unused(source, "edges' lengths, AS numbers and types", link_count)
         return Dataset(topology)
+
+
+def _assigned(lines: Lines, word: str, what: str) -> float | None:
+    value = lines.number(word, what, lowest=UNASSIGNED)
+    return None if value == UNASSIGNED else value
 
 
 def _expect_section(lines: Lines, name: str, size: int) -> None:
@@ -64,25 +71,32 @@ class GtItm(Reader):
         return re.search(r"^[ \t]*GRAPH\s*\(", source.head, re.M) is not None
 
     def read(self, source: Source) -> Dataset:
-        lines, topology = Lines(source), Topology(source.name)
+        lines = Lines(source)
+        topology = Topology(source.name)
         lines.take("`GRAPH`")
         header = lines.take("the counts", 2)
-        nodes = lines.count(header[0], "the node count", "substrate nodes")
-        arcs = lines.count(header[1], "the edge count")  # each row stands for both directions
-        if arcs % 2:
-            raise lines.error(f"the edge count, {arcs}, should be twice the number of edges")
+        node_count = lines.count(header[0], "the node count", "substrate nodes")
+        arc_count = lines.count(header[1], "the edge count")
+        if arc_count % 2:
+            raise lines.error(f"the edge count, {arc_count}, should be twice the number of edges")
+        link_count = arc_count // 2  # each row stands for both directions
         _expect_title(lines, "VERTICES", "the counts")
-        for node in range(nodes):
-            row = lines.take(f"vertex {node + 1} of {nodes}", 2)
+        for node in range(node_count):
+            row = lines.take(f"vertex {node + 1} of {node_count}", 2)
             if row[0] == "EDGES":
-                raise lines.error(f"the header promises {nodes} vertices, but there are {node}")
+                cause = f"the header promises {node_count} vertices, but there are {node}"
+                raise lines.error(cause)
             location = lines.location(row[2], row[3]) if len(row) > 3 else None
             topology.add_node(row[0], lines.place, location=location, name=row[1])
-        _expect_title(lines, "EDGES", f"the header's {nodes} vertices")
-        for link in range(arcs // 2):
-            row = lines.take(f"edge {link + 1} of {arcs // 2}", 3)
-            topology.add_link(row[0], row[1], lines.place, delay=lines.number(row[2], "length"))
-        lines.finish(f"{arcs // 2} edges")
+        _expect_title(lines, "EDGES", f"the header's {node_count} vertices")
+        weighted_links = 0
+        for link in range(link_count):
+            start, end, length, *weights = lines.take(f"edge {link + 1} of {link_count}", 3)
+            topology.add_link(start, end, lines.place, delay=lines.number(length, "length"))
+            if any(weight != "0" for weight in weights):
+                weighted_links += 1
+        lines.finish(f"{link_count} edges")
+        note_unused(source, "edges' policy weights", weighted_links)
         return Dataset(topology)
 
 

@@ -15,11 +15,13 @@ class Lines:
     def __init__(self, source: Source) -> None:
         self.source = source
         # BRITE writes a NUL byte into its header.
-        numbered = enumerate(source.text.replace("\0", " ").split("\n"), start=1)
-        rows = [
-            (n, words) for n, line in numbered if (words := line.split()) and words[0][0] != "#"
-        ]
-        self._rows = rows[::-1]
+        text = source.text.replace("\0", " ")
+        self._rows: list[tuple[int, list[str]]] = []
+        for line, content in enumerate(text.split("\n"), start=1):
+            words = content.split()
+            if _is_row(words):
+                self._rows.append((line, words))
+        self._rows.reverse()  # the next row is then the cheapest to take
         self.line = 1
         """The line of the row taken last."""
 
@@ -32,15 +34,25 @@ class Lines:
         return f"line {self.line}"
 
     def peek(self) -> list[str]:
-        """The next row without taking it; empty at the end."""
+        """Return the next row without taking it, or an empty list at the end."""
         return self._rows[-1][1] if self._rows else []
 
     def take(self, what: str, least: int = 1, most: int | None = None) -> list[str]:
-        """The next row, which must have from `least` to `most` columns."""
+        """Take the next row.
+
+        Args:
+            what: What an error calls the row.
+            least: The fewest columns that it may have.
+            most: The most columns that it may have, if there is a limit.
+
+        Raises:
+            InputError: There is no further row, or it has too few or too many columns.
+        """
         if not self._rows:
             raise self.error(f"the file ends where {what} should follow")
         self.line, words = self._rows.pop()
-        if len(words) < least or len(words) > (most or len(words)):
+        has_too_many = most is not None and len(words) > most
+        if len(words) < least or has_too_many:
             columns = f"{least}" if least == most else f"at least {least}"
             raise self.error(f"expected {what} with {columns} columns, found {len(words)}")
         return words
@@ -62,15 +74,24 @@ class Lines:
             raise self.error(f"more rows than the header's {promise}")
 
     def number(self, word: str, what: str, lowest: float = 0.0) -> float:
-        """A finite number of the current row."""
+        """Return a `word` of the current row as a finite number. An error calls it `what`."""
         return number(self.source, self.line, word, what, lowest)
 
     def location(self, x: str, y: str) -> tuple[float, float]:
-        """Two coordinates of the current row."""
+        """Return two words of the current row as coordinates."""
         return self.number(x, "x", -LARGEST), self.number(y, "y", -LARGEST)
 
     def count(self, word: str, what: str, limit: str | None = None) -> int:
-        """A whole number of the current row, within one of the host's limits."""
+        """Return a word of the current row as a whole number.
+
+        Args:
+            word: The word.
+            what: What an error calls it.
+            limit: The name of the host's limit that holds for it, if any does.
+
+        Raises:
+            InputError: It is no whole number from 0 up, or it is beyond the limit.
+        """
         value = self.number(word, what)
         if not value.is_integer():
             raise self.error(f"{what} is not a whole number: {word[:40]!r}")
@@ -79,11 +100,15 @@ class Lines:
         return int(value)
 
     def error(self, cause: str) -> InputError:
-        """The error to raise about the current line."""
+        """Return the error to raise about the current line."""
         return self.source.error(self.line, cause)
 
 
 def first_rows(source: Source, count: int) -> list[list[str]]:
-    """The first rows of a file, for telling its format."""
+    """Return the words of a file's first `count` rows, by which to tell its format."""
     rows = (line.split() for line in source.head.split("\n", 200)[:200])
-    return list(islice((row for row in rows if row and row[0][0] != "#"), count))
+    return list(islice(filter(_is_row, rows), count))
+
+
+def _is_row(words: list[str]) -> bool:
+    return bool(words) and not words[0].startswith("#")

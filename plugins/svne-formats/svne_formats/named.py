@@ -14,10 +14,13 @@ from svne_framework.readers import Dataset, Reader, Source, suggest
 from .fields import fits_the_earth
 from .node_link import topology_of_document
 
+# These are read apart, or are what topohub computed from the nodes and links.
+OWN_OF_TOPOHUB = ("name", "demands", "stats", "dist", "ecmp_fwd", "ecmp_bwd")
+
 
 @cache
 def names() -> dict[str, Path]:
-    """Each network's file, by a name such as `sndlib/germany50`."""
+    """Return each network's file, by a name such as `sndlib/germany50`."""
     import topohub
 
     folder = Path(topohub.__file__).with_name("data")
@@ -28,7 +31,7 @@ def names() -> dict[str, Path]:
 
 
 def _matches(text: str) -> list[str]:
-    """The names that are this text, in any case, with or without their group."""
+    """Return the names that are this text, in any case, with or without their group."""
     wanted = text.casefold()
     return [
         name for name in names() if wanted in (name.casefold(), name.casefold().partition("/")[2])
@@ -47,30 +50,35 @@ class TopoHub(Reader):
         return any(name.startswith(group) for name in names()) or bool(_matches(source.name))
 
     def read(self, source: Source) -> Dataset:
-        import topohub
-
         found = _matches(source.name)
         if len(found) > 1:
             raise source.error(None, f"that could be {' or '.join(found)}")
         if not found:
-            raise source.error(
-                None,
-                f"no such file or network{suggest(source.name, names())} (see `svne networks`)",
-            )
-        document = topohub.get(found[0])
-        labels = {node["id"]: node.get("name") for node in document["nodes"]}
-        if all(labels.values()) and len(set(labels.values())) == len(labels):
-            document = topohub.get(found[0], use_names=True)
+            hint = suggest(source.name, names())
+            raise source.error(None, f"no such file or network{hint} (see `svne networks`)")
+        (name,) = found
+        document = _document(name)
         points = [node["pos"] for node in document["nodes"] if "pos" in node]
-        geographic = not found[0].startswith("gabriel/") and fits_the_earth(points)
-        for edge in document["edges"]:
-            edge.pop("dist", None)  # it only repeats what the coordinates say
-        traffic = tuple(
-            Demand(str(start), str(end), float(amount))
-            for start, row in document["graph"].get("demands", {}).items()
-            for end, amount in row.items()
-        )
-        return Dataset(topology_of_document(source, document, geographic), traffic=traffic or None)
+        geographic = not name.startswith("gabriel/") and fits_the_earth(points)
+        traffic = []
+        for start, row in document["graph"].get("demands", {}).items():
+            traffic += [Demand(str(start), str(end), float(amount)) for end, amount in row.items()]
+        for attributes in (document["graph"], *document["edges"]):
+            for key in OWN_OF_TOPOHUB:
+                attributes.pop(key, None)
+        topology = topology_of_document(source, document, geographic)
+        return Dataset(topology, traffic=tuple(traffic) or None)
+
+
+def _document(name: str) -> Any:
+    """Return a network as node-link data, with its nodes' names as ids if each has its own."""
+    import topohub
+
+    document = topohub.get(name)
+    labels = [node.get("name") for node in document["nodes"]]
+    if all(labels) and len(set(labels)) == len(labels):
+        return topohub.get(name, use_names=True)
+    return document
 
 
 @click.command("networks")

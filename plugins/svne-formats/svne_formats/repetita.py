@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from svne_framework import Demand
 from svne_framework.readers import Dataset, Reader, Source, Topology
 
-from .fields import on_earth, placed
+from .fields import Point, on_earth, placed
 from .lines import Lines, first_rows
 
 
@@ -18,7 +18,8 @@ class Repetita(Reader):
         rows = first_rows(source, 1)
         if not rows or len(rows[0]) != 2:
             return False
-        return rows[0][0] in ("NODES", "DEMANDS") and rows[0][1].isdigit()
+        title, count = rows[0]
+        return title in ("NODES", "DEMANDS") and count.isdigit()
 
     def read(self, source: Source) -> Dataset:
         lines = Lines(source)
@@ -35,22 +36,24 @@ class Repetita(Reader):
 
 
 def _demands(lines: Lines) -> tuple[Demand, ...]:
-    positions: dict[str, str] = {}
+    positions: dict[str, str] = {}  # each word is parsed once, as a file may have millions
     demands = []
-    for _, u, v, amount in _section(lines, "DEMANDS", "label src dest bw", None):
-        if u not in positions:
-            positions[u] = str(lines.count(u, "src"))
-        if v not in positions:
-            positions[v] = str(lines.count(v, "dest"))
-        demands.append(Demand(positions[u], positions[v], lines.number(amount, "bw")))
+    for _, start, end, amount in _section(lines, "DEMANDS", "label src dest bw", None):
+        if start not in positions:
+            positions[start] = str(lines.count(start, "src"))
+        if end not in positions:
+            positions[end] = str(lines.count(end, "dest"))
+        demands.append(Demand(positions[start], positions[end], lines.number(amount, "bw")))
     return tuple(demands)
 
 
 def _section(lines: Lines, title: str, header: str, limit: str | None) -> Iterator[list[str]]:
+    """Yield the rows below `title count` and the `header`, within the host's `limit`."""
     word, size = lines.take(f"`{title} count`", 2, 2)
     if word != title:
         raise lines.error(f"expected `{title} count`")
-    count, columns = lines.count(size, "the count", limit), header.split()
+    count = lines.count(size, "the count", limit)
+    columns = header.split()
     if lines.take(f"`{header}`") != columns:
         raise lines.error(f"expected `{header}`")
     yield from lines.table(count, len(columns))
@@ -58,33 +61,43 @@ def _section(lines: Lines, title: str, header: str, limit: str | None) -> Iterat
 
 def _graph(lines: Lines) -> Topology:
     source = lines.source
-    nodes = [
-        (label, lines.place, lines.location(x, y))
-        for label, x, y in _section(lines, "NODES", "label x y", "substrate nodes")
-    ]
-    points, ids = placed([point for *_, point in nodes]), [label for label, *_ in nodes]
-    if len(set(ids)) < len(ids):
-        ids = [str(position) for position in range(len(ids))]
+    labels = []
+    places = []
+    points: list[Point | None] = []
+    for label, x, y in _section(lines, "NODES", "label x y", "substrate nodes"):
+        labels.append(label)
+        places.append(lines.place)
+        points.append(lines.location(x, y))
+    points = placed(points)
+    ids = labels
+    if len(set(labels)) < len(labels):
+        ids = [str(position) for position in range(len(labels))]
     topology = Topology(source.name, geographic=on_earth(source, points), directed=True)
-    for node, (label, place, _), point in zip(ids, nodes, points, strict=True):
+    for node, label, place, point in zip(ids, labels, places, points, strict=True):
         topology.add_node(node, place, location=point, name=label)
-    edges = 0
-    for row in _section(lines, "EDGES", "label src dest weight bw delay", "substrate links"):
-        u, v, edges = lines.count(row[1], "src"), lines.count(row[2], "dest"), edges + 1
-        if max(u, v) >= len(ids):
-            raise lines.error(f"a link to no node: {max(u, v)}, of nodes 0 to {len(ids) - 1}")
-        bandwidth, delay = lines.number(row[4], "bw"), lines.number(row[5], "delay")
-        topology.add_link(
-            ids[u],
-            ids[v],
-            lines.place,
-            bandwidth=bandwidth,
-            delay=delay,
-            label=row[0],
-            metric=row[3],
-        )
-    lines.finish(f"{edges} edges")
+    _add_links(lines, topology, ids)
     source.notes.append(
         "the file names no units: bandwidths (kbit/s by custom) and delays are kept"
     )
     return topology
+
+
+def _add_links(lines: Lines, topology: Topology, ids: list[str]) -> None:
+    edge_count = 0
+    rows = _section(lines, "EDGES", "label src dest weight bw delay", "substrate links")
+    for label, src, dest, weight, bandwidth, delay in rows:
+        edge_count += 1
+        start = lines.count(src, "src")
+        end = lines.count(dest, "dest")
+        if max(start, end) >= len(ids):
+            raise lines.error(f"a link to no node: {max(start, end)}, of nodes 0 to {len(ids) - 1}")
+        topology.add_link(
+            ids[start],
+            ids[end],
+            lines.place,
+            bandwidth=lines.number(bandwidth, "bw"),
+            delay=lines.number(delay, "delay"),
+            label=label,
+            metric=weight,
+        )
+    lines.finish(f"{edge_count} edges")

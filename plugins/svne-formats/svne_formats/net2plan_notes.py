@@ -1,0 +1,96 @@
+"""Accounts for the parts of a Net2Plan design that are not read."""
+
+from collections.abc import Iterable
+
+from svne_framework.readers import Source
+
+from .unused import is_chosen, note_doubt, note_unread, note_unused
+from .xml_tree import Element
+
+METRIC_KEYS = ("ospf-linkWeight", "linkWeight")
+LATENCY_BOUND = "maximumAcceptableE2EWorstCaseLatencyInMs"
+READ_OF_NODES = ("id", "name", "xCoord", "yCoord", "isUp")
+READ_OF_LINKS = (
+    *("id", "originNodeId", "destinationNodeId", "capacity", "linkCapacityInErlangs", "isUp"),
+    *("lengthInKm", "linkLengthInKm", "propagationSpeedInKmPerSecond", "bidirectionalPairId"),
+    *METRIC_KEYS,
+)
+READ_OF_DEMANDS = (
+    "id",
+    "ingressNodeId",
+    "egressNodeId",
+    "offeredTraffic",
+    "offeredTrafficInErlangs",
+)
+
+
+def user_attributes(owner: Element) -> dict[str, str]:
+    """Return the keys and values that a user gave a node, a link or a demand."""
+    return {
+        entry.attributes.get("key", ""): entry.attributes.get("value", "")
+        for entry in owner.below("attribute")
+    }
+
+
+def note_unread_parts(source: Source, root: Element, layer: Element) -> None:
+    """Name what is not read of a design, with a doubt for each part that bears on a verdict.
+
+    Args:
+        source: The file.
+        root: Its <network>.
+        layer: The layer that is read, or the root again in a file without layers.
+    """
+    _note_other_layers(source, root, layer)
+    note_unused(source, "routes", len(list(layer.all("route"))))
+    note_unused(source, "forwarding rules", len(list(layer.all("forwardingRule"))))
+    note_unused(source, "nodes' resources", len(root.below("resource")))
+    multicast_count = len(list(layer.all("multicastDemand")))
+    note_unused(source, "multicast demands", multicast_count)
+    if multicast_count:
+        note_doubt(source, "attribute", "multicastDemand", "capacity")
+    physical = root.below("physicalTopology")
+    nodes = (physical or [root])[0].below("node")
+    links = (physical or [layer])[0].below("link")
+    demands = [*layer.below("demand"), *layer.all("demandEntry")]
+    _note_attributes(source, nodes, READ_OF_NODES, "sites")
+    _note_attributes(source, links, READ_OF_LINKS, "links")
+    _note_attributes(source, demands, (*READ_OF_DEMANDS, LATENCY_BOUND), "demands")
+    note_unread(source, "attribute", [*user_attributes(root), *user_attributes(layer)], "network")
+    bounded_count = sum(_has_latency_bound(entry) for entry in demands)
+    note_unused(source, "demands' bounds on latency", bounded_count)
+    if bounded_count:
+        note_doubt(source, "attribute", LATENCY_BOUND, "delay bound")
+
+
+def _note_other_layers(source: Source, root: Element, layer: Element) -> None:
+    """Doubt each other layer, as links that ride on the same fibre fail together."""
+    others = [other for other in root.below("layer") if other is not layer]
+    note_unused(source, f"layers other than {layer.attributes.get('name', '')!r}", len(others))
+    for other in others:
+        if other.below("link") or other.below("demand"):
+            name = other.attributes.get("name") or other.attributes.get("id", "")
+            note_doubt(source, "attribute", f"layer {name}".strip(), "risk")
+
+
+def _note_attributes(
+    source: Source, owners: Iterable[Element], read: tuple[str, ...], about: str
+) -> None:
+    names = []
+    for owner in owners:
+        names += owner.parts_other_than((*read, "attribute"))
+        names += [key for key, value in user_attributes(owner).items() if value and key not in read]
+    if about != "demands":
+        names = [name for name in dict.fromkeys(names) if not _is_mapped(source, name)]
+    note_unread(source, "attribute", names, about)
+
+
+def _is_mapped(source: Source, name: str) -> bool:
+    return is_chosen(source, "group", name) or is_chosen(source, "status", name)
+
+
+def _has_latency_bound(entry: Element) -> bool:
+    """Tell whether a demand has a bound. Net2Plan writes -1 or the largest number for none."""
+    try:
+        return 0 < float(entry.attributes.get(LATENCY_BOUND, "-1")) < 1e300
+    except ValueError:
+        return True
