@@ -7,7 +7,7 @@ import re
 from ..files.workbook import Sheet, column_letters
 from ..model.errors import InputError
 from ..model.limits import within_limit
-from ..model.notes import Note, Unread
+from ..model.notes import Concern, Note, Part, Unread
 from .columns import COLUMNS
 from .headers import NUMBER, TITLE_ROWS, Chosen, role_of
 from .sheet_kinds import square_header_line
@@ -21,6 +21,23 @@ MEASURED = (
 # A merged cell that is taller than this is a label at the side, and no header.
 TALLEST_HEADER = 3
 MOST_LISTED = 10
+
+
+class FormatDoubt(Unread):
+    """Formatting that may change what some rows mean. No column can be mapped to settle it."""
+
+    def __new__(cls, part: Part, name: str, where: str, concern: Concern) -> "FormatDoubt":
+        """Make the note. The `name` is that of the formatting, such as `strikethrough`."""
+        line = f"the {name} in {where} may bear on a {concern}"
+        note = str.__new__(cls, line)
+        vars(note).update(vars(Unread(part, name, where, concern)))
+        note.sentence = Note(line).sentence
+        return note
+
+    @property
+    def subject(self) -> str:
+        """The words that name the formatting."""
+        return f"the {self.name} in {self.where}"
 
 
 class Layout:
@@ -120,7 +137,7 @@ class Layout:
         self.notes += _listing(what, "read with the unit that their format shows", with_unit)
         self.notes += _listing(what, "read as stored, though shown in thousands or more", scaled)
         if scaled:
-            self.notes.append(Unread("attribute", "number format", self._where, "capacity"))
+            self.notes.append(FormatDoubt("row", "number format", self._where, "capacity"))
 
     def _fill_merges(self, sheet: Sheet) -> None:
         """Copy each merged value below the header into the rows of data that it covers."""
@@ -150,7 +167,7 @@ class Layout:
         what = f"merged cells of {self._where}"
         self.notes += _listing(what, "read as if each cell in them had the whole value", filled)
         if repeats_an_amount:
-            self.notes.append(Unread("attribute", "merged cells", self._where, "capacity"))
+            self.notes.append(FormatDoubt("row", "merged cell", self._where, "capacity"))
 
 
 def _notes_on_appearance(sheet: Sheet, where: str) -> list[str]:
@@ -167,11 +184,11 @@ def _notes_on_appearance(sheet: Sheet, where: str) -> list[str]:
     if sheet.is_hidden:
         notes.append(Note(f"the {where} is hidden, and is read all the same"))
     if struck_rows:
-        notes.append(Unread("attribute", "strikethrough", where, "status"))
+        notes.append(FormatDoubt("row", "strikethrough", where, "status"))
     if sheet.has_values_only:
         line = f"only the values of {where} are read, without errors, units and merged cells"
         notes.append(Note(f"{line}; save the workbook as .xlsx"))
-        notes.append(Unread("attribute", "formatting", where, "capacity"))
+        notes.append(FormatDoubt("row", "unread formatting", where, "capacity"))
     return notes
 
 

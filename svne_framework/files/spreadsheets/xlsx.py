@@ -18,7 +18,7 @@ from .grid import NO_VALUE, Grid
 TRUE = ("1", "true")
 
 
-class _Parser(WorkSheetParser):
+class _Parser(WorkSheetParser):  # type: ignore[misc]
     """Gives the stored result of a formula, and also tells that it is one."""
 
     def parse_cell(self, element: Any) -> Any:
