@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..model import Workload
 from ..model.errors import InputError
 from ..model.notes import Concern, Unread
+from ..readers.names import loose
 from .numbers import count
 
 ROLE_OF_CONCERN: dict[Concern, str] = {
@@ -89,6 +90,12 @@ class Grounds:
             if isinstance(note, Unread):
                 by_name.setdefault((note.part, note.name, note.concern), note)
         return replace(self, unread=tuple(by_name.values()))
+
+    def dismissing(self, names: Iterable[str]) -> "Grounds":
+        """Return these grounds without the unread parts that have one of these `names`."""
+        dismissed = {loose(name) for name in names}
+        kept = tuple(note for note in self.unread if loose(note.name) not in dismissed)
+        return replace(self, unread=kept)
 
     @property
     def invented(self) -> list[Assumption]:

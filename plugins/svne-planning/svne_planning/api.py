@@ -183,6 +183,7 @@ def plan(
         metric=metric,
         max_utilisation=max_utilisation,
         down=[down] if isinstance(down, str) else list(down),
+        candidates=candidates,
     )
     if case.directions is None and (directed or fold):
         flag = "--directed" if directed else "--fold"

@@ -1,6 +1,8 @@
 """Reads the planner's files into a case."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
@@ -10,6 +12,7 @@ from svne_framework.readers import Note, Unit
 from svne_framework.reports import Grounds, count
 
 from .case import Case
+from .column_choices import choices_in, open_beside_candidates
 from .maintenance import find_down
 from .metrics import choose_rule, rule_notes
 from .placement import pinned_hosts, place_requests
@@ -47,6 +50,7 @@ def read_case(
     metric: str | None = None,
     max_utilisation: float | str | None = None,
     down: Iterable[str] = (),
+    candidates: str | os.PathLike[str] | None = None,
 ) -> Case:
     """Read a network and its demands, and give every request its hosts.
 
@@ -64,6 +68,7 @@ def read_case(
         metric: `hops`, `delay` or `inverse-capacity`, to make IGP metrics in place of the file's.
         max_utilisation: The share of its capacity at which a link is full, as `0.8` or `"80%"`.
         down: The names of the circuits, links, sites and risk groups that are out of service.
+        candidates: The table of candidates that will be read later, which `--column` may be for.
 
     Raises:
         InputError: If a file or an argument is wrong, or there is no demand or no link.
@@ -74,15 +79,16 @@ def read_case(
     settings = dict(settings or {})
     plugins = list(plugins)
 
-    job = _open_job(source, policy, seed, settings, plugins)
+    open_job = partial(_open_job, source, policy, seed, plugins)
+    job = open_beside_candidates(open_job, settings, candidates)
     built = job.build(failures=False, quiet=True)
     drawn = list(built.drawn)
     drawn_unasked = {entry.what for entry in drawn if not entry.asked}
     if "requests" in drawn_unasked:
         raise InputError(f"{job.source}: it has no demands; give some with --requests or --traffic")
     if upgrade and "bandwidth" in drawn_unasked:
-        from_nothing = _open_job(
-            source, policy, seed, settings | {"substrate.bandwidth": 0}, plugins
+        from_nothing = open_beside_candidates(
+            open_job, settings | {"substrate.bandwidth": 0}, candidates
         )
         built = from_nothing.build(failures=False, quiet=True)
         drawn = [entry for entry in built.drawn if entry.what != "bandwidth"]
@@ -140,6 +146,7 @@ def read_case(
         series=_scaled_series(built.series, scale) if directions else None,
         traffic_ids=split.one_way or matrix.request_ids,
         folded_ids=matrix.request_ids,
+        columns=choices_in(job.blueprint.settings.given) | choices_in(settings),
     )
     if rule is not None:
         case = case.with_links(map(rule.applied_to, folded.substrate.links))
@@ -152,8 +159,8 @@ def _open_job(
     source: batch.Input,
     policy: batch.PolicyName | None,
     seed: int,
-    settings: Mapping[str, Any],
     plugins: Sequence[batch.Plugin],
+    settings: Mapping[str, Any],
 ) -> batch.Job:
     jobs = batch.plan(
         source,

@@ -11,6 +11,7 @@ from ..analysis.failures import default_kinds, list_outages
 from ..dimensioning.upgrade import MOST_FAILURES, cheapest_upgrade
 from ..dimensioning.verify import verify_upgrade
 from ..inputs.case import Case
+from ..inputs.column_choices import without_dismissed_doubts
 from ..inputs.prices import with_prices
 from ..model.costs import PriceList
 from ..model.deadline import Deadline
@@ -48,6 +49,7 @@ class UpgradeStep:
             InputError: If a file is wrong, a metric is missing, or the failures are too many.
         """
         with_candidates, prices = with_prices(case, options.module, options.candidates)
+        with_candidates = without_dismissed_doubts(with_candidates)
         if question.routing == "igp":
             with_candidates.require_metrics()
         kinds = question.kinds or default_kinds(with_candidates)
