@@ -1,22 +1,51 @@
-"""The columns of each kind of table, and which kind a workbook's sheet is."""
+"""The columns of each kind of table, and the headers by which people name them."""
 
-import re
+from itertools import product
 
-from .attributes import SPELLINGS
-from .headers import Chosen, Columns, header_of
+from .headers import Columns
+from .spellings import SPELLINGS
 
-ENDS = {name: SPELLINGS[name] for name in ("source", "target")}
-GROUP: tuple[str, ...] = (
-    "srlg",
-    "srlgs",
-    "srg",
-    "riskgroup",
-    "riskgroups",
-    "sharedriskgroup",
-    "srlgid",
-    "duct",
-)
-GROUP += ("ducts", "ductid", "conduit", "group", "groups", "groupname", "groupid")
+
+def _inventory_ends(side: str) -> tuple[str, ...]:
+    """Return what NetBox and Nautobot call the site at a circuit's `side`, which is `a` or `z`."""
+    terminations = (f"termination{side}", f"circuittermination{side}", f"side{side}")
+    fields = ("", "site", "sitename", "location", "locationname")
+    return tuple(termination + field for field, termination in product(fields, terminations))
+
+
+INVENTORY_ENDS = {"source": _inventory_ends("a"), "target": _inventory_ends("z")}
+ENDS = {
+    "source": (*SPELLINGS["source"], *INVENTORY_ENDS["source"], "atermination"),
+    "target": (*SPELLINGS["target"], *INVENTORY_ENDS["target"], "ztermination", "sideb"),
+}
+
+# The words for each kind of risk group. Two kinds may number their groups alike.
+GROUP_WORDS = {
+    "srlg": (
+        *("srlg", "srg", "riskgroup", "sharedriskgroup", "sharedrisklinkgroup", "sharedrisk"),
+        *("failuredomain", "failuregroup", "fatesharinggroup", "group"),
+    ),
+    "duct": ("duct", "leerrohr", "fourreau"),
+    "conduit": ("conduit",),
+    "trench": ("trench", "trasse"),
+}
+
+
+def _group_spellings() -> dict[str, str]:
+    """Return each header of a column of groups, best first, with its kind."""
+    # `cf` marks a custom field in NetBox and Nautobot.
+    prefixes = ("", "cf", "primary", "secondary", "fibre", "fiber", "cable")
+    suffixes = ("", "s", "id", "ids", "name", "names", "no", "nr", "number", "list", "values")
+    return {
+        prefix + word + suffix: kind
+        for kind, words in GROUP_WORDS.items()
+        for word, prefix, suffix in product(words, prefixes, suffixes)
+        if not (prefix and word == "group")
+    }
+
+
+GROUP_KINDS = _group_spellings()
+GROUP = GROUP_KINDS.keys()
 MEANS = {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
 DEMAND = ("demand", "traffic", "amount", "volume", "load")
 BANDWIDTH = (*SPELLINGS["bandwidth"], "speed", "linkspeed", "rate", "bitrate", "datarate")
@@ -27,17 +56,18 @@ MAX_DELAY = (
     *("latencyrequirement", "delayrequirement", "requiredlatency", "maxonewaydelay"),
     *("maxonewaylatency", "latencyconstraint", "delayconstraint", "maxlatenz"),
 )
+# Under these headers a cell is a yes or a no.
+YES_OR_NO_STATUS = ("inservice", "active", "isactive", "enabled")
 STATUS = (
     *("status", "statusname", "circuitstatus", "linkstatus", "servicestatus", "operstatus"),
     *("operationalstatus", "lifecycle", "lifecyclestatus", "lifecyclestate", "operstate"),
-    *("operationalstate", "statut", "inservice", "active", "isactive", "enabled"),
+    *("operationalstate", "statut", *YES_OR_NO_STATUS),
 )
 RESOURCES = {
     "ram": ("ram", "memory", "mem", "ramgb", "memorygb", "rammb", "memorymb", "ramgib"),
     "gpu": ("gpu", "gpus"),
     "storage": ("storage", "disk", "storagegb", "diskgb", "storagetb", "disktb"),
 }
-_OF_LINKS = ("reverse", "delay", "alpha", "length", "circuit", "cost", "metric", "reverse_metric")
 # Each column that tells the matrices of a series apart is a quantity of its own, as a table may
 # have several: a date, an hour and a minute.
 TIMES: Columns = {
@@ -52,95 +82,78 @@ TIMES: Columns = {
     **{name: (name,) for name in ("minute", "day", "week", "month", "quarter", "year")},
     **{name: (name,) for name in ("period", "interval", "snapshot", "matrix", "scenario")},
 }
+_OF_LINKS = ("reverse", "delay", "alpha", "length", "circuit", "metric", "reverse_metric")
 _OF_SITES = ("cpu", "longitude", "latitude", "x", "y")
-_PARTS = ENDS | {
+# The ways in which a row of a table about failures names a link or a site.
+_PARTS: Columns = {
+    **ENDS,
     "link": ("link", "span", "edge", "linkid", "linkname"),
     "circuit": SPELLINGS["circuit"],
     "node": ("node", "site"),
     "part": ("linkornode", "element", "member"),
 }
+LINK_COLUMNS: Columns = {
+    **ENDS,
+    **{name: SPELLINGS[name] for name in _OF_LINKS},
+    "cost": (*SPELLINGS["cost"], "unitprice", "costperunit", "priceperunit"),
+    "currency": ("currency",),
+    "bandwidth": BANDWIDTH,
+    "label": (*SPELLINGS["label"], "link"),
+    "group": GROUP,
+    "status": STATUS,
+    **MEANS,
+}
+"""The columns of a table of links, as `Table` takes them."""
 COLUMNS: dict[str, Columns] = {
-    "links": ENDS
-    | {name: SPELLINGS[name] for name in _OF_LINKS}
-    | {"bandwidth": BANDWIDTH, "label": (*SPELLINGS["label"], "link"), "group": GROUP}
-    | MEANS,
-    "sites": {"id": ("id", "node", "nodeid", "site", "siteid")}
-    | {"name": (*SPELLINGS["name"], "sitename", "nodename", "city", "pop")}
-    | {name: SPELLINGS[name] for name in _OF_SITES}
-    | MEANS
-    | RESOURCES,
-    "requests": ENDS
-    | {
+    "links": LINK_COLUMNS,
+    "sites": {
+        "id": ("id", "node", "nodeid", "site", "siteid"),
+        "name": (*SPELLINGS["name"], "sitename", "nodename", "city", "pop"),
+        **{name: SPELLINGS[name] for name in _OF_SITES},
+        "group": GROUP,
+        "status": (*STATUS, "sitestatus"),
+        **MEANS,
+        **RESOURCES,
+    },
+    "requests": {
+        **ENDS,
         "request": ("request", "requestid", "id", "name", "customer", "service", "serviceid"),
         "bandwidth": (*BANDWIDTH, *DEMAND),
-        "max_delay": ("maxdelay", "maxlatency", "delaybound", *SPELLINGS["delay"]),
+        "max_delay": (*MAX_DELAY, *SPELLINGS["delay"]),
         "penalty": ("penalty",),
+        "status": STATUS,
     },
-    "traffic": ENDS
-    | {"bandwidth": (*DEMAND, *BANDWIDTH, "value"), "max_delay": MAX_DELAY, "status": STATUS}
-    | {**TIMES},
-    "groups": _PARTS | {"group": GROUP} | MEANS,
-    "log": _PARTS
-    | {
+    "traffic": {
+        **ENDS,
+        "bandwidth": (*DEMAND, *BANDWIDTH, "value"),
+        "max_delay": MAX_DELAY,
+        "status": STATUS,
+        **TIMES,
+    },
+    "groups": {
+        **_PARTS,
+        "link": (*_PARTS["link"], "links", "spans", "edges", "linkids"),
+        "circuit": (*_PARTS["circuit"], "circuits", "circuitids"),
+        "node": (*_PARTS["node"], "nodes", "sites"),
+        "part": (*_PARTS["part"], "elements", "members"),
+        "group": GROUP,
+        **MEANS,
+    },
+    "log": {
+        **_PARTS,
         "start": ("start", "starttime", "time", "begin", "down", "startdate", "started"),
         "end": ("end", "endtime", "stop", "up", "enddate", "ended", "restored"),
         "duration": ("duration", "downtime"),
     },
-    "rates": _PARTS | {"group": GROUP} | MEANS,
-}
-# The first that fits a sheet's name holds: "Link failures" is a log, and "Site links" are links.
-_SHEET_NAMES = {
-    "rates": r"rates?|mtbf",
-    "log": r"logs?|outages?|failures?|incidents?",
-    "groups": r"groups?|srlgs?|srgs?|ducts?",
-    "traffic": r"traffic|matrix|demands?",
-    "requests": r"requests?|services?",
-    "links": r"links?|edges?|circuits?|spans?",
-    "sites": r"sites?|nodes?|pops?",
+    "rates": {**_PARTS, "group": GROUP, **MEANS},
 }
 
 
 def has_ends(names: set[str]) -> bool:
-    """Whether these columns name both ends of a link."""
+    """Tell whether these columns name both ends of a link."""
     return ENDS.keys() <= names
 
 
 def has_part(names: set[str]) -> bool:
-    """Whether these columns name a link or a node."""
+    """Tell whether these columns name a link or a node."""
     return bool(names & {"link", "circuit", "node", "part"}) or has_ends(names)
-
-
-def kind_by_name(sheet: str) -> str | None:
-    """The kind of table that a sheet's name promises."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+s?", sheet)
-    fitting = (k for k, n in _SHEET_NAMES.items() if any(re.fullmatch(n, w, re.I) for w in words))
-    return next(fitting, None)
-
-
-def kind_by_header(text: str, chosen: Chosen) -> str | None:
-    """The kind of table that a sheet's header shows. A square table has none to tell."""
-    link_data = {name: COLUMNS["links"][name] for name in ("bandwidth", "length", "delay")}
-    asked = {"asked": ("request", "requestid", "customer", "service", "maxdelay", "penalty")}
-
-    def has(columns: Columns, *needed: str) -> bool:
-        def accepts(names: set[str]) -> bool:
-            return {*needed} <= names and has_part(names)
-
-        return header_of(text, {**columns}, accepts, chosen) is not None
-
-    if has(COLUMNS["log"], "start"):
-        return "log"
-    if has(ENDS | asked, "asked"):
-        return "requests"
-    if any(has({**ENDS, **link_data}, name) for name in link_data):
-        return "links"
-    if has(ENDS | {"demand": DEMAND}, "demand"):
-        return "traffic"
-    if has(COLUMNS["groups"], "group"):
-        return "groups"
-    if has(ENDS):
-        return "links"
-    sites = header_of(
-        text, COLUMNS["sites"], lambda n: bool(n & {"id", "name"} and n & {*_OF_SITES}), chosen
-    )
-    return "sites" if sites else None

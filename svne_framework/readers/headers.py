@@ -2,37 +2,95 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 from ..files.table_size import SEPARATORS
-from .attributes import plain_key
+from .cells import NUMBER, TOTAL, is_error_value, is_sum, tidy_cell
 from .names import loose
+from .spellings import plain_key
+
+__all__ = [
+    "HEAD_CHARACTERS",
+    "NUMBER",
+    "TITLE_ROWS",
+    "TOTAL",
+    "Accepts",
+    "Choice",
+    "Chosen",
+    "Columns",
+    "Header",
+    "Row",
+    "all_rows",
+    "choice_of",
+    "find_header",
+    "header_of",
+    "is_sum",
+    "looks_like_comment",
+    "role_of",
+    "rows_of",
+    "top_rows",
+    "without_serial",
+]
 
 Columns = Mapping[str, Collection[str]]
 """Each quantity, and the headers that may name it, as `plain_key` writes them."""
 Accepts = Callable[[set[str]], bool]
+"""Tells whether a row that names these quantities is the header."""
 Chosen = Mapping[str, Sequence[str]]
 """The headers that the user named, by role."""
 Header = tuple[str, int, list[str]]
+"""A table's separator, and the line and the cells of its header."""
+Row = tuple[int, list[str]]
+"""A row's line and its cells."""
 
 TITLE_ROWS = 30
 HEAD_CHARACTERS = 300_000
-NUMBER = re.compile(r"[-+]?[\d.,' ]*\d\s?[a-zµ/]{0,7}", re.I)
-TOTAL = re.compile(
-    r"(grand|sub)?[ -]?(totals?|totaal|totale|sum|summe|somme|gesamt(summe)?|[σ∑])(\W.*)?", re.I
-)
+LONGEST_HEADER = 200
+# What `plain_key` leaves of a header such as `cost EUR` or `price per Gbps`.
+PRICE_HEADER = re.compile(r"(.*(?:cost|price|capex))(?:[km]?(?:eur|usd|gbp|chf))?(?:per)?")
+NAME_AND_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]\s*")
+
+
+class Choice(NamedTuple):
+    """A column that the user named with `--column ROLE=NAME`.
+
+    Attributes:
+        quantity: What the column holds.
+        role: The role as it was typed.
+        name: The name as it was typed, perhaps with a unit, as in `rate [kbps]`.
+    """
+
+    quantity: str
+    role: str
+    name: str
+
+    def unit_for(self, header: str) -> str:
+        """Return the unit that the user added to the chosen `header`; empty if there is none."""
+        stated = NAME_AND_UNIT.fullmatch(self.name)
+        return stated[2] if stated and loose(self.name) != loose(header) else ""
 
 
 def find_header(text: str, columns: Columns, accepts: Accepts) -> Header | None:
-    """The separator, line and cells of the header row, if there is one near the top."""
+    """Find the header row near the top of a table.
+
+    Args:
+        text: The table.
+        columns: The spellings of each quantity.
+        accepts: Tells whether a row that names these quantities is the header.
+
+    Returns:
+        The separator, and the line and the cells of that row; None if there is no such row.
+    """
     return header_of(text, columns, accepts, {})
 
 
 def header_of(text: str, columns: Columns, accepts: Accepts, chosen: Chosen) -> Header | None:
-    """As `find_header`, with the columns that the user named."""
-    found = []
+    """Find the header row as `find_header` does, with the columns that the user has `chosen`."""
+    best: Header | None = None
+    most_named = -1
     head = text[:HEAD_CHARACTERS]
     for separator in SEPARATORS:
         if separator not in head and separator != SEPARATORS[0]:
@@ -41,68 +99,96 @@ def header_of(text: str, columns: Columns, accepts: Accepts, chosen: Chosen) -> 
         for position, (line, cells) in enumerate(rows[:TITLE_ROWS]):
             roles = {cell: role_of(cell, columns, chosen) for cell in cells}
             named = set(roles.values()) - {""}
-            sure = {r for c, r in roles.items() if len(c) > 1 or choice_of(c, columns, chosen)}
-            if accepts(named) and (accepts(sure - {""}) or _letters_head(rows, position, sure)):
-                found.append((len(named), separator, line, cells))
+            if not accepts(named):
+                continue
+            # A single letter may as well be a site's name.
+            sure = {
+                role
+                for cell, role in roles.items()
+                if role and (len(cell) > 1 or choice_of(cell, columns, chosen))
+            }
+            if accepts(sure) or _letters_are_header(rows, position, sure):
+                if len(named) > most_named:
+                    best = separator, line, cells
+                    most_named = len(named)
                 break
-    return max(found, key=lambda header: header[0])[1:] if found else None
+    return best
 
 
-def _letters_head(rows: list[tuple[int, list[str]]], position: int, sure: set[str]) -> bool:
-    """Whether `A,B` is a header, and not a link between two sites of those names."""
+def _letters_are_header(rows: list[Row], position: int, sure: set[str]) -> bool:
+    """Tell whether `A,B` is a header, and not a link between two sites of those names."""
     cells = [cell for cell in rows[position][1] if cell]
     if any(map(NUMBER.fullmatch, cells)):
         return False
-    if sure - {""}:
+    if sure:
         return True
     below = {cell for _, row in rows[position + 1 :] for cell in row}
     is_first = all(sum(map(bool, row)) < len(cells) for _, row in rows[:position])
     return is_first and bool(below) and below.isdisjoint(cells)
 
 
-def top_rows(text: str, separator: str, count: int) -> list[tuple[int, list[str]]]:
-    """The first rows, as far as they are valid with this separator."""
-    rows: list[tuple[int, list[str]]] = []
-    try:
-        rows.extend(islice(rows_of(text[:HEAD_CHARACTERS], separator, 0), count))
-    except csv.Error:
-        return rows
+def top_rows(text: str, separator: str, count: int) -> list[Row]:
+    """Return the first `count` rows, as far as they are valid with this separator."""
+    rows: list[Row] = []
+    with suppress(csv.Error):
+        rows.extend(islice(all_rows(text[:HEAD_CHARACTERS], separator, 0), count))
     return rows
 
 
-def rows_of(text: str, separator: str, after: int) -> Iterator[tuple[int, list[str]]]:
-    """The rows below line `after` that are neither empty nor comments."""
+def all_rows(text: str, separator: str, after: int) -> Iterator[Row]:
+    """Yield the rows below line `after` that are not empty.
+
+    Raises:
+        csv.Error: If the text is not valid CSV.
+    """
     # Spaces after a closing quote are harmless, but strict parsing would refuse them.
     padding = re.compile(rf'" +(?=\{separator}|$)')
     lines = (match[0].replace("\0", "") for match in re.finditer(r".*\n|.+", text))
     tidy = (padding.sub('"', line) if '" ' in line else line for line in lines)
     reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=bool(after))
     for row in reader:
-        cells = [cell.strip() if cell.isascii() else _plain(cell) for cell in row]
+        cells = list(map(tidy_cell, row))
         if reader.line_num > after and any(cells):
-            is_comment = cells[0][:1] == "#" and (cells[0][1:2] == " " or not any(cells[1:]))
-            if not (after and is_comment):
-                yield reader.line_num, cells
+            yield reader.line_num, cells
 
 
-def _plain(cell: str) -> str:
-    visible = re.sub("[\u200b\ufeff]", "", cell).replace("\u00a0", " ")
-    return unicodedata.normalize("NFC", visible.strip())
+def rows_of(text: str, separator: str, after: int) -> Iterator[Row]:
+    """Yield the rows as `all_rows` does; below a header, without those that look like comments."""
+    for line, cells in all_rows(text, separator, after):
+        if not (after and looks_like_comment(cells)):
+            yield line, cells
 
 
-def choice_of(header: str, columns: Columns, chosen: Chosen) -> tuple[str, str, str] | None:
-    """If the user named this header: its quantity, and the role and the name as typed."""
+def looks_like_comment(cells: list[str]) -> bool:
+    """Tell whether a row begins with `# `, or is a single cell that begins with `#`."""
+    first = cells[0]
+    if first[:1] != "#" or is_error_value(first):
+        return False
+    return first[1:2] == " " or not any(cells[1:])
+
+
+def choice_of(header: str, columns: Columns, chosen: Chosen) -> Choice | None:
+    """Return the user's choice of this header for one of the `columns`, if there is one."""
+    if not header:
+        return None
     for role, names in chosen.items():
         quantity = role if role in columns else _spelt(role, columns)
+        if not quantity:
+            continue
+        spellings = (loose(header), _stem(header))
         for name in names:
-            if quantity and header and loose(name) in (loose(header), _stem(header)):
-                return quantity, role, name
+            stated = NAME_AND_UNIT.fullmatch(name)
+            if loose(name) in spellings or (stated and loose(stated[1]) in spellings):
+                return Choice(quantity, role, name)
     return None
 
 
 def role_of(header: str, columns: Columns, chosen: Chosen) -> str:
-    """The quantity under a header; empty if it is none of `columns`."""
-    return choice[0] if (choice := choice_of(header, columns, chosen)) else _spelt(header, columns)
+    """Return the quantity under a header; empty if it is none of `columns`, or is dismissed."""
+    if any(loose(name) == loose(header) for name in chosen.get("ignore", ())):
+        return ""
+    choice = choice_of(header, columns, chosen)
+    return choice.quantity if choice else _spelt(header, columns)
 
 
 def _stem(header: str) -> str:
@@ -110,27 +196,18 @@ def _stem(header: str) -> str:
 
 
 def _spelt(header: str, columns: Columns) -> str:
-    key = plain_key(header[:200])
-    return next((name for name, spellings in columns.items() if key in spellings), "")
+    key = plain_key(header[:LONGEST_HEADER])
+    for quantity, spellings in columns.items():
+        if key in spellings:
+            return quantity
+    # Columns of groups are often numbered: `SRLG 1`, `SRLG 2`.
+    if without_serial(key) in columns.get("group", ()):
+        return "group"
+    if price := PRICE_HEADER.fullmatch(key):
+        return next((name for name, spellings in columns.items() if price[1] in spellings), "")
+    return ""
 
 
-def is_sum(name: str) -> bool:
-    """Whether a row or column of this name holds totals."""
-    return TOTAL.fullmatch(name) is not None and " " not in name.removeprefix("Grand ")
-
-
-def square_header(text: str) -> tuple[str, int, list[str], int] | None:
-    """The separator, line and cells of a row that names the rows below, and their names' column."""
-    for separator in SEPARATORS:
-        rows = top_rows(text, separator, HEAD_CHARACTERS)
-        for position, (line, cells) in enumerate(rows[:TITLE_ROWS]):
-            below = [row for _, row in rows[position + 1 :]]
-            left = min((next(at for at, c in enumerate(row) if c) for row in below), default=0)
-            origins = {loose(row[left]) for row in below if row[left:] and not is_sum(row[left])}
-            targets = {loose(name) for name in cells[left + 1 :] if name and not is_sum(name)}
-            shared = len(origins & targets)
-            inner = [cell for row in below[:5] for cell in row[left + 1 :] if len(cell) > 3]
-            are_numbers = all(cell[0] in "0123456789.,+-#" for cell in inner)
-            if shared > 1 and are_numbers and 2 * shared > min(len(origins), len(targets)):
-                return separator, line, cells, left
-    return None
+def without_serial(key: str) -> str:
+    """Return a plain header without the number or letter that tells it from its like."""
+    return re.sub(r"(\d{1,2}|[abcz])$", "", key)

@@ -29,6 +29,7 @@ OUT_OF_SERVICE = (
     *("prévu", "horsservice", "résilié", "inactief", "gepland", "buitengebruik", "opgeheven"),
     *("inactivo", "planificado", "fueradeservicio", "inattivo", "pianificato", "dismesso"),
 )
+TRUE_OR_FALSE = ("true", "false", "wahr", "falsch", "vrai", "faux", "waar", "onwaar", "nein")
 # The roles by which `--column` says what a further status means.
 MEANINGS = {"in_service": True, "out_of_service": False}
 CHOICES = (
@@ -65,6 +66,13 @@ def is_in_service(text: str, columns: "ColumnChoices | None" = None) -> bool:
         raise InputError(f"{cause}; write one of these")
     advice = f'--column "in_service={word}" or --column "out_of_service={word}"'
     raise InputError(f"{cause}; say what it means with {advice}")
+
+
+def is_usual_status(text: str) -> bool:
+    """Tell whether a text is a status such as `active`, and not a mere yes, no or short code."""
+    status = _plain(text)
+    is_known = status in IN_SERVICE or status in OUT_OF_SERVICE
+    return is_known and len(status) > 3 and status not in TRUE_OR_FALSE
 
 
 def _plain(status: str) -> str:

@@ -6,7 +6,17 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from svne_framework import InputError, Network, SubstrateLink
-from svne_framework.readers import SPELLINGS, Note, Source, Table, suggest
+from svne_framework.readers import (
+    LINK_COLUMNS,
+    SPELLINGS,
+    Price,
+    Source,
+    Table,
+    read_groups,
+    read_prices,
+    suggest,
+    unread_notes,
+)
 
 from .case import Case
 from .geography import distance_km
@@ -14,13 +24,16 @@ from .geography import distance_km
 FIBRE_KM_PER_MS = 200.0
 MEASURED = ("bandwidth", "delay", "length", "mtbf", "mttr")
 COST_COLUMNS = {
-    "fixed_cost": ("fixedcost", "fixed", "buildcost", "setupcost", "capex"),
-    "unit_cost": ("unitcost", "costperunit"),
+    "fixed_cost": ("fixedcost", "fixed", "buildcost", "setupcost", "capex", "nrc"),
+    "unit_cost": ("unitcost", "costperunit", "unitprice", "priceperunit"),
     "cost": ("cost", "price"),
 }
 METRICS = ("metric", "reverse_metric")
-LINK_COLUMNS = {
-    name: SPELLINGS[name] for name in ("source", "target", "circuit", *MEASURED, *METRICS)
+COLUMNS = {
+    **{name: LINK_COLUMNS[name] for name in ("source", "target", "circuit", "group", "currency")},
+    **{name: SPELLINGS[name] for name in (*MEASURED, *METRICS)},
+    **COST_COLUMNS,
+    "status": LINK_COLUMNS["status"],
 }
 
 
@@ -31,10 +44,12 @@ class Candidate(NamedTuple):
         link: The link. Its bandwidth is what comes with building it, and its cost that of one
             more unit.
         fixed_cost: The cost of building it.
+        groups: The names of the risk groups that it would be in.
     """
 
     link: SubstrateLink
     fixed_cost: float
+    groups: tuple[str, ...] = ()
 
 
 def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Candidate], list[str]]:
@@ -44,37 +59,77 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
     unit. Amounts without a unit are in the units of the network's file. The case's rule for
     metrics goes before a column `metric`, where the row has the delay or bandwidth for it.
 
+    Args:
+        path: The table, or a workbook that has it, which may be the network's own.
+        case: The network as it is built today.
+
     Returns:
-        The candidates, and sentences on what reading them assumed.
+        The candidates, and notes on what reading them assumed or did not use.
 
     Raises:
         InputError: If the table is empty or a row is wrong.
     """
-    source = Source(path)
-    table = Table(
-        source,
-        LINK_COLUMNS | COST_COLUMNS,
-        {"source", "target"}.issubset,
-        "the columns source and target",
-    )
-    rows_of_amounts = table.amounts((*MEASURED, *COST_COLUMNS))
+    table = _open_table(path, case)
+    source = table.source
+    rows_of_amounts = table.amounts(MEASURED)
     if not table.rows:
         raise source.error(None, "it lists no link")
     if "bandwidth" in table.stated and not case.workload.substrate.units.bandwidth:
         raise source.error(None, "it names a unit of bandwidth and the network does not")
     _take_units_of_network(table, rows_of_amounts, case)
 
+    rows = zip(
+        table.rows,
+        rows_of_amounts,
+        _costs(table, case),
+        _metrics(table),
+        read_groups(table, case.network.groups),
+        strict=True,
+    )
     circuits = {link.id for link in case.workload.substrate.links}
     candidates = []
-    rows = zip(table.rows, rows_of_amounts, _metrics(table), strict=True)
-    for (line, cells), amounts, metrics in rows:
-        candidate = _candidate(table, line, cells, amounts | metrics, case)
+    for (line, cells), amounts, costs, metrics, groups in rows:
+        candidate = _candidate(table, line, cells, amounts | costs | metrics, case)
         circuit = candidate.link.id
         if circuit is not None and circuit in circuits:
             raise source.error(line, f"the circuit {circuit!r} is there already")
         circuits.add(circuit)
-        candidates.append(candidate)
-    return candidates, [Note.of(line).sentence for line in source.notes]
+        candidates.append(candidate._replace(groups=tuple(groups)))
+    return candidates, source.notes
+
+
+def _open_table(path: str | os.PathLike[str], case: Case) -> Table:
+    file = Source(path)
+    file.purpose = "candidates"
+    file.columns.chosen = case.columns
+    table = Table(
+        file.sheet_of("candidates") or file,
+        COLUMNS,
+        {"source", "target"}.issubset,
+        "the columns source and target",
+        about="candidates",
+    )
+    if "status" in table.headers:
+        file.notes.append(
+            f"the status in {table.source.label} is not used, as any candidate may be built"
+        )
+    # The sheets of the network's own workbook are accounted for with the network.
+    if file.path.name not in case.name:
+        others = [sheet.sheet or "" for sheet in file.sheets if sheet is not table.source]
+        file.notes += unread_notes("sheet", others, file.label)
+    return table
+
+
+def _costs(table: Table, case: Case) -> list[dict[str, float]]:
+    """Return each row's fixed cost, and its cost of 1 Mbit/s, under the columns that hold them."""
+    fixed = "fixed_cost" if "fixed_cost" in table.headers else "cost"
+    return [
+        {
+            name: price.amount if name == fixed else _cost_of_one(price, table, case)
+            for name, price in prices.items()
+        }
+        for prices in read_prices(table, COST_COLUMNS, (fixed,), case.notes)
+    ]
 
 
 def _metrics(table: Table) -> list[dict[str, float]]:
@@ -127,8 +182,6 @@ def _candidate(
         unit_cost = amounts.get("unit_cost")
     if fixed_cost is None:
         raise source.error(line, "it has no cost; give the fixed cost of building it, or 0")
-    if unit_cost is not None:
-        unit_cost /= _size_of_priced_unit(table, case)
 
     length = amounts.get("length", distance_km(network, u, v))
     if "delay" in amounts:
@@ -162,13 +215,18 @@ def _candidate(
     return Candidate(link, fixed_cost)
 
 
-def _size_of_priced_unit(table: Table, case: Case) -> float:
-    """Return, in Mbit/s, the bandwidth that the table's unit cost pays for."""
+def _cost_of_one(price: Price, table: Table, case: Case) -> float:
+    """Return the cost of 1 Mbit/s. A bare price is of the table's unit, or else the network's."""
+    if price.per is not None:
+        if not case.workload.substrate.units.bandwidth:
+            cause = f"it has a price per {price.per.name}, and the network names no unit"
+            raise table.source.error(None, cause)
+        return price.amount / price.per.factor
     if "bandwidth" in table.stated:
-        return min(table.stated["bandwidth"]).factor
+        return price.amount / min(table.stated["bandwidth"]).factor
     if "bandwidth" in case.written_in:
-        return case.written_in["bandwidth"].factor
-    return 1.0
+        return price.amount / case.written_in["bandwidth"].factor
+    return price.amount
 
 
 def _find_site(name: str, network: Network, source: Source, line: int) -> int:

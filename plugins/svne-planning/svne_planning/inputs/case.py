@@ -1,8 +1,8 @@
 """The question as the planner asked it: the network with its names, and the demands on it."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -55,7 +55,7 @@ class Case:
         directions: How the traffic matrix was taken; None if there is no matrix.
         one_way: The ids of the requests that go one way only.
         written_in: By dimension, the unit of the planner's file. A bare number is in this unit.
-        grounds: The drawn values that bear on a verdict.
+        grounds: The drawn values and the unread parts of files that bear on a verdict.
         notes: Whole sentences on what the answer rests on.
         folded_requests: The requests as a workload file holds them, with one two-way request for
             each pair of sites in the traffic matrix.
@@ -69,6 +69,7 @@ class Case:
         series: The traffic matrices, if there are several. The requests then have their peaks.
         traffic_ids: The ids of the requests that stand for the traffic matrix.
         folded_ids: The same among `folded_requests`.
+        columns: The headers that `--column` names, by role, for the table of candidates.
     """
 
     name: str
@@ -91,6 +92,7 @@ class Case:
     series: TrafficSeries | None = None
     traffic_ids: frozenset[str] = frozenset()
     folded_ids: frozenset[str] = frozenset()
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def matrix_names(self) -> tuple[str, ...]:
@@ -260,6 +262,14 @@ class Case:
         substrate = structs.replace(self.workload.substrate, links=tuple(links))
         return replace(self, workload=structs.replace(self.workload, substrate=substrate))
 
+    def with_group_members(self, members: Mapping[str, Iterable[str]]) -> "Case":
+        """Return the case with more links in its risk groups: their ids, by the group's name."""
+        groups = dict(self.workload.substrate.groups)
+        for name, ids in members.items():
+            groups[name] = (*groups.get(name, ()), *ids)
+        substrate = structs.replace(self.workload.substrate, groups=groups)
+        return replace(self, workload=structs.replace(self.workload, substrate=substrate))
+
     def with_added_capacity(self, added: Floats) -> "Case":
         """Return the case with `added[link]` more capacity in both directions of each link."""
         links = []
@@ -278,9 +288,11 @@ class Case:
     def outage(self, kind: str, name: str, failure: Failure) -> Outage:
         """Return what `failure` takes down, as an outage of this `kind` and `name`.
 
-        A pair of sites in a risk group means the links between them that are built today.
+        A pair of sites in a risk group means the links between them that are built today. A
+        candidate is taken down only with one of its sites, or if the group names its id.
         """
         links, sites = self.network.taken_down(failure)
-        links_at_sites, _ = self.network.taken_down(Failure(0, 0, (), failure.nodes))
         built = frozenset(link for link in links if link < self.built_links)
-        return Outage(kind, name, built | links_at_sites, sites)
+        ids = tuple(link for link in failure.links if isinstance(link, str))
+        by_id_or_site, _ = self.network.taken_down(Failure(0, 0, ids, failure.nodes))
+        return Outage(kind, name, built | by_id_or_site, sites)

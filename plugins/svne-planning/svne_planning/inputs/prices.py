@@ -3,14 +3,14 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 import numpy as np
 from msgspec import structs
 
 from svne_framework import InputError, SubstrateLink
-from svne_framework.readers import parse_unit, split_amount
+from svne_framework.readers import Note, parse_unit, split_amount
 from svne_framework.reports import count
 
 from ..model.costs import Module, PriceList
@@ -33,18 +33,19 @@ def with_prices(
         candidates: A table of links that could be built, or None.
 
     Returns:
-        The case with the candidates as further links of capacity 0 and with notes on the prices,
-        and the price list of all its links.
+        The case with the candidates as further links of capacity 0, in their risk groups, and with
+        notes on the prices; and the price list of all its links.
 
     Raises:
         InputError: If `module` or the table is wrong.
     """
     offered: list[Candidate] = []
-    notes: list[str] = []
+    reading_notes: list[str] = []
     if candidates is not None:
-        offered, notes = read_candidates(candidates, case)
+        offered, reading_notes = read_candidates(candidates, case)
     unbuilt = [candidate.link.with_capacities(0.0, 0.0) for candidate in offered]
-    links = _with_circuit_ids([*case.workload.substrate.links, *unbuilt])
+    in_groups = {case.built_links + at for at, candidate in enumerate(offered) if candidate.groups}
+    links = _with_circuit_ids([*case.workload.substrate.links, *unbuilt], in_groups)
 
     modules = [_modules_on_sale(link, module, case) for link in links]
     if module == "own" and not any(modules):
@@ -61,8 +62,15 @@ def with_prices(
         fixed_cost=np.array(for_built_links + [candidate.fixed_cost for candidate in offered]),
         included=np.array(for_built_links + [candidate.link.bandwidth for candidate in offered]),
     )
-    notes += _price_notes(links, module, case)
-    return replace(case.with_links(links), notes=(*case.notes, *notes)), prices
+    sentences = [Note.of(note).sentence for note in reading_notes]
+    sentences += _price_notes(links, module, case)
+    members = _group_members(offered, links[case.built_links :])
+    with_candidates = replace(
+        case.with_links(links).with_group_members(members),
+        notes=(*case.notes, *sentences),
+        grounds=case.grounds.with_notes(reading_notes),
+    )
+    return with_candidates, prices
 
 
 def module_size(text: str | float, case: Case) -> float:
@@ -139,13 +147,28 @@ def _price_notes(
     return notes
 
 
-def _with_circuit_ids(links: Sequence[SubstrateLink]) -> list[SubstrateLink]:
-    """Give an id to each link that lacks one and is now one of several between its sites."""
+def _group_members(
+    offered: Sequence[Candidate], links: Sequence[SubstrateLink]
+) -> dict[str, list[str]]:
+    """Return the ids of the candidates in each group. `links` are the candidates with their ids."""
+    members: dict[str, list[str]] = {}
+    for candidate, link in zip(offered, links, strict=True):
+        for group in candidate.groups:
+            assert link.id is not None  # `_with_circuit_ids` gave it one
+            members.setdefault(group, []).append(link.id)
+    return members
+
+
+def _with_circuit_ids(
+    links: Sequence[SubstrateLink], in_groups: Container[int]
+) -> list[SubstrateLink]:
+    """Give an id to each link that is one of several between its sites, or is `in_groups`."""
     circuits_between = Counter(frozenset((link.source, link.target)) for link in links)
     taken = {link.id for link in links}
     named = []
-    for link in links:
-        if link.id is not None or circuits_between[frozenset((link.source, link.target))] == 1:
+    for position, link in enumerate(links):
+        is_parallel = circuits_between[frozenset((link.source, link.target))] > 1
+        if link.id is not None or not (is_parallel or position in in_groups):
             named.append(link)
             continue
         number = 1
