@@ -105,7 +105,7 @@ def read_prices(
     names = [name for name in quantities if name in table.headers]
     if not names:
         return [{} for _ in table.rows]
-    earlier = (CURRENCY_SENTENCE.fullmatch(Note.of(note).sentence) for note in notes)
+    earlier = (CURRENCY_SENTENCE.fullmatch(sentence) for sentence in notes)
     currencies = {found[1]: "the network" for found in earlier if found}
     own_currency = ""
     terms: list[dict[str, _Terms]] = [{} for _ in table.rows]

@@ -23,6 +23,11 @@ FOOTNOTE = re.compile(
     r"|quelle|hinweis|anmerkung|stand|bron|opmerking|fuente|nota|fonte|remarque)\s*\d?\s*:",
     re.IGNORECASE,
 )
+SHARED_RISK = re.compile(
+    r"\b(srlgs?|ducts?|conduits?|trench(es)?|risk groups?|trasse|fail together"
+    r"|(same|shares?|shared|common) (\w+ )?(cable|bridge|tunnel|fib(re|er)|risk|power|route)s?)\b",
+    re.IGNORECASE,
+)
 CONCERN_OF_TABLE: dict[str | None, Concern] = {"links": "capacity", "groups": "risk"}
 MOST_SHOWN = 5
 
@@ -220,7 +225,7 @@ class TableBody:
         for line, cells in footnotes:
             text = " ".join(filter(None, cells))
             self.footnotes.append(text)
-            if any(concern_of(word) == "risk" for word in text.split()[:100]):
+            if SHARED_RISK.search(text) and not text.lower().startswith("source"):
                 self._note_doubt(line, "risk")
 
     def _note_doubt(self, line: int, concern: Concern) -> None:
