@@ -1,6 +1,6 @@
 """The field's public files read with the counts that others found in them.
 
-SVNE_REFERENCE names the folder that has `workloads/`, `data/` and `field/`.
+SVNE_REFERENCE names the folder that has `workloads/`, `data/`, `field/` and `networks/`.
 """
 
 import csv
@@ -14,6 +14,7 @@ from support import svne_process
 
 import svne_framework as svne
 from svne_framework.inputs.inspection import inspect
+from svne_framework.readers import Unread
 
 REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
 WORKLOADS, DATA, FIELD = (REFERENCE / name for name in ("workloads", "data", "field"))
@@ -66,6 +67,29 @@ def test_a_public_file_reads_with_its_true_counts_and_runs(sample):
         assert len(workload.traffic) == int(demands[1])
     result = svne.run(workload, "greedy+hybrid")
     assert found["requests"] or 0.05 < result.acceptance_ratio < 0.98
+
+
+# The files with something unread that does bear on a verdict.
+TRUE_DOUBTS = {
+    "ta2.txt": ["maxPathLength"],
+    "ta2.xml": ["maxPathLength"],
+    "example7nodes_ipOverWDM.n2p": ["layer IP"],
+}
+NETWORKS = [
+    *DATA.glob("[bgrsz]*/*"),
+    DATA / "virne/light",
+    *FIELD.glob("[agnp]*/*"),
+    *FIELD.glob("sndlib/*.txt"),
+    *REFERENCE.glob("networks/*.graph"),
+    *REFERENCE.glob("networks/*.n2p"),
+]
+
+
+@pytest.mark.parametrize("path", sorted(NETWORKS), ids=lambda path: path.name)
+def test_a_public_network_raises_only_true_doubts(path):
+    notes = inspect(path)["notes"]
+    doubts = [note.name for note in notes if isinstance(note, Unread)]
+    assert doubts == TRUE_DOUBTS.get(path.name, [])
 
 
 def test_a_virne_folder_converts_to_its_workload():

@@ -24,7 +24,8 @@ def unread_attribute_notes(rows: Sequence[AttributeRow], where: str, about: str)
         about: What the rows describe, as `unread_notes` takes it.
     """
     names: dict[str, None] = {}
-    telling = set()
+    telling: set[str] = set()
+    colours = set()
     for row in rows:
         for key in row.unread_keys():
             if key in STRUCTURE:
@@ -32,8 +33,14 @@ def unread_attribute_notes(rows: Sequence[AttributeRow], where: str, about: str)
             names[str(key)] = None
             if not _repeats_capacity(row, key):
                 telling.add(str(key))
+            # d3 colours its nodes by a number under this key.
+            if key == "group" and isinstance(row.values[key], int):
+                colours.add(key)
     notes = unread_notes("attribute", names, where, about)
-    return [note for note in notes if _is_warranted(note, telling)]
+    for note in notes:
+        if isinstance(note, Unread) and about == "graph":
+            note.can_be_read = False  # `--column` maps the attributes of nodes and links only
+    return [note for note in notes if _is_warranted(note, telling, colours)]
 
 
 def capacity_hints(rows: Sequence[AttributeRow], capacity: str) -> list[str]:
@@ -52,10 +59,13 @@ def capacity_hints(rows: Sequence[AttributeRow], capacity: str) -> list[str]:
     return list(hints)
 
 
-def _is_warranted(note: str, telling: set[str]) -> bool:
-    if isinstance(note, Unread) and note.concern == "capacity":
+def _is_warranted(note: str, telling: set[str], colours: set[str]) -> bool:
+    """Tell whether a note stands. A doubt does not, if the values show the attribute harmless."""
+    if not isinstance(note, Unread):
+        return True
+    if note.concern == "capacity":
         return note.name in telling
-    return True
+    return note.name not in colours
 
 
 def _repeats_capacity(row: AttributeRow, key: Any) -> bool:

@@ -32,6 +32,7 @@ class AttributeRow:
         roles: For each quantity that was found, its key.
         chosen: The keys that `--column` names as a `group` or a `status`.
         amounts: For each quantity that has a dimension, its number and its unit.
+        groups: The risk groups that the node or link is in.
         read: The keys that were read in some other way than through `roles`.
     """
 
@@ -46,6 +47,7 @@ class AttributeRow:
         self.values = {key: value for key, value in attributes.items() if _is_given(value)}
         self.chosen: dict[Any, str] = {}
         self.amounts: dict[str, tuple[float, Unit | None]] = {}
+        self.groups: list[str] = []
         self.read: set[Any] = set()
         self._stated_units: dict[str, str] = {}
         self.roles: dict[str, Any] = {}

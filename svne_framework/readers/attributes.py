@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..model.errors import InputError
 from .attribute_notes import capacity_hints, unread_attribute_notes
-from .attribute_risks import groups_of, link_is_in_service, node_is_in_service
+from .attribute_risks import link_is_in_service, node_is_in_service, read_groups
 from .attribute_rows import OF_LINKS, OF_NODES, AttributeRow, Attributes, flattened
-from .names import Names
 from .opposite_edges import Edge, edges_listed_twice, listed_twice_notes
 from .spellings import DIMENSIONS, SPELLINGS, plain_key
 from .topology import Topology
@@ -30,7 +29,6 @@ class _Node(NamedTuple):
     id: str
     row: AttributeRow
     place: str
-    groups: list[str]
 
 
 class _Link(NamedTuple):
@@ -38,7 +36,6 @@ class _Link(NamedTuple):
     target: str
     row: AttributeRow
     place: str
-    groups: list[str]
 
 
 def topology_of_rows(
@@ -73,17 +70,14 @@ def topology_of_rows(
     Raises:
         InputError: A value, a unit or a status is not understood, or a link ends at no node.
     """
-    group_names = Names()
     sites = []
     for node, attributes, place in nodes:
         row = AttributeRow(flattened(attributes), f"{name}, {place}", OF_NODES, columns)
-        groups = [group_names.spelling(group) for group in groups_of(row, is_node=True)]
-        sites.append(_Node(node, row, place, groups))
+        sites.append(_Node(node, row, place))
     edges = []
     for source, target, attributes, place in links:
         row = AttributeRow(flattened(attributes), f"{name}, {place}", OF_LINKS, columns)
-        groups = [group_names.spelling(group) for group in groups_of(row, is_node=False)]
-        edges.append(_Link(source, target, row, place, groups))
+        edges.append(_Link(source, target, row, place))
     node_rows = [site.row for site in sites]
     link_rows = [edge.row for edge in edges]
     graph_row = _graph_row(graph or {}, name, columns)
@@ -95,6 +89,7 @@ def topology_of_rows(
     for row in (*node_rows, *link_rows):
         row.measure(graph_row)
     _share_units([*node_rows, *link_rows], topology)
+    read_groups(node_rows, link_rows, topology.remarks)
     _add_nodes(topology, sites, on_earth, columns)
     directions = [_own_direction(edge, directed) for edge in edges]
     if graph is not None:
@@ -105,7 +100,6 @@ def topology_of_rows(
     topology.hints["cpu"] = capacity_hints(node_rows, "cpu")
     topology.hints["bandwidth"] = capacity_hints(link_rows, "bandwidth")
     file = os.path.basename(name)
-    topology.remarks += group_names.notes("names of groups")
     topology.remarks += unread_attribute_notes(link_rows, f"{file}'s links", "links")
     topology.remarks += unread_attribute_notes(node_rows, f"{file}'s nodes", "sites")
     topology.remarks += unread_attribute_notes([graph_row], file, "graph")
@@ -175,14 +169,14 @@ def _share_units(rows: list[AttributeRow], topology: Topology) -> None:
 def _add_nodes(
     topology: Topology, sites: list[_Node], on_earth: bool, columns: "ColumnChoices | None"
 ) -> None:
-    for node, row, place, groups in sites:
+    for node, row, place in sites:
         topology.add_node(
             node,
             place,
             cpu=row.number("cpu"),
             location=row.location("longitude", "latitude") if on_earth else row.position(),
             name=row.text("name"),
-            groups=groups,
+            groups=row.groups,
             in_service=node_is_in_service(row, columns),
             **row.converted_amounts(),
         )
@@ -198,13 +192,13 @@ def _with_edges_listed_twice(
 ) -> list[bool]:
     """Return which edges are one direction of a link, whether or not the file says so."""
     undirected = {}
-    for position, (source, target, row, _, groups) in enumerate(edges):
+    for position, (source, target, row, _) in enumerate(edges):
         if directions[position] or row.text("circuit"):
             continue  # a circuit's name settles it
         key = str(row.values["key"]) if "key" in row.values else None
         amounts = row.converted_amounts()
         capacity = amounts.get("bandwidth", row.number("speed"))
-        values = capacity, amounts.get("length"), frozenset(groups)
+        values = capacity, amounts.get("length"), frozenset(row.groups)
         undirected[position] = Edge(source, target, key, values, "directed" in row.values)
     is_listed_twice = edges_listed_twice(list(undirected.values()), multigraph)
     topology.remarks += listed_twice_notes(sum(is_listed_twice) // 2)
@@ -220,7 +214,7 @@ def _add_links(
     columns: "ColumnChoices | None",
 ) -> None:
     counts: Counter[str] = Counter()
-    for (source, target, row, place, groups), directed in zip(edges, directions, strict=True):
+    for (source, target, row, place), directed in zip(edges, directions, strict=True):
         amounts = row.converted_amounts()
         if "bandwidth" in amounts:
             row.roles.pop("speed", None)
@@ -242,7 +236,7 @@ def _add_links(
             metric=row.get("metric"),
             reverse_metric=row.get("reverse_metric"),
             directed=directed,
-            groups=groups,
+            groups=row.groups,
             in_service=link_is_in_service(row, columns),
             **amounts,
         )

@@ -395,7 +395,7 @@ class Topology:
             self.group_details[name] = details
 
     def links(self, merge: bool = False) -> list[Link]:
-        """Return the final links: every circuit, or with `merge` one link for each pair of nodes."""
+        """Return every circuit, or with `merge` one link for each pair of nodes."""
         pairs = self._circuits()
         links = [merged(pair) for pair in pairs] if merge else named(pairs)
         if self.metric_fault:

@@ -11,6 +11,7 @@ TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]\n]|[^\s\[\]"]+')
 ENTITY = re.compile(r"&(#\d{1,7}|#[xX][\da-fA-F]{1,6}|\w+);")
 # Keys such as `Creator "x"` may stand before the graph, on its line.
 OPENING = re.compile(r'^[ \t]*(\w+[ \t]+("[^"\n]*"|[\d.]+)[ \t]+)*graph\s*\[', re.M | re.I)
+DOT_OPENING = re.compile(r"^(strict )?(di)?graph\b[^\n{]*\n?\{", re.M | re.I)
 KEYS_IN_ANY_CASE = ("graph", "node", "edge", "id", "source", "target")
 # networkx writes this before the only item of a list.
 LIST_START = "_networkx_list_start"
@@ -52,7 +53,11 @@ class Gml(Reader):
     name = "gml"
 
     def recognises(self, source: Source) -> bool:
-        return OPENING.search(source.head) is not None
+        opening = OPENING.search(source.head)
+        if opening is None:
+            return False
+        # Graphviz's DOT has `graph [` too, but inside braces.
+        return DOT_OPENING.search(source.head, 0, opening.start()) is None
 
     def read(self, source: Source) -> Dataset:
         return Dataset(topology_of(source, parse_graph(source)))

@@ -16,14 +16,15 @@ from svne_framework.readers import (
     split_group_names,
 )
 
-from .fields import Point, bandwidth_unit, converted, demand, location, on_earth, placed
-from .net2plan_notes import METRIC_KEYS, note_unread_parts, user_attributes
+from .fields import Point, bandwidth_unit, converted, demand, location, number, on_earth, placed
+from .net2plan_notes import LATENCY_BOUND, METRIC_KEYS, note_unread_parts, user_attributes
 from .unused import chosen_values, is_chosen, note_doubt, note_unused
 from .xml_tree import Element, has_element, parse_xml
 
 FIBRE_KM_PER_S = 200_000.0
 NO_UNIT = ("erlang", "erlangs", "none")
 NO_TWIN = "-1"
+LARGEST_OF_JAVA = "1.7976931348623157E308"
 
 
 class Net2Plan(Reader):
@@ -212,8 +213,19 @@ class _Design:
                 )
             key = "offeredTraffic" if entry.tag == "demand" else "offeredTrafficInErlangs"
             amount = converted(entry.number(source, key), unit)
-            demands.append(demand(source, entry.line, ends, amount, self.topology.sites or ends))
+            found = demand(source, entry.line, ends, amount, self.topology.sites or ends)
+            demands.append(Demand(found.source, found.target, amount, self._latency_bound(entry)))
         return tuple(demands)
+
+    def _latency_bound(self, entry: Element) -> float | None:
+        """Return a demand's bound in ms. Net2Plan writes -1 or the largest number for none."""
+        text = entry.attributes.get(LATENCY_BOUND)
+        if not text or is_chosen(self.source, "ignore", LATENCY_BOUND):
+            return None
+        if text in ("Infinity", LARGEST_OF_JAVA):
+            return None
+        bound = number(self.source, entry.line, text, LATENCY_BOUND, lowest=-1)
+        return bound if bound > 0 else None
 
     def _amount(self, owner: Element, *keys: str) -> float | None:
         """Return the number under the first of these keys that the element has."""

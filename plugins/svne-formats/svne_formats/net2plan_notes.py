@@ -56,10 +56,6 @@ def note_unread_parts(source: Source, root: Element, layer: Element) -> None:
     _note_attributes(source, links, READ_OF_LINKS, "links")
     _note_attributes(source, demands, (*READ_OF_DEMANDS, LATENCY_BOUND), "demands")
     note_unread(source, "attribute", [*user_attributes(root), *user_attributes(layer)], "network")
-    bounded_count = sum(_has_latency_bound(entry) for entry in demands)
-    note_unused(source, "demands' bounds on latency", bounded_count)
-    if bounded_count:
-        note_doubt(source, "attribute", LATENCY_BOUND, "delay bound")
 
 
 def _note_other_layers(source: Source, root: Element, layer: Element) -> None:
@@ -79,18 +75,11 @@ def _note_attributes(
     for owner in owners:
         names += owner.parts_other_than((*read, "attribute"))
         names += [key for key, value in user_attributes(owner).items() if value and key not in read]
-    if about != "demands":
+    mappable = about != "demands"
+    if mappable:
         names = [name for name in dict.fromkeys(names) if not _is_mapped(source, name)]
-    note_unread(source, "attribute", names, about)
+    note_unread(source, "attribute", names, about, mappable)
 
 
 def _is_mapped(source: Source, name: str) -> bool:
     return is_chosen(source, "group", name) or is_chosen(source, "status", name)
-
-
-def _has_latency_bound(entry: Element) -> bool:
-    """Tell whether a demand has a bound. Net2Plan writes -1 or the largest number for none."""
-    try:
-        return 0 < float(entry.attributes.get(LATENCY_BOUND, "-1")) < 1e300
-    except ValueError:
-        return True

@@ -21,7 +21,11 @@ class NodeLink(Reader):
         if not source.head.startswith("{"):
             return False
         marks = r'"nodes"\s*:|"elements"\s*:\s*\[\s*\{[^\[\]]{0,200}"data"\s*:'
-        return re.search(marks, source.text) is not None
+        if not re.search(marks, source.text):
+            return False
+        if re.search(r'"type"\s*:\s*"Feature', source.head):
+            return "nodes" in source.json()  # in GeoJSON that may be a line's property
+        return True
 
     def read(self, source: Source) -> Dataset:
         return Dataset(topology_of_document(source, source.json()))

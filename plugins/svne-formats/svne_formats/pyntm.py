@@ -79,7 +79,7 @@ def _topology(source: Source, nodes: list[Row], interfaces: list[Row]) -> Topolo
         if "cost" in cells:
             attributes["igp_cost" if "metric" in cells else "metric"] = cells["cost"]
         links.append((start, end, attributes, f"line {line}"))
-    note_unused(source, "interfaces' names", sum("name" in cells for _, cells in interfaces))
+    note_unused(source, "interface names", sum("name" in cells for _, cells in interfaces))
     for column in OF_LSPS:
         count = sum(column in cells for _, cells in (*nodes, *interfaces))
         note_unused(source, f"values of {column}", count)

@@ -16,7 +16,9 @@ def note_unused(source: Source, what: str, count: int) -> None:
         source.notes.append(Note(f"{what} not used: {count:,}", sentence))
 
 
-def note_unread(source: Source, part: Part, names: Iterable[str], about: str) -> None:
+def note_unread(
+    source: Source, part: Part, names: Iterable[str], about: str, mappable: bool = False
+) -> None:
     """Name the parts that were not read, with a doubt for each whose name suggests one.
 
     Args:
@@ -24,15 +26,19 @@ def note_unread(source: Source, part: Part, names: Iterable[str], about: str) ->
         part: What kind of part they are.
         names: Their names. Those that the user dismissed are passed over.
         about: What they describe, such as `links`, `sites` or `traffic`.
+        mappable: Whether the reader takes such a part as a `group` or a `status` if told to.
     """
     kept = [name for name in dict.fromkeys(names) if not is_chosen(source, "ignore", name)]
-    source.notes += unread_notes(part, kept, f"{source.label}'s {about}", about)
+    for note in unread_notes(part, kept, f"{source.label}'s {about}", about):
+        if isinstance(note, Unread):
+            note.can_be_read = mappable and note.concern in ("risk", "status")
+        source.notes.append(note)
 
 
 def note_doubt(source: Source, part: Part, name: str, concern: Concern) -> None:
     """Note that an unread part is known to bear on a verdict, unless the user dismissed it."""
     if not is_chosen(source, "ignore", name):
-        source.notes.append(Unread(part, name, source.label, concern))
+        source.notes.append(Unread(part, name, source.label, concern, can_be_read=False))
 
 
 def is_chosen(source: Source, role: str, name: str) -> bool:
