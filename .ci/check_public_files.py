@@ -14,7 +14,6 @@ from support import svne_process
 
 import svne_framework as svne
 from svne_framework.inputs.inspection import inspect
-from svne_framework.readers import Unread
 
 REFERENCE = Path(os.environ["SVNE_REFERENCE"]).resolve()
 WORKLOADS, DATA, FIELD = (REFERENCE / name for name in ("workloads", "data", "field"))
@@ -87,8 +86,8 @@ NETWORKS = [
 
 @pytest.mark.parametrize("path", sorted(NETWORKS), ids=lambda path: path.name)
 def test_a_public_network_raises_only_true_doubts(path):
-    notes = inspect(path)["notes"]
-    doubts = [note.name for note in notes if isinstance(note, Unread)]
+    notes = "\n".join(inspect(path)["notes"])
+    doubts = re.findall(r"'(.+)' of .* is not used, but looks like", notes)
     assert doubts == TRUE_DOUBTS.get(path.name, [])
 
 

@@ -90,7 +90,7 @@ def _sorted_elements(elements: list[Any]) -> Row:
 
 def _graph_attributes(document: Row) -> Row:
     """Return all that the document has beside its nodes and links."""
-    attributes = {}
+    attributes: Row = {}
     for key, value in document.items():
         if key in ("graph", "data") and isinstance(value, dict):
             attributes |= {name: own for name, own in value.items() if name not in document}
