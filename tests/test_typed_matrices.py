@@ -105,6 +105,7 @@ def test_a_cell_without_an_amount_is_named(cell):
     [
         (HEADER + "Oak,,5,1,5\nElm,4,,2\nFir,3,6,\n", "cell E2: '5' stands in a column without"),
         (HEADER + BODY + ",1,1,1\n", "line 5: the row has amounts, and names no site"),
+        (HEADER + BODY.replace("Elm", "*Elm"), "there is no node '.Elm'"),
         (HEADER + BODY + "Ash,1,1,1\n", "there is no node 'Ash'"),
         (HEADER + BODY + HEADER + BODY, "two rows or two columns"),
         (HEADER + "Oak,,5,1\nElm,4,,2\nFir,3", "the file ends after 2 of 4"),
@@ -161,6 +162,8 @@ def test_columns_of_times_have_units_and_can_be_chosen():
     assert amounts(text, bandwidth="demand") == {"OakElm": 9}
     chosen = built("from,to,calm,storm\nOak,Elm,1,2\n", bandwidth=["calm", "storm"])
     assert chosen.series.names == ("calm", "storm")
+    with_units = ["calm [Gbps]", "storm [Mbps]"]
+    assert amounts("from,to,calm,storm\nOak,Elm,1,2\n", bandwidth=with_units) == {"OakElm": 1000}
 
 
 @pytest.mark.parametrize(

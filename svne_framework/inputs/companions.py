@@ -5,15 +5,12 @@ them as sheets.
 """
 
 import os
-import re
 from pathlib import Path
 
 from ..readers import Dataset, Note, Reader, Source, Table, Topology
 from ..readers.circuits import Listing
 
 KINDS = ("nodes", "groups", "modules")
-# The apostrophe that keeps a spreadsheet from running a name such as `+Ams` as a formula.
-TEXT_MARK = re.compile(r"""(?:^|(?<=[,;\t"]))'(?='*[=+@-])""", re.MULTILINE)
 MODULE_COLUMNS = {
     "source": ("source",),
     "target": ("target",),
@@ -50,14 +47,6 @@ def read_with_companions(reader: Reader, source: Source) -> Dataset:
         InputError: If one of the tables is wrong.
     """
     tables = _sheets_within(source) if source.sheets else _files_beside(source)
-    if not source.sheets and "nodes" in tables:
-        # `plan -o` writes a table of sites whenever it has marked some name as text.
-        if source.path.is_dir():
-            folder = source
-            source = folder.part(folder.path / "links.csv")
-            source.companion = folder.companion
-        for table in (source, *tables.values()):
-            table.text = TEXT_MARK.sub("", table.text)
     if "nodes" in tables and source.companion is None:
         source.companion = tables["nodes"]
     else:

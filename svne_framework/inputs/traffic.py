@@ -86,7 +86,7 @@ class Traffic(NamedTuple):
         """Return the demands between the ids of the network's sites.
 
         Raises:
-            InputError: If a name is no site, or a site's row or column was taken for something else.
+            InputError: If a name is no site, or a site's row or column was left out.
         """
         for name in self.left_out:
             if name and sites.matches(name):

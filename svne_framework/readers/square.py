@@ -10,7 +10,7 @@ from ..files.workbook import column_letters
 from ..model.errors import InputError
 from ..model.notes import Note, counted
 from .amounts import decimal_mark, to_float
-from .headers import TITLE_ROWS, rows_of, top_rows
+from .headers import TITLE_ROWS, all_rows, top_rows
 from .source import Source
 from .square_header import (
     AMOUNT_START,
@@ -35,7 +35,8 @@ REMARKS = re.compile(
     r"|bemerkung(en)?|anmerkung(en)?|kommentare?|opmerking(en)?|remarques?|commentaires?|notas?)",
     re.IGNORECASE,
 )
-FOOTNOTE = re.compile(r"[*†¹²³]|\(?\d\)|#\s|[^:]+:(\s|$)")
+# A footnote has words after its mark. A single word such as `*Ams` may be a site.
+FOOTNOTE = re.compile(r"([*†¹²³]|\(?\d\)).*\w\s+\w|#\s|[^:]+:\s+\w")
 # Totals are often rounded.
 TOTAL_TOLERANCE = 0.02
 
@@ -75,7 +76,7 @@ class SquareTable:
     def _read_body(self) -> list[Row]:
         rows: list[Row] = []
         try:
-            for row in rows_of(self._source.text, self._separator, self._line):
+            for row in all_rows(self._source.text, self._separator, self._line):
                 rows.append(row)
         except csv.Error as error:
             line = rows[-1][0] if rows else self._line
@@ -309,7 +310,7 @@ def _direction_of_label(cell: str) -> str | None:
 
 
 def _corner_puts_targets_in_rows(corner: str) -> bool:
-    """Tell whether a corner reads as `To\\From`: its first word is the rows', unless one has a ↓."""
+    """Tell whether a corner reads as `To\\From`: the rows have its first word, or a ↓."""
     source = re.search(rf"\b({FROM})\b", corner, re.IGNORECASE)
     target = re.search(rf"\b({TO})\b", corner, re.IGNORECASE)
     if source is None or target is None:

@@ -6,12 +6,13 @@ import re
 from copy import copy
 from typing import NamedTuple
 
+from ..model.errors import InputError
 from .columns import COLUMNS, has_ends
 from .headers import TITLE_ROWS, choice_of, header_of, role_of, top_rows
 from .source import Source
 from .table import Table
 from .traffic_cells import UNIT_IN_TEXT, TrafficCell, unit_in_texts, unit_of_cell
-from .units import Unit
+from .units import Unit, parse_unit
 
 DAYS = (
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|week|work)(day)?s?|weekend"
@@ -164,7 +165,7 @@ def _column_units(
     if any(units.values()) and "source" not in first_row:
         del table.rows[0]
     else:
-        units = {position: unit_in_texts([headers[position]], source) for position in roles}
+        units = {position: _unit_of_header(headers[position], source) for position in roles}
     if all(units.values()):
         return units
     above = [
@@ -173,3 +174,14 @@ def _column_units(
     titles = [cell for cells in above for cell in cells]
     of_table = unit_in_texts(titles, source) or unit_in_texts([source.sheet or ""], source)
     return {position: unit or of_table for position, unit in units.items()}
+
+
+def _unit_of_header(header: str, source: Source) -> Unit | None:
+    """Return the unit that `--column` gives a header, or else the one that it has itself."""
+    choice = choice_of(header, COLUMNS["traffic"], source.columns.chosen)
+    if choice and (stated := choice.unit_for(header)):
+        try:
+            return parse_unit(stated, "bandwidth")
+        except InputError as error:
+            raise InputError(f"--column {choice.role}={choice.name}: {error}") from None
+    return unit_in_texts([header], source)

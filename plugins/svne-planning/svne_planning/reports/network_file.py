@@ -25,7 +25,7 @@ from .network_tables import (
     sites_need_a_table,
 )
 from .read_back import first_difference, has_same_cpu, read_back
-from .table_files import FORMULA, is_workbook_name, save_tables
+from .table_files import is_workbook_name, save_tables
 
 # A quoted cell can hold a line break and a tab. Other such characters could steer a terminal.
 UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -175,14 +175,8 @@ def _faithful_tables(case: Case, path: Path) -> Tables:
 
 def _least_layout(case: Case, substrate: Substrate, path: Path) -> Layout:
     is_workbook = is_workbook_name(path)
-    # The table of sites also tells the reader that an apostrophe may mark a name as text.
-    has_marked_names = any(map(FORMULA.match, _names(substrate)))
-    has_sites = (
-        is_workbook
-        or has_marked_names
-        or sites_need_a_table(substrate)
-        or NAMED_AS_LINKS.search(path.name) is not None
-    )
+    is_named_as_links = NAMED_AS_LINKS.search(path.name) is not None
+    has_sites = is_workbook or is_named_as_links or sites_need_a_table(substrate)
     has_group_table = is_workbook or groups_need_a_table(substrate)
     return Layout(has_sites, False, has_group_table, _needs_delays(case, substrate))
 

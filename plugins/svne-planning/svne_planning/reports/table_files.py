@@ -12,8 +12,7 @@ from svne_framework.batch import companion_files, write_whole
 from .network_tables import Cell, Tables
 
 # A spreadsheet would run such text as a formula, unless an apostrophe stands before it.
-# A name that has apostrophes there already gets one more, as reading takes one away.
-FORMULA = re.compile(r"'*[=+@-]")
+FORMULA = re.compile(r"\s*[=+@-]")
 SHEET_NAMES = {"nodes": "sites"}
 
 
