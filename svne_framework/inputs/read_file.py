@@ -43,7 +43,7 @@ def read_file(
                     return read_with_companions(reader, source), entry.name
                 return reader.read(source), entry.name
         except SvneError:
-            if form is None and entry.name == TABLE_READER:
+            if form is None:
                 refuse_foreign(source)
             raise
         except Exception as error:
