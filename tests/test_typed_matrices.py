@@ -118,6 +118,7 @@ def test_a_cell_without_an_amount_is_named(cell):
         ("source,target,demand,max delay\nOak,Elm,1,-3\n", "a delay bound must be from 0"),
         ("source,target,demand,08:00,09:00\nOak,Elm,3,1,2\n", "ignore=demand"),
         ("source,target,08:00,09:00\nOak,Elm,1,high\n", "cell D2"),
+        ("source,target,08:00,09:00\nOak,Elm,1,#REF!\n", "D2 .09:00."),
     ],
 )
 def test_a_doubt_is_an_error(text, cause):
@@ -157,6 +158,7 @@ def test_a_column_for_each_time_is_a_series(times):
 def test_columns_of_times_have_units_and_can_be_chosen():
     assert amounts("from,to,Mon (Gbps),Tue (Mbps)\nOak,Elm,1,2\n") == {"OakElm": 1000}
     assert amounts("Load in Gbit/s\nfrom,to,Mon,Tue\nOak,Elm,1,2\n") == {"OakElm": 2000}
+    assert amounts("from,to,Mon,Tue\n,,Gbps,Gbps\nOak,Elm,1,2\n") == {"OakElm": 2000}
     text = "from,to,demand,Mon,Tue\nOak,Elm,9,1,2\n"
     assert amounts(text, ignore="demand") == {"OakElm": 2}
     assert amounts(text, bandwidth="demand") == {"OakElm": 9}

@@ -110,7 +110,11 @@ def read_wide_table(source: Source, times: dict[int, str]) -> WideTable:
     renamed = [roles.get(position, header) for position, header in enumerate(headers)]
     columns = {name: own for name, own in COLUMNS["traffic"].items() if name != "bandwidth"}
     columns |= {role: (role,) for role in roles.values()}
-    table = Table(_with_header(source, found, renamed), columns, has_ends, "source and target")
+    try:
+        table = Table(_with_header(source, found, renamed), columns, has_ends, "source and target")
+    except InputError as error:
+        cause = re.sub(r"seriescolumn(\d+)", lambda role: headers[int(role[1])], str(error))
+        raise InputError(cause) from None
 
     units = _column_units(source, table, found, roles)
     cells = []

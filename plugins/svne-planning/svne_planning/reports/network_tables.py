@@ -92,7 +92,11 @@ def _table(
     """Return the header and the rows, without the columns that are empty."""
     used = [name for name in columns if any(row.get(name) is not None for row in rows)]
     header: list[Cell] = [f"{name} ({units[name]})" if units.get(name) else name for name in used]
-    return [header, *([row.get(name) for name in used] for row in rows)]
+    table = [header, *([row.get(name) for name in used] for row in rows)]
+    if any(str(cells[0]).startswith("# ") for cells in table):
+        # A row that begins so may be taken for a comment.
+        return [[None, *cells] for cells in table]
+    return table
 
 
 def _unit_names(substrate: Substrate, written_in: Mapping[str, Unit]) -> dict[str, str | None]:
