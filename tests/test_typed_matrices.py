@@ -195,3 +195,10 @@ def test_a_demand_out_of_service_is_left_out_and_still_shows_the_directions():
     assert [demand.bandwidth for demand in found.workload.traffic] == [1]
     assert found.workload.traffic_directions == "one-way"
     assert "demands that are not in service, left out: 2" in found.notes
+
+
+def test_a_delay_bound_without_a_unit_takes_that_of_the_network():
+    Path("links.csv").write_text("source,target,capacity,delay (us)\nOak,Elm,90,2000\n")
+    Path("t.csv").write_text("source,target,demand,max latency\nOak,Elm,5,5000\n")
+    workload = svne_framework.load("links.csv", settings={"requests.traffic": "t.csv"})
+    assert workload.requests[0].links[0].max_delay == 5

@@ -177,16 +177,15 @@ def _amounts(reading: Reading) -> list[Amounts]:
     """Of the network, the requests and the traffic, and then of the tables about failures."""
     sheets, nothing = reading.sheets, Amounts("", set(), {})
     written, matrices = sheets.requests, sheets.traffic or sheets.own_traffic
-    # The traffic that takes a unit comes first. Of the rest, one file for each unit is enough.
-    bare = list(dict.fromkeys(m.file for m in matrices if "bandwidth" not in m.stated))
-    if bare[1:]:
-        bare[0] += f" (and {len(bare) - 1:,} more)"
-    by_units = {frozenset(m.stated["bandwidth"]): m for m in matrices if "bandwidth" in m.stated}
+    traffic = [nothing]
+    if matrices:
+        from .join_traffic import amounts_of_traffic
+
+        traffic = amounts_of_traffic(matrices)
     return [
         amounts_of_network(reading.base, reading.name),
         Amounts(written.file, written.dimensions, written.stated) if written else nothing,
-        Amounts(bare[0], {"bandwidth"}, {}) if bare else nothing,
-        *(Amounts(matrix.file, {"bandwidth"}, matrix.stated) for matrix in by_units.values()),
+        *traffic,
         *(Amounts(t.file, {"time"}, t.stated) for t in (sheets.log, sheets.rates) if t),
         *(
             Amounts(t.file, {"time"}, t.stated)
