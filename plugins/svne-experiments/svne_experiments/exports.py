@@ -1,15 +1,18 @@
-"""A study as CSV, LaTeX and HTML. Users' text stays text in each."""
+"""Writes a study as CSV, LaTeX and HTML. Users' text stays text in each."""
 
 import base64
 import html
 from collections.abc import Iterable
+from typing import Any
 
 from svne_framework.reports import COLUMNS, csv_text, printable, report_notes
 
 from .latex_text import code_point, latex_text
+from .store import Row
 from .study import Study, as_text, figure_of
-from .study_tables import LEGEND, TextTable, failed_table, means_table
+from .study_tables import LEGEND, TextTable, failed_table, means_table, settings_table
 
+# The counts of a run that the CSV table gives after its metrics.
 COUNTS = ("requests", "accepted", "failures", "hit_bandwidth")
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -23,104 +26,137 @@ tbody { border-top: 1px solid #bbb } .number { text-align: right; white-space: n
 
 
 def as_csv(study: Study) -> str:
-    """A row for each run. It has measured time only as a chosen metric, so that files compare."""
-    metrics = [name for name in COLUMNS if name != "response_time" or name in study.metrics]
-    columns = ["alpha"] * ("alpha" not in study.keys) + [*metrics, *COUNTS]
+    """Write a CSV table with a row for each stored run."""
+    columns = _csv_result_columns(study)
     rows: list[list[object]] = [["policy", "seed", *study.keys, *columns, "status", "error"]]
-    for row in study.rows:
-        if row.settings:
-            figures = [figure_of(row.result, name) if row.result else None for name in columns]
-            point = [v if type(v) in (int, float) else as_text(v) for v in row.point.values()]
-            status = ["failed", row.error] if row.error else ["ok", ""]
-            rows.append([row.policy, row.seed, *point, *figures, *status])
+    rows += [_csv_row(run, columns) for run in study.rows if run.settings]
     return csv_text(rows)
 
 
+def _csv_result_columns(study: Study) -> list[str]:
+    columns = [*COLUMNS, *COUNTS]
+    if "alpha" not in study.keys:
+        columns.insert(0, "alpha")
+    if "response_time" not in study.metrics:
+        # Measured time differs between sweeps, whose files would otherwise be equal.
+        columns.remove("response_time")
+    return columns
+
+
+def _csv_row(run: Row, columns: list[str]) -> list[object]:
+    varied = [_number_or_text(value) for value in run.point.values()]
+    figures = [figure_of(run.result, name) if run.result else None for name in columns]
+    status = "failed" if run.error else "ok"
+    return [run.policy, run.seed, *varied, *figures, status, run.error or ""]
+
+
+def _number_or_text(value: Any) -> object:
+    return value if type(value) in (int, float) else as_text(value)
+
+
 def as_latex(study: Study) -> str:
-    """One `tabular` with each metric's mean, in ASCII, which needs no package.
+    """Write each metric's means as one LaTeX `tabular`, in ASCII, which needs no package.
 
-    What plain pdflatex cannot set is given as its code, and a comment and a note say so.
+    A character that plain pdflatex cannot set is given as its code, and a comment and a note say
+    so.
     """
-    unset: set[str] = set()
+    table = _means_side_by_side(study)
+    unsupported: set[str] = set()
 
-    def line(cells: list[str]) -> str:
-        texts, lacks = zip(*map(latex_text, cells), strict=True)
-        unset.update(*lacks)
+    def latex_row(cells: list[str]) -> str:
+        texts = []
+        for cell in cells:
+            text, characters = latex_text(cell)
+            texts.append(text)
+            unsupported.update(characters)
         return " & ".join(texts) + r" \\"
 
-    tables = [means_table(study, metric) for metric in study.metrics]
-    labels = tables[0].labels
-    legend = f"Means over {len(study.seeds)} seeds, with 95 percent intervals."
-    comments = [legend, *study.remarks()]
-    lines = [rf"\begin{{tabular}}{{{'l' * labels}{'r' * len(tables)}}}", r"\hline"]
-    lines += [line([*tables[0].headers[:labels], *(table.title for table in tables)]), r"\hline"]
-    for groups in zip(*(table.groups for table in tables), strict=True):
-        for rows in zip(*groups, strict=True):
-            lines.append(line([*rows[0][:labels], *(row[labels + 1] for row in rows)]))
+    alignment = "l" * table.text_columns + "r" * len(study.metrics)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", latex_row(table.headers), r"\hline"]
+    for group in table.groups:
+        lines += [latex_row(row) for row in group]
         lines.append(r"\hline")
-    if unset:
+    lines.append(r"\end{tabular}")
+
+    remarks = [f"Means over {len(study.seeds)} seeds, with 95 percent intervals.", *study.remarks()]
+    if unsupported:
+        example = code_point(min(unsupported))
         remark = (
-            f"Characters that need a LaTeX package, given as codes like [{code_point(min(unset))}]"
-            f" in the table: {len(unset)}."
+            f"Characters that need a LaTeX package, given as codes like [{example}]"
+            f" in the table: {len(unsupported)}."
         )
-        comments.append(remark)
+        remarks.append(remark)
         report_notes([remark])
-    return "\n".join([*(f"% {text}" for text in comments), *lines, r"\end{tabular}", ""])
+    comments = [f"% {remark}" for remark in remarks]
+    return "\n".join([*comments, *lines]) + "\n"
+
+
+def _means_side_by_side(study: Study) -> TextTable:
+    """Join the metrics' tables into one, with a column of means for each metric."""
+    tables = [means_table(study, metric) for metric in study.metrics]
+    text_columns = tables[0].text_columns
+    mean_column = tables[0].headers.index("Mean", text_columns)
+    headers = tables[0].headers[:text_columns] + [table.title for table in tables]
+    groups = []
+    for group_by_metric in zip(*(table.groups for table in tables), strict=True):
+        group = []
+        for row_by_metric in zip(*group_by_metric, strict=True):
+            means = [row[mean_column] for row in row_by_metric]
+            group.append(row_by_metric[0][:text_columns] + means)
+        groups.append(group)
+    return TextTable(study.title, headers, text_columns, groups)
 
 
 def as_html(study: Study, pictures: Iterable[tuple[str, bytes]]) -> str:
-    """One page that loads nothing else. `pictures` are captions with SVG."""
-    images = [
-        f'<img alt="{_text(caption)}" '
-        f'src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
-        for caption, svg in pictures
-    ]
+    """Write one HTML page that loads nothing else.
+
+    Args:
+        study: The results to show.
+        pictures: Each figure's caption and SVG.
+
+    Returns:
+        The page, with the figures, the means, the failed runs and the settings.
+    """
+    title = _html_text(study.title)
+    remarks = [f'<p class="remark">{_html_text(remark)}</p>' for remark in study.remarks()]
+    images = "".join(_html_image(caption, svg) for caption, svg in pictures)
     tables = [means_table(study, metric) for metric in study.metrics]
-    tables += [failed_table(study)] * bool(study.failures())
-    return "\n".join(
-        [
-            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{_text(study.title)}</title><style>{STYLE}</style></head><body>",
-            f"<h1>{_text(study.title)}</h1><p>{_text(LEGEND)}</p>",
-            *(f'<p class="remark">{_text(remark)}</p>' for remark in study.remarks()),
-            f'<h2>Figures</h2><div class="figures">{"".join(images)}</div>',
-            *map(_html_table, [*tables, _settings_table(study)]),
-            "</body></html>\n",
-        ]
-    )
+    if study.failures():
+        tables.append(failed_table(study))
+    tables.append(settings_table(study))
+    lines = [
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{title}</title><style>{STYLE}</style></head><body>",
+        f"<h1>{title}</h1><p>{_html_text(LEGEND)}</p>",
+        *remarks,
+        f'<h2>Figures</h2><div class="figures">{images}</div>',
+        *map(_html_table, tables),
+        "</body></html>\n",
+    ]
+    return "\n".join(lines)
 
 
-def _text(text: str) -> str:
+def _html_text(text: str) -> str:
     return html.escape(printable(text))
 
 
+def _html_image(caption: str, svg: bytes) -> str:
+    encoded = base64.b64encode(svg).decode()
+    return f'<img alt="{_html_text(caption)}" src="data:image/svg+xml;base64,{encoded}">'
+
+
 def _html_table(table: TextTable) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        kinds = [' class="number"' * (column >= table.labels) for column in range(len(cells))]
-        texts = (f"<{tag}{k}>{_text(c)}</{tag}>" for k, c in zip(kinds, cells, strict=True))
-        return f"<tr>{''.join(texts)}</tr>"
-
-    body = "".join(
-        f"<tbody>{''.join(row(cells, 'td') for cells in group)}</tbody>" for group in table.groups
-    )
-    head = f"<thead>{row(table.headers, 'th')}</thead>"
-    return f'<h2>{_text(table.title)}</h2><div class="scroll"><table>{head}{body}</table></div>'
+    content = f"<thead>{_html_row(table.headers, 'th', table.text_columns)}</thead>"
+    for group in table.groups:
+        rows = "".join(_html_row(cells, "td", table.text_columns) for cells in group)
+        content += f"<tbody>{rows}</tbody>"
+    return f'<h2>{_html_text(table.title)}</h2><div class="scroll"><table>{content}</table></div>'
 
 
-def _settings_table(study: Study) -> TextTable:
-    """Every value that each setting and version takes in the stored runs."""
-    groups: list[dict[str, dict[str, None]]] = [{}, {}, {}, {}]
-    for row in study.rows:
-        if settings := row.settings:
-            run = {key: settings[key] for key in ("policy", "paths", "alpha", "seed")}
-            run |= {"workload": study.document.get("workload")} | row.point
-            scenario = {k: v for k, v in settings["scenario"].items() if k not in row.point}
-            parts = run, scenario, settings["options"], settings["versions"] | (row.libraries or {})
-            for group, part in zip(groups, parts, strict=True):
-                for key, value in part.items():
-                    if value not in (None, {}, []):
-                        text = as_text(value)
-                        group.setdefault(key, {})[text] = None
-    rows = [[[key, ", ".join(values)] for key, values in group.items()] for group in groups]
-    return TextTable("Settings and versions", ["Key", "Values"], 2, rows)
+def _html_row(cells: list[str], tag: str, text_columns: int) -> str:
+    content = ""
+    for column, cell in enumerate(cells):
+        attribute = ' class="number"' if column >= text_columns else ""
+        content += f"<{tag}{attribute}>{_html_text(cell)}</{tag}>"
+    return f"<tr>{content}</tr>"

@@ -1,4 +1,4 @@
-"""A study in the terminal."""
+"""Shows a study in the terminal."""
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -12,33 +12,40 @@ SHOWN_FAILURES = 20
 
 
 def terminal_report(study: Study) -> list[RenderableType]:
-    """A table for each metric, then the failures and remarks."""
+    """Lay out a table for each metric, then the failed runs and the remarks."""
+    # Several columns of varied keys would push the figures past 80 characters.
+    is_too_wide = len(study.keys) > 1 and len(study.policies) > 1
+    heading_columns = len(study.keys) if is_too_wide else 0
+
     parts: list[RenderableType] = [literal(study.title, "bold")]
-    # Several columns of keys would push the figures past 80 characters.
-    keys = len(study.keys) if len(study.keys) > 1 and len(study.policies) > 1 else 0
-    parts += [_rich(means_table(study, metric), keys) for metric in study.metrics]
+    for metric in study.metrics:
+        parts.append(_terminal_table(means_table(study, metric), heading_columns))
     if study.failures():
         parts.append(failures_table(study))
-    return [*parts, "\n".join([LEGEND, *study.remarks()])]
+    parts.append("\n".join([LEGEND, *study.remarks()]))
+    return parts
 
 
 def failures_table(study: Study) -> Table:
-    """The first failed runs; the CSV and the page have all."""
+    """Lay out the first failed runs. The CSV table and the HTML page have all of them."""
     table = failed_table(study)
     (rows,) = table.groups
-    more = f", the first {SHOWN_FAILURES} of {len(rows):,}" * (len(rows) > SHOWN_FAILURES)
-    return _rich(table._replace(title=table.title + more, groups=[rows[:SHOWN_FAILURES]]))
+    if len(rows) > SHOWN_FAILURES:
+        title = f"{table.title}, the first {SHOWN_FAILURES} of {len(rows):,}"
+        table = table._replace(title=title, groups=[rows[:SHOWN_FAILURES]])
+    return _terminal_table(table)
 
 
-def _rich(table: TextTable, keys: int = 0) -> Table:
-    """With `keys` columns of varied values, which move into a line above each point's rows."""
-    headers = [">" * (column >= table.labels) + name for column, name in enumerate(table.headers)]
-    drawn = new_table(*headers[keys:], title=table.title)
+def _terminal_table(table: TextTable, heading_columns: int = 0) -> Table:
+    """Lay out a table. Its first `heading_columns` become lines above each group of rows."""
+    # `new_table` aligns a column to the right if its name begins with ">".
+    number_headers = [f">{name}" for name in table.headers[table.text_columns :]]
+    text_headers = table.headers[heading_columns : table.text_columns]
+    drawn = new_table(*text_headers, *number_headers, title=table.title)
     for group in table.groups:
-        for name, value in zip(table.headers[:keys], group[0], strict=False):
-            drawn.add_row(literal(f"{name} = {value}", "cyan"))
+        for column in range(heading_columns):
+            drawn.add_row(literal(f"{table.headers[column]} = {group[0][column]}", "cyan"))
         for row in group:
-            drawn.add_row(
-                *map(literal, row[keys:]), end_section=row is group[-1] and len(group) > 1
-            )
+            ends_group = row is group[-1] and len(group) > 1
+            drawn.add_row(*map(literal, row[heading_columns:]), end_section=ends_group)
     return drawn
