@@ -8,7 +8,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
@@ -21,6 +21,31 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("support")
+
+# The tests in these files start many processes, or run every strategy.
+SLOW_FILES = {
+    "test_benchmarks.py",
+    "test_conformance.py",
+    "test_dask.py",
+    "test_page.py",
+    "test_plan.py",
+    "test_staleness.py",
+    "test_sweep.py",
+    "test_workbooks.py",
+}
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", 'slow: left out of the quick subset, -m "not slow"')
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as slow the property tests, the tests that use a shell, and those of `SLOW_FILES`."""
+    for item in items:
+        is_property_test = is_hypothesis_test(item.obj)
+        if is_property_test or "shell" in item.fixturenames or item.path.name in SLOW_FILES:
+            item.add_marker("slow")
 
 
 @pytest.fixture
