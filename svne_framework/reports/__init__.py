@@ -1,11 +1,12 @@
-"""For plugins that show things: the terminal's tables, notes and progress bar, and pictures."""
+"""What plugins need to show results: tables, notes, a progress bar, CSV files and pictures."""
 
 from ..inputs.notes import printable, report_notes
 from ..painters import Painter, Picture
-from .csv_table import csv_text
+from .csv_table import csv_text, write_csv
 from .grounds import Grounds
 from .numbers import COLUMNS, amount, count, with_margin
 from .painting import painter_to
+from .positions import map_positions
 from .progress import progress_bar
 from .terminal import bar, heading, literal, new_table, show
 
@@ -20,6 +21,7 @@ __all__ = [
     "csv_text",
     "heading",
     "literal",
+    "map_positions",
     "new_table",
     "painter_to",
     "printable",
@@ -27,4 +29,5 @@ __all__ = [
     "report_notes",
     "show",
     "with_margin",
+    "write_csv",
 ]

@@ -1,4 +1,4 @@
-"""What is installed, as plain data."""
+"""Lists the installed plugins as plain data, for `svne list-plugins`."""
 
 from dataclasses import asdict
 from typing import Any
@@ -8,13 +8,13 @@ from ..registry import STRATEGY_HOOKS, Entry, Registry
 
 
 def catalogue(registry: Registry) -> dict[str, list[dict[str, Any]]]:
-    """Every hook's entries by name, then the `broken` and the `disabled` plugins."""
-    listing = {
-        hook: [_describe(entry) for entry in entries.values()]
-        for hook, entries in registry.entries.items()
-    }
-    faults = {"broken": registry.broken, "disabled": registry.disabled}
-    return listing | {kind: [asdict(fault) for fault in found] for kind, found in faults.items()}
+    """List what each hook of the `registry` provides, and the `broken` and `disabled` plugins."""
+    listing = {}
+    for hook, entries in registry.entries.items():
+        listing[hook] = [_describe(entry) for entry in entries.values()]
+    listing["broken"] = [asdict(fault) for fault in registry.broken]
+    listing["disabled"] = [asdict(fault) for fault in registry.disabled]
+    return listing
 
 
 def _describe(entry: Entry) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def _describe(entry: Entry) -> dict[str, Any]:
         "distribution": entry.distribution,
         "version": entry.version,
         "options": {
-            key: {"type": spec.type_name, "default": spec.default, "help": spec.help}
-            for key, spec in options.items()
+            key: {"type": option.type_name, "default": option.default, "help": option.help}
+            for key, option in options.items()
         },
     }

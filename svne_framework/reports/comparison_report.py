@@ -1,4 +1,4 @@
-"""The report of a comparison."""
+"""Lays out the report of `svne compare`."""
 
 from collections import Counter
 
@@ -6,82 +6,103 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from ..batch.comparison import Comparison
-from ..batch.statistics import interval
+from ..batch.statistics import Interval, interval
 from .numbers import COLUMNS, count, with_margin
 from .terminal import bar, heading, literal, new_table
 
+SURVIVAL_METRICS = (
+    "revenue",
+    "penalty",
+    "restored_share",
+    "availability",
+    "backup_usage",
+    "response_time",
+)
+# With these labels, the table of those metrics fits 80 columns.
+SHORT_LABELS = {"availability": "Available", "backup_usage": "Backup"}
+
 
 def comparison_report(comparison: Comparison) -> list[RenderableType]:
-    """Profit and acceptance with their intervals, the cost of failures, and the rejections."""
-    first = next(iter(comparison.results.values()))[0]
-    details = [count(first.requests, "request"), count(len(comparison.seeds), "seed")]
-    parts: list[RenderableType] = [
-        heading(comparison.workload, details),
-        _profits(comparison),
-        _survival(comparison),
-        _rejections(comparison),
-    ]
-    if (bound := interval(comparison.revenue_bounds or ())) and bound.mean:
-        revenues = {p: comparison.interval(p, "revenue") for p in comparison.results}
-        most, policy = max((found.mean, p) for p, found in revenues.items() if found)
-        remark = (
-            "The bound is the revenue of a policy that knows the future and needs one hop a link. "
-            f"{policy} reaches {100 * most / bound.mean:.0f} % of it."
-        )
-        parts.insert(2, literal(remark))
+    """Lay out the profits of a `comparison`, the cost of its failures, and its rejections."""
+    first_result = next(iter(comparison.results.values()))[0]
+    details = [count(first_result.requests, "request"), count(len(comparison.seeds), "seed")]
+    bound = interval(comparison.revenue_bounds or ())
+
+    parts: list[RenderableType] = [heading(comparison.workload, details)]
+    parts.append(_profit_table(comparison, bound))
+    if bound and bound.mean:
+        parts.append(literal(_remark_on_bound(comparison, bound)))
+    parts.append(_survival_table(comparison))
+    parts.append(_rejection_table(comparison))
     if len(comparison.seeds) > 1:
-        parts.append(
-            literal(
-                "Means over seeds; ± and ▒ are 95 % intervals. Response is measured CPU time.",
-                "dim",
-            )
-        )
+        legend = "Means over seeds; ± and ▒ are 95 % intervals. Response is measured CPU time."
+        parts.append(literal(legend, "dim"))
     return parts
 
 
-def _profits(comparison: Comparison) -> Table:
+def _intervals_by_policy(comparison: Comparison, metric: str) -> dict[str, Interval]:
+    intervals = {}
+    for policy in comparison.results:
+        if estimate := comparison.interval(policy, metric):
+            intervals[policy] = estimate
+    return intervals
+
+
+def _remark_on_bound(comparison: Comparison, bound: Interval) -> str:
+    revenues = _intervals_by_policy(comparison, "revenue")
+    best_revenue, best_policy = max((revenue.mean, policy) for policy, revenue in revenues.items())
+    return (
+        "The bound is the revenue of a policy that knows the future and needs one hop a link. "
+        f"{best_policy} reaches {100 * best_revenue / bound.mean:.0f} % of it."
+    )
+
+
+def _profit_table(comparison: Comparison, bound: Interval | None) -> Table:
+    profits = _intervals_by_policy(comparison, "profit")
+    best_profit = max(profit.mean for profit in profits.values())
+    with_bars = list(profits.values())
+    if bound:
+        with_bars.append(bound)
+    full_bar = max(estimate.mean + (estimate.margin or 0) for estimate in with_bars)
+    # The bars take what the policies' names leave of the line.
+    longest_name = max(len(policy) for policy in profits)
+    bar_width = min(22, max(8, 38 - longest_name))
+
     table = new_table("Policy", ">α", ">Profit", "", ">Accepted")
-    profits = {p: found for p in comparison.results if (found := comparison.interval(p, "profit"))}
-    bound = interval(comparison.revenue_bounds or ())
-    top = max(found.mean + (found.margin or 0) for found in (*profits.values(), bound) if found)
-    best = max(found.mean for found in profits.values())
-    width = min(22, max(8, 38 - max(map(len, profits))))
     for policy, profit in profits.items():
+        is_winner = profit.mean == best_profit and len(profits) > 1
         table.add_row(
             literal(policy),
             f"{comparison.results[policy][0].alpha:g}",
             with_margin("profit", profit),
-            bar(profit.mean, top, width, profit.margin or 0.0),
+            bar(profit.mean, full_bar, bar_width, profit.margin or 0.0),
             with_margin("acceptance_ratio", comparison.interval(policy, "acceptance_ratio")),
-            style="bold" if profit.mean == best and len(profits) > 1 else "",
+            style="bold" if is_winner else "",
         )
     if bound:
-        reach = bar(bound.mean, top, width, bound.margin or 0.0)
-        table.add_row("upper bound", "", with_margin("revenue", bound), reach, style="dim")
+        bound_bar = bar(bound.mean, full_bar, bar_width, bound.margin or 0.0)
+        table.add_row("upper bound", "", with_margin("revenue", bound), bound_bar, style="dim")
     return table
 
 
-def _survival(comparison: Comparison) -> Table:
-    metrics = (
-        "revenue",
-        "penalty",
-        "restored_share",
-        "availability",
-        "backup_usage",
-        "response_time",
-    )
-    short = {"availability": "Available", "backup_usage": "Backup"}
-    table = new_table("Policy", *(f">{short.get(m, COLUMNS[m].label)}" for m in metrics))
+def _survival_table(comparison: Comparison) -> Table:
+    labels = [SHORT_LABELS.get(metric, COLUMNS[metric].label) for metric in SURVIVAL_METRICS]
+    table = new_table("Policy", *(f">{label}" for label in labels))
     for policy in comparison.results:
-        cells = [with_margin(m, comparison.interval(policy, m), margin=False) for m in metrics]
-        table.add_row(literal(policy), *cells)
+        means = [
+            with_margin(metric, comparison.interval(policy, metric), margin=False)
+            for metric in SURVIVAL_METRICS
+        ]
+        table.add_row(literal(policy), *means)
     return table
 
 
-def _rejections(comparison: Comparison) -> Table:
+def _rejection_table(comparison: Comparison) -> Table:
     table = new_table("Policy", "Rejections by cause, of all requests")
     for policy, results in comparison.results.items():
-        causes = sum((Counter(result.rejections) for result in results), Counter[str]())
+        causes: Counter[str] = Counter()
+        for result in results:
+            causes += Counter(result.rejections)
         total = sum(result.requests for result in results)
         shares = [f"{cause} {100 * number / total:.1f} %" for cause, number in causes.most_common()]
         table.add_row(literal(policy), literal(", ".join(shares) or "none"))

@@ -1,4 +1,4 @@
-"""What a verdict rests on that no file gave, and what the files give that it leaves unread."""
+"""Gathers the reasons to doubt a verdict: drawn values, and parts of files that went unread."""
 
 import shlex
 from collections.abc import Iterable
@@ -68,6 +68,9 @@ class Grounds:
             drawn: All that was drawn. A resource counts only if a request asks for it, and delay
                 only under a bound.
             notes: The notes from reading the files.
+
+        Returns:
+            The drawn values and the unread parts that the verdict has to name.
         """
         needed = {"bandwidth", "requests"}
         for request in workload.requests:
@@ -124,10 +127,10 @@ class Grounds:
         """
         reasons = []
         if self.invented:
-            gaps = "; ".join(map(_gap, self.invented))
+            gaps = "; ".join(map(_what_no_file_gives, self.invented))
             reasons.append(f"on drawn values, and {gaps}")
         if self.unread:
-            parts = " ".join(map(_question, self.unread))
+            parts = " ".join(map(_what_is_unread, self.unread))
             reasons.append(f"while something that may bear on it is unread. {parts}")
         if reasons:
             raise InputError(f"{name}: --check gives no verdict {'; nor '.join(reasons)}")
@@ -141,13 +144,13 @@ class Grounds:
         return [note.to_dict() | {"advice": _advice(note)} for note in self.unread]
 
 
-def _gap(entry: Assumption) -> str:
+def _what_no_file_gives(entry: Assumption) -> str:
     if entry.advice:
         return f"no file gives {entry}: {entry.advice}"
     return f"no file gives {entry}"
 
 
-def _question(note: Unread) -> str:
+def _what_is_unread(note: Unread) -> str:
     subject = note.subject[0].upper() + note.subject[1:]
     return f"{subject} looks like a {note.concern}: {_advice(note)}."
 
@@ -158,9 +161,12 @@ def _advice(note: Unread) -> str:
     if note.part == "row":
         return f"correct it, or {dismiss}"
     if not note.can_be_read:
-        owners = "links or sites" if note.concern == "risk" else "links or demands"
-        if note.concern == "delay bound":
+        if note.concern == "risk":
+            owners = "links or sites"
+        elif note.concern == "delay bound":
             owners = "demands"
+        else:
+            owners = "links or demands"
         return f"only {owners} can have one, so move it to their table, or {dismiss}"
     if note.part != "sheet":
         choice = f"{ROLE_OF_CONCERN[note.concern]}={note.name}"

@@ -1,4 +1,4 @@
-"""How each metric is labelled and written."""
+"""Labels each metric, and writes numbers as the reports show them."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,19 @@ from ..batch.statistics import Interval
 from ..model.notes import count as count
 
 NOTHING = "–"
+# The least size that takes a prefix, the prefix, and what it stands for. 9,999 reads well in full.
+PREFIXES = ((1e12, "T", 1e12), (1e9, "G", 1e9), (1e6, "M", 1e6), (1e4, "k", 1e3))
 
 
 class Column(NamedTuple):
-    """A metric is shown as value × `scale`, with `digits` decimals (None: by its size)."""
+    """How reports show one metric.
+
+    Attributes:
+        label: Its name in a table.
+        unit: What follows the number, such as `%`.
+        scale: The factor that takes a value into that unit.
+        digits: The number of decimals; None chooses it by the size of the value.
+    """
 
     label: str
     unit: str = ""
@@ -17,7 +26,7 @@ class Column(NamedTuple):
     digits: int | None = None
 
     def write(self, value: float | None) -> str:
-        """One value, in full."""
+        """Write a `value` in full, with its unit. None is written as a dash."""
         if value is None:
             return NOTHING
         value *= self.scale
@@ -43,25 +52,55 @@ COLUMNS = {
 
 
 def amount(value: float) -> str:
-    """Money or bandwidth: 0.0123, 37.5, 8,962.5, 372,379,219."""
-    if abs(value) < 1:
+    """Write an amount of money or bandwidth, with fewer decimals the larger it is.
+
+    Args:
+        value: The amount.
+
+    Returns:
+        Text such as `0.0123`, `37.5`, `8,962.5` or `372,379,219`.
+    """
+    size = abs(value)
+    if size < 1:
         return f"{value:.3g}"
-    return f"{value:,.{0 if abs(value) >= 1e5 else 1 if abs(value) >= 10 else 2}f}".removesuffix(
-        ".00"
-    ).removesuffix(".0")
+    if size >= 1e5:
+        return f"{value:,.0f}"
+    if size >= 10:
+        return f"{value:,.1f}".removesuffix(".0")
+    return f"{value:,.2f}".removesuffix(".00")
 
 
 def with_margin(metric: str, found: Interval | None, margin: bool = True) -> str:
-    """`372.4 ± 12.1 M` or `55.1 ± 2.0 %`: a mean and its interval, in one unit."""
+    """Write a metric's mean and the margin of its interval, in one unit.
+
+    Args:
+        metric: A key of `COLUMNS`.
+        found: The mean and its margin; None if the metric has no value.
+        margin: Whether to write the margin.
+
+    Returns:
+        Text such as `372.4 ± 12.1 M` or `55.1 ± 2.0 %`, or a dash for None.
+    """
     if found is None:
         return NOTHING
-    _, unit, scale, digits = COLUMNS[metric]
-    values = [found.mean] + ([found.margin] if margin and found.margin is not None else [])
-    if digits is None:
-        for size, prefix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e4, "k")):
-            if abs(found.mean) >= size:
-                unit, scale, digits = prefix, 1e-3 if prefix == "k" else 1 / size, 1
-                digits += abs(found.mean) * scale < 10
-                break
-    texts = [amount(v) if digits is None else f"{v * scale:,.{digits}f}" for v in values]
-    return f"{' ± '.join(texts)} {unit}".rstrip()
+    column = COLUMNS[metric]
+    if column.digits is None:
+        column = _with_prefix(column, abs(found.mean))
+    values = [found.mean]
+    if margin and found.margin is not None:
+        values.append(found.margin)
+    if column.digits is None:
+        texts = [amount(value) for value in values]
+    else:
+        texts = [f"{value * column.scale:,.{column.digits}f}" for value in values]
+    return f"{' ± '.join(texts)} {column.unit}".rstrip()
+
+
+def _with_prefix(column: Column, size: float) -> Column:
+    """Return the column in thousands, millions and so on, if its values are of such a size."""
+    for least_size, prefix, factor in PREFIXES:
+        if size >= least_size:
+            scale = 1 / factor
+            digits = 2 if size * scale < 10 else 1
+            return Column(column.label, prefix, scale, digits)
+    return column

@@ -1,4 +1,4 @@
-"""A progress bar on standard error, where that is a terminal."""
+"""Shows a progress bar on standard error, where that is a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,7 +7,16 @@ from contextlib import contextmanager, redirect_stdout
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of (done, total). Meanwhile a strategy's `print` goes to standard error."""
+    """Show a progress bar for the length of a `with` block.
+
+    Meanwhile a strategy's `print` goes to standard error, so that it cannot spoil the results.
+
+    Args:
+        label: What is counted, such as `Requests`.
+
+    Yields:
+        A function to call with the number done and the total.
+    """
     if not sys.stderr.isatty():
         with redirect_stdout(sys.stderr):
             yield lambda done, total: None

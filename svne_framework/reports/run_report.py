@@ -1,58 +1,72 @@
-"""The report of one run."""
+"""Lays out the report of `svne run`."""
 
 from rich.console import RenderableType
+from rich.table import Table
 
 from ..simulation.result import Result
 from .numbers import COLUMNS, amount, count
 from .terminal import bar, heading, literal, new_table, sparkline
 
+MONEY = ("profit", "revenue", "penalty")
+ADMISSION = ("acceptance_ratio", "revenue_cost_ratio", "cpu_utilisation", "link_utilisation")
+SURVIVAL = (
+    "restored_share",
+    "availability",
+    "backup_usage",
+    "response_time",
+    "evicted",
+    "migrations",
+)
+BAR_WIDTH = 30
+
 
 def run_report(result: Result, workload: str) -> list[RenderableType]:
-    """Money, admission and survival, then the rejections by cause."""
+    """Lay out the metrics and the rejections of a `result`, under the name of its `workload`."""
     details = [workload, f"α = {result.alpha:g}", f"seed {result.seed}"]
-    failures = count(result.failures, "failure")
-    peak = max(result.backup_usage_over_time, default=0.0)
-    remarks: dict[str, RenderableType] = {
-        "acceptance_ratio": f"{result.accepted:,} of {count(result.requests, 'request')}",
-        "restored_share": f"of {amount(result.hit_bandwidth)} bandwidth hit by {failures}",
-        "availability": "of the contracted bandwidth, over time",
-        "backup_usage": sparkline(result.backup_usage_over_time) if peak else "",
-        "response_time": "CPU time a failure, measured",
-    }
-    if not result.hit_bandwidth:
-        remarks |= {"restored_share": "no failure hit any traffic", "response_time": ""}
+    parts: list[RenderableType] = [heading(result.policy, details), _metric_table(result)]
+    if result.rejections:
+        parts.append(_rejection_table(result))
+    return parts
+
+
+def _metric_table(result: Result) -> Table:
+    remarks = _remarks(result)
     table = new_table("", ">", "")
-    for group in (
-        ("profit", "revenue", "penalty"),
-        ("acceptance_ratio", "revenue_cost_ratio", "cpu_utilisation", "link_utilisation"),
-        (
-            "restored_share",
-            "availability",
-            "backup_usage",
-            "response_time",
-            "evicted",
-            "migrations",
-        ),
-    ):
+    for section in (MONEY, ADMISSION, SURVIVAL):
         if table.rows:
             table.add_row()
-        for metric in group:
-            label = "Response time" if metric == "response_time" else COLUMNS[metric].label
-            value = COLUMNS[metric].write(result.metric(metric))
-            table.add_row(
-                label, value, remarks.get(metric, ""), style="bold" * (metric == "profit")
-            )
-            for kind, share in (
-                result.resource_utilisation.items() if metric == "cpu_utilisation" else ()
-            ):
-                table.add_row(literal(f"{kind} utilisation"), COLUMNS[metric].write(share))
-    parts: list[RenderableType] = [heading(result.policy, details), table]
-    if result.rejections:
-        causes, most = (
-            new_table("Rejections by cause", ">Requests", ""),
-            max(result.rejections.values()),
-        )
-        for cause, number in result.rejections.items():
-            causes.add_row(literal(cause), f"{number:,}", bar(number, most, 30))
-        parts.append(causes)
-    return parts
+        for metric in section:
+            column = COLUMNS[metric]
+            label = "Response time" if metric == "response_time" else column.label
+            value = column.write(result.metric(metric))
+            style = "bold" if metric == "profit" else ""
+            table.add_row(label, value, remarks.get(metric, ""), style=style)
+            if metric == "cpu_utilisation":
+                for resource, share in result.resource_utilisation.items():
+                    table.add_row(literal(f"{resource} utilisation"), column.write(share))
+    return table
+
+
+def _remarks(result: Result) -> dict[str, RenderableType]:
+    """Return what stands beside a metric's value, by metric."""
+    remarks: dict[str, RenderableType] = {
+        "acceptance_ratio": f"{result.accepted:,} of {count(result.requests, 'request')}",
+        "availability": "of the contracted bandwidth, over time",
+    }
+    if max(result.backup_usage_over_time, default=0.0):
+        remarks["backup_usage"] = sparkline(result.backup_usage_over_time)
+    if result.hit_bandwidth:
+        failures = count(result.failures, "failure")
+        remarks["restored_share"] = f"of {amount(result.hit_bandwidth)} bandwidth hit by {failures}"
+        remarks["response_time"] = "CPU time a failure, measured"
+    else:
+        remarks["restored_share"] = "no failure hit any traffic"
+    return remarks
+
+
+def _rejection_table(result: Result) -> Table:
+    table = new_table("Rejections by cause", ">Requests", "")
+    most = max(result.rejections.values())
+    for cause, number in result.rejections.items():
+        table.add_row(literal(cause), f"{number:,}", bar(number, most, BAR_WIDTH))
+    return table

@@ -1,4 +1,4 @@
-"""The look of every report. rich loads on first use, as `--json` never needs it."""
+"""Gives every report the same look. rich loads on first use, as `--json` never needs it."""
 
 import sys
 from collections.abc import Iterable
@@ -12,10 +12,16 @@ if TYPE_CHECKING:
     from rich.text import Text
 
 BLOCKS = "▁▂▃▄▅▆▇█"
+# For a terminal that cannot show Unicode.
+TO_ASCII = str.maketrans("█▒▁▂▃▄▅▆▇–·×α≥", "#+..::==#--xa>")
 
 
 def show(*parts: "RenderableType") -> None:
-    """Print the parts to standard output, a blank line between them. Strings are never markup."""
+    """Print a report to standard output.
+
+    Args:
+        parts: Its tables and lines, which a blank line sets apart. A string is never markup.
+    """
     from rich.console import Console
 
     console = Console(markup=False, emoji=False, highlight=False)
@@ -26,26 +32,51 @@ def show(*parts: "RenderableType") -> None:
             console.print(part)
     text = capture.get()
     if not console.encoding.startswith("utf"):
-        text = text.translate(str.maketrans("█▒▁▂▃▄▅▆▇–·×α≥", "#+..::==#--xa>"))
+        text = text.translate(TO_ASCII)
     sys.stdout.write("".join(f"{line.rstrip()}\n" for line in text.splitlines()))
 
 
 def literal(text: object, style: str = "") -> "Text":
-    """A user's text, to be shown as typed."""
+    """Wrap a user's text so that it is shown as typed, and cannot steer the terminal.
+
+    Args:
+        text: The text, or any value to write as text.
+        style: A style of rich, such as `bold red`.
+
+    Returns:
+        The text for `show` or for a table's cell, with its control characters spelt out.
+    """
     from rich.text import Text
 
     return Text(printable(str(text)), style)
 
 
 def heading(title: str, details: Iterable[str] = ()) -> "Text":
-    """A report's first line."""
+    """Make a report's first line.
+
+    Args:
+        title: What it begins with, in bold.
+        details: What follows, set apart by dots.
+
+    Returns:
+        The line, for `show`.
+    """
     text = literal("")
     text.append_text(literal(title, "bold"))
     return text.append_text(literal("".join(f" · {detail}" for detail in details)))
 
 
 def new_table(*headers: str, title: str = "") -> "Table":
-    """A table in the house style. A header that begins with `>` is of a column of numbers."""
+    """Make an empty table in the style of svne's reports.
+
+    Args:
+        headers: Each column's header. A leading `>` aligns the column to the right, for numbers.
+            If all are empty, the table has no header row.
+        title: A line above the table.
+
+    Returns:
+        A table of rich, to which the caller adds rows.
+    """
     from rich import box
     from rich.table import Table
 
@@ -69,15 +100,31 @@ def new_table(*headers: str, title: str = "") -> "Table":
 
 
 def bar(value: float, top: float, width: int, margin: float = 0.0) -> "Text":
-    """Solid up to the interval's low end, and shaded across the interval."""
-    low, high = (
-        round(width * min(1, max(0, v / top))) if top > 0 else 0
-        for v in (value - margin, value + margin)
-    )
+    """Draw a value as a horizontal bar.
+
+    Args:
+        value: The value to draw.
+        top: The value that fills the whole width.
+        width: The length of a full bar, in characters.
+        margin: Half the width of the value's interval.
+
+    Returns:
+        A bar that is solid up to the interval's low end, and shaded across the interval.
+    """
+    low = _bar_length(value - margin, top, width)
+    high = _bar_length(value + margin, top, width)
     return literal("█" * low + "▒" * (high - low), "cyan")
 
 
+def _bar_length(value: float, top: float, width: int) -> int:
+    if top > 0:
+        return round(width * min(1, max(0, value / top)))
+    return 0
+
+
 def sparkline(values: list[float]) -> "Text":
-    """A series in one line, scaled to its peak."""
-    top = max(values, default=0.0) or 1.0
-    return literal("".join(BLOCKS[round(7 * max(0, value) / top)] for value in values), "cyan")
+    """Draw a series of `values` in one line, scaled to its peak."""
+    peak = max(values, default=0.0) or 1.0
+    tallest = len(BLOCKS) - 1
+    heights = [round(tallest * max(0, value) / peak) for value in values]
+    return literal("".join(BLOCKS[height] for height in heights), "cyan")

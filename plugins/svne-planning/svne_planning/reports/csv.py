@@ -1,4 +1,4 @@
-"""The tables of `--csv`.
+"""Writes the tables of `--csv`.
 
 Scripts read the columns in Mbit/s and ms, which are the same for any input. Where the planner's own
 file has other units, further columns repeat the amounts in those.
@@ -11,8 +11,7 @@ from pathlib import Path
 from msgspec import UNSET
 
 from svne_framework import InputError
-from svne_framework.batch import write_whole
-from svne_framework.reports import csv_text
+from svne_framework.reports import write_csv
 
 from ..model.results import (
     FileUnit,
@@ -73,8 +72,7 @@ def write_tables(result: PlanResult, folder: str | os.PathLike[str]) -> None:
         if name not in tables:
             _remove_stale_table(Path(folder, name), beginning)
     for name, rows in tables.items():
-        with write_whole(Path(folder, name)) as file:
-            file.write(csv_text(rows).encode())
+        write_csv(Path(folder, name), rows)
 
 
 def _remove_stale_table(path: Path, beginning: bytes) -> None:
@@ -94,25 +92,25 @@ class _Amounts:
     """The columns of a table's amounts of one dimension, which is `bandwidth` or `delay`."""
 
     def __init__(self, result: PlanResult, dimension: str) -> None:
-        self.own_unit: FileUnit = getattr(result.file_units, dimension)
+        self.file_unit: FileUnit = getattr(result.file_units, dimension)
         self._standard_unit = FileUnit(getattr(result.units, dimension), 1.0)
-        self._units_differ = self.own_unit.name != self._standard_unit.name
+        self._units_differ = self.file_unit.name != self._standard_unit.name
 
     def titles(self, *names: str) -> list[str]:
         """Return the titles of the amounts in the standard unit."""
         return [column_title(name, self._standard_unit) for name in names]
 
-    def own_titles(self, *names: str) -> list[str]:
+    def file_unit_titles(self, *names: str) -> list[str]:
         """Return the titles of the amounts in the planner's unit, if that is another one."""
         if not self._units_differ:
             return []
-        return [column_title(name, self.own_unit) for name in names]
+        return [column_title(name, self.file_unit) for name in names]
 
-    def own_values(self, *values: float) -> list[float]:
-        """Return the cells below `own_titles`."""
+    def file_unit_values(self, *values: float) -> list[float]:
+        """Return the cells below `file_unit_titles`."""
         if not self._units_differ:
             return []
-        return [in_unit(value, self.own_unit) for value in values]
+        return [in_unit(value, self.file_unit) for value in values]
 
 
 def _failures(result: PlanResult) -> Rows:
@@ -120,7 +118,7 @@ def _failures(result: PlanResult) -> Rows:
     names = Names(result)
     amounts = ("lost", "bound", "stranded")
     header: list[object] = ["kind", "name", "carried", *bandwidth.titles(*amounts), "bottleneck"]
-    header += ["traffic taken as", *bandwidth.own_titles(*amounts)]
+    header += ["traffic taken as", *bandwidth.file_unit_titles(*amounts)]
     yield [*header, "routing", "utilisation", "matrix", "demands left out of suffering.csv"]
     for failure in result.failures:
         values = (failure.lost, failure.bound, failure.stranded)
@@ -131,7 +129,7 @@ def _failures(result: PlanResult) -> Rows:
             *values,
             "; ".join(names.of_bottleneck(failure)),
             result.directions or "each-way",
-            *bandwidth.own_values(*values),
+            *bandwidth.file_unit_values(*values),
             result.routing,
             utilisation_rank(failure.utilisation),
             failure.matrix,
@@ -146,21 +144,21 @@ def _suffering(result: PlanResult) -> Rows:
         "failure",
         "request",
         *bandwidth.titles("missing"),
-        *bandwidth.own_titles("missing"),
+        *bandwidth.file_unit_titles("missing"),
     ]
     for state in [result.intact, *result.failures]:
         for shortfall in state.requests:
             row: list[object] = [state.kind, state.name, shortfall.request, shortfall.missing]
-            yield [*row, *bandwidth.own_values(shortfall.missing)]
+            yield [*row, *bandwidth.file_unit_values(shortfall.missing)]
 
 
 def _loads(result: PlanResult) -> Rows:
     """Give each link's smaller capacity, and its larger load with nothing down."""
     bandwidth = _Amounts(result, "bandwidth")
     amounts = ("capacity", "load")
-    yield ["link", *bandwidth.titles(*amounts), *bandwidth.own_titles(*amounts)]
+    yield ["link", *bandwidth.titles(*amounts), *bandwidth.file_unit_titles(*amounts)]
     for link, load in zip(result.links, result.loads, strict=True):
-        yield [link.name, link.capacity, load, *bandwidth.own_values(link.capacity, load)]
+        yield [link.name, link.capacity, load, *bandwidth.file_unit_values(link.capacity, load)]
 
 
 def _directions(result: PlanResult) -> Rows:
@@ -194,12 +192,14 @@ def _utilisation(result: PlanResult) -> Rows:
             if link.candidate and position not in added:
                 continue
             ends = [site_names[link.source], site_names[link.target]]
+            if side == 1:
+                ends.reverse()
             peak = worst[position][side]
             yield [
                 network,
                 routing,
                 link.name,
-                *(reversed(ends) if side else ends),
+                *ends,
                 in_unit(link.capacities[side] + added.get(position, 0.0), unit),
                 in_unit(peak.load, unit),
                 utilisation_rank(peak.utilisation),
@@ -227,9 +227,13 @@ def _changes(result: PlanResult, tuning: TuningResult) -> Rows:
     site_names = Names(result).site_names
     yield ["link", "from", "to", "old metric", "new metric"]
     for change in tuning.changes:
-        ends = site_names[change.source], site_names[change.target]
-        metrics = metric_text(change.old), metric_text(change.new)
-        yield [result.links[change.link].name, *ends, *metrics]
+        yield [
+            result.links[change.link].name,
+            site_names[change.source],
+            site_names[change.target],
+            metric_text(change.old),
+            metric_text(change.new),
+        ]
 
 
 def _routes(result: PlanResult) -> Rows:
@@ -244,8 +248,8 @@ def _routes(result: PlanResult) -> Rows:
         "from",
         "to",
         "direction",
-        *bandwidth.own_titles("bandwidth"),
-        *delay.own_titles("delay"),
+        *bandwidth.file_unit_titles("bandwidth"),
+        *delay.file_unit_titles("delay"),
     ]
     for route in result.routes:
         demand = result.demands[route.demand]
@@ -257,18 +261,18 @@ def _routes(result: PlanResult) -> Rows:
             site_names[demand.source],
             site_names[demand.target],
             "one-way" if demand.one_way else "each-way",
-            *bandwidth.own_values(route.bandwidth),
-            *delay.own_values(route.delay),
+            *bandwidth.file_unit_values(route.bandwidth),
+            *delay.file_unit_values(route.delay),
         ]
 
 
 def _purchases(result: PlanResult, upgrade: UpgradeResult) -> Rows:
     bandwidth = _Amounts(result, "bandwidth")
     header: list[object] = ["source", "target", "circuit", "new", *bandwidth.titles("add"), "cost"]
-    yield [*header, *bandwidth.own_titles("add")]
+    yield [*header, *bandwidth.file_unit_titles("add")]
     for link in upgrade.links:
         row: list[object] = [link.source, link.target, link.circuit, link.new, link.add, link.cost]
-        yield [*row, *bandwidth.own_values(link.add)]
+        yield [*row, *bandwidth.file_unit_values(link.add)]
 
 
 def _availability(result: PlanResult, availability: list[RequestAvailability]) -> Rows:
