@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 from . import flags
+from .completion import complete_names
+from .output import print_json
 
 HOOKS = (
     "svne_node_embedders",
@@ -18,7 +20,7 @@ Outcome = tuple[str, str, AssertionError | None]
 
 
 @click.command("check-plugin")
-@click.argument("name", shell_complete=flags.complete_names(*HOOKS))
+@click.argument("name", shell_complete=complete_names(*HOOKS))
 @flags.plugin_option
 @flags.json_option
 @click.pass_context
@@ -47,7 +49,7 @@ def command(ctx: click.Context, name: str, plugins: tuple[str, ...], as_json: bo
     passed = all(failure is None for _, _, failure in outcomes)
     if as_json:
         checked = [_as_dict(outcome) for outcome in outcomes]
-        flags.print_json({"name": name, "passed": passed, "checks": checked})
+        print_json({"name": name, "passed": passed, "checks": checked})
     else:
         from ..reports.checks_report import checks_report
 

@@ -1,10 +1,11 @@
-"""`svne compare`."""
+"""The command `svne compare`."""
 
 from typing import Any
 
 import click
 
 from . import flags
+from .output import print_json
 
 
 @click.command("compare")
@@ -36,7 +37,7 @@ def command(workload: str | None, as_json: bool, timing: bool, **arguments: Any)
     with progress_bar("Runs") as progress:
         comparison = compare(workload, progress=progress, **arguments)
     if as_json:
-        flags.print_json(comparison.to_dict(timing))
+        print_json(comparison.to_dict(timing))
     else:
         from ..reports.comparison_report import comparison_report
 

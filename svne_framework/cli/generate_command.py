@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from . import flags
+from .output import keep_inputs, print_json
 
 
 @click.command("generate")
@@ -27,13 +28,23 @@ def command(scenario: str | None, output: str, settings: dict[str, Any], **argum
 
 
 def write_workload(source: str | None, output: str, as_json: bool, **arguments: Any) -> None:
-    """Load `source` with these `arguments`, save it as `output`, and say what was written."""
+    """Load an input, save it as a workload file, and say what was written.
+
+    Args:
+        source: The input; None for the paper's scenario.
+        output: The file to write.
+        as_json: Whether to say it as JSON.
+        arguments: The further arguments of `load`.
+
+    Raises:
+        InputError: If the input is wrong, or `output` is an input or cannot be written.
+    """
     from ..api import load
     from ..inputs.notes import printable
     from ..inputs.workload_file import save
     from ..reports.numbers import count
 
-    flags.keep_inputs(output, source, arguments)
+    keep_inputs(output, source, arguments)
     workload = load(source, **arguments)
     save(workload, output)
     sizes = {
@@ -43,7 +54,7 @@ def write_workload(source: str | None, output: str, as_json: bool, **arguments: 
         "failure": len(workload.failures),
     }
     if as_json:
-        flags.print_json({"output": output} | {f"{noun}s": size for noun, size in sizes.items()})
+        print_json({"output": output} | {f"{noun}s": size for noun, size in sizes.items()})
     else:
         listed = ", ".join(count(size, noun) for noun, size in sizes.items())
         click.echo(f"Wrote {printable(output)}: {listed}.")

@@ -6,7 +6,7 @@ import os
 import sys
 from collections import Counter
 from importlib import import_module
-from typing import Any, cast
+from typing import Any, NoReturn
 
 import click
 
@@ -26,74 +26,94 @@ SECTIONS = {
 
 
 class Svne(click.Group):
-    """Loads each command on demand, and turns errors into one line and an exit status."""
+    """The group of commands. It loads each on demand, and turns an error into one line."""
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        """Set up the process, and run the command line."""
+        # Once numpy is loaded, this is another program's process, whose settings are not ours.
         if "numpy" not in sys.modules:
             os.environ.update(ONE_THREAD | os.environ)
             # Start-up and the workload make many objects and no cycles: collect seldom.
             gc.set_threshold(200_000)
             atexit.register(gc.freeze)  # nor walk them all once more on the way out
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
+            # A name that the terminal cannot show must not end the report.
             reconfigure(errors="replace")
         return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """Return the names of the host's commands and of the plugins'."""
         return sorted({*COMMANDS, *self._registry(ctx).entries["svne_commands"]})
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        found = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
-        left = {name: command for name, command in found.items() if command and not command.hidden}
-        width = max(map(len, left))
-        for title, names in [*SECTIONS.items(), ("Other commands", tuple(left))]:
-            rows = [
-                (name.ljust(width), left.pop(name).get_short_help_str(formatter.width - 6 - width))
-                for name in names
-                if name in left
-            ]
+        """Write the commands into the help, section by section."""
+        to_list = {}
+        for name in self.list_commands(ctx):
+            command = self.get_command(ctx, name)
+            if command and not command.hidden:
+                to_list[name] = command
+        name_width = max(len(name) for name in to_list)
+        help_width = formatter.width - 6 - name_width
+        sections = SECTIONS | {"Other commands": tuple(to_list)}
+        for title, names in sections.items():
+            rows = []
+            for name in names:
+                if name in to_list:
+                    summary = to_list.pop(name).get_short_help_str(help_width)
+                    rows.append((name.ljust(name_width), summary))
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Load the command of this name and give it `--debug`; return None if there is none."""
+        command: click.Command
         if cmd_name in COMMANDS:
-            found = import_module(f"{__package__}.{cmd_name.replace('-', '_')}_command").command
+            module = import_module(f"{__package__}.{cmd_name.replace('-', '_')}_command")
+            command = module.command
         elif entry := self._registry(ctx).get("svne_commands", cmd_name):
-            found = entry.provided
+            command = entry.provided
         else:
             return None
-        command = cast(click.Command, found)
         has_debug = any(parameter.name == "debug" for parameter in command.params)
         if not has_debug:
             debug_option(command)
         return command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        name = args[0]
-        if not (ctx.resilient_parsing or name.startswith("-") or self.get_command(ctx, name)):
-            from ..standard import KNOWN
+        """Find the command that the arguments name, or explain why there is none."""
+        is_completing = ctx.resilient_parsing
+        typed = args[0]
+        if not is_completing and not typed.startswith("-") and not self.get_command(ctx, typed):
+            self._refuse_unknown_command(ctx, typed)
+        name, command, its_args = super().resolve_command(ctx, args)
+        if command is not None and not is_completing:
+            _refuse_repeated_files(command, its_args, ctx)
+        return name, command, its_args
 
-            if name in KNOWN["svne_commands"]:
-                self._registry(ctx).find("svne_commands", name)
-            raise InputError(f"unknown command {name!r}{suggest(name, self.list_commands(ctx))}")
-        resolved = super().resolve_command(ctx, args)
-        if resolved[1] is not None and not ctx.resilient_parsing:
-            _refuse_repeated_files(resolved[1], resolved[2], ctx)
-        return resolved
+    def _refuse_unknown_command(self, ctx: click.Context, name: str) -> NoReturn:
+        from ..standard import KNOWN
+
+        if name in KNOWN["svne_commands"]:
+            # This raises the error that names the plugin to install.
+            self._registry(ctx).find("svne_commands", name)
+        raise InputError(f"unknown command {name!r}{suggest(name, self.list_commands(ctx))}")
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run the command. Bad input exits 2, any other error of svne 1, and Ctrl-C 130."""
         try:
             return super().invoke(ctx)
         except SvneError as error:
-            status = 2 if isinstance(error, InputError) else 1
-            hint = " (--debug shows the traceback)" if status == 1 else ""
+            is_bad_input = isinstance(error, InputError)
+            hint = ""
             if ctx.meta.get(DEBUG):
                 import traceback
 
                 traceback.print_exception(error)
-                hint = ""
+            elif not is_bad_input:
+                hint = " (--debug shows the traceback)"
             click.echo(f"Error: {printable(str(error))}{hint}", err=True)
-            ctx.exit(status)
+            ctx.exit(2 if is_bad_input else 1)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(130)

@@ -1,10 +1,11 @@
-"""`svne inspect`."""
+"""The command `svne inspect`."""
 
 from typing import Any
 
 import click
 
 from . import flags
+from .output import print_json
 
 
 @click.command("inspect")
@@ -19,11 +20,14 @@ def command(files: tuple[str, ...], as_json: bool, **arguments: Any) -> None:
     """
     from ..inputs.inspection import inspect
 
-    found = [inspect(file, **arguments) for file in files]
+    inspections = [inspect(file, **arguments) for file in files]
     if as_json:
-        flags.print_json(found)
+        print_json(inspections)
     else:
         from ..reports import show
         from ..reports.inspection_report import inspection_report
 
-        show(*(part for each in found for part in inspection_report(each)))
+        parts = []
+        for facts in inspections:
+            parts += inspection_report(facts)
+        show(*parts)

@@ -1,8 +1,9 @@
-"""`svne list-plugins`."""
+"""The command `svne list-plugins`."""
 
 import click
 
 from . import flags
+from .output import print_json
 
 
 @click.command("list-plugins")
@@ -18,7 +19,7 @@ def command(as_json: bool, plugins: tuple[str, ...]) -> None:
 
     listing = catalogue(open_registry(plugins))
     if as_json:
-        flags.print_json(listing)
+        print_json(listing)
     else:
         from ..reports import show
         from ..reports.plugins_report import plugins_report

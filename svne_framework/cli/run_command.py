@@ -1,10 +1,11 @@
-"""`svne run`."""
+"""The command `svne run`."""
 
 from typing import Any
 
 import click
 
 from . import flags
+from .output import keep_inputs, print_json
 
 
 @click.command("run")
@@ -26,11 +27,11 @@ def command(workload: str | None, as_json: bool, timing: bool, **arguments: Any)
     from ..api import run
     from ..reports import progress_bar, show
 
-    flags.keep_inputs(arguments["trace"], workload, arguments)
+    keep_inputs(arguments["trace"], workload, arguments)
     with progress_bar("Requests") as progress:
         result = run(workload, progress=progress, **arguments)
     if as_json:
-        flags.print_json(result.to_dict(timing))
+        print_json(result.to_dict(timing))
     else:
         from ..reports.run_report import run_report
 
