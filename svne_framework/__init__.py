@@ -1,7 +1,7 @@
 """Survivable virtual network embedding: strategies propose, the ledger decides.
 
-Public are the names in `__all__` here and in `toolkit`, `testing`, `readers`, `batch`,
-`reports` and `cli`. They load on first use, so that the command line starts quickly.
+The public names are those in `__all__`, here and in `toolkit`, `testing`, `readers`, `batch`,
+`reports` and `cli`. The names here load on first use, so that the command line starts quickly.
 """
 
 from importlib import import_module
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     )
     from .model.errors import InputError, SolverError, StrategyError, SvneError
     from .simulation.result import Result
+    from .simulation.threads import one_blas_thread
 
 __all__ = [
     "Allocation",
@@ -88,32 +89,37 @@ __all__ = [
     "embed",
     "hookimpl",
     "load",
+    "one_blas_thread",
     "option",
     "run",
     "save",
     "stress",
 ]
 
-# Lightest first: a name is taken from the first of these that has it.
+# A name is taken from the first of these modules that has it. The quickest to import come first.
 _HOMES = (
     "model.errors",
     "hookspecs",
     "model",
     "contract",
     "contract.options",
+    "simulation.threads",
     "simulation.result",
     "inputs.workload_file",
     "api",
     "bundled.whatif.questions",
 )
 
+# Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for home in _HOMES if name in __all__ else ():
-            if value := vars(import_module(f"{__name__}.{home}")).get(name):
-                globals()[name] = value
-                return value
+        if name in __all__:
+            for home in _HOMES:
+                module = import_module(f"{__name__}.{home}")
+                if hasattr(module, name):
+                    globals()[name] = getattr(module, name)
+                    return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from typing import Any
 
 from .batch.comparison import Comparison
-from .batch.jobs import checked_seeds, plan
+from .batch.jobs import Job, checked_seeds, plan
 from .batch.workers import Outcome, available_cores, run_jobs
 from .files.output import write_whole
 from .inputs.ask import Input
@@ -18,6 +18,7 @@ from .registry import Plugin
 from .registry.policy import PolicyName
 from .simulation.result import Result
 from .simulation.simulate import Progress, simulate
+from .simulation.threads import one_blas_thread
 from .standard import BEST, PAPER, open_registry
 
 
@@ -28,18 +29,29 @@ def load(
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[Plugin] = (),
 ) -> Workload:
-    """The workload that `run` would run on for the same source, seed and settings.
+    """Build the workload that `run` would run on for the same source, seed and settings.
 
-    `source` is a workload or topology in any readable format, a scenario file, a network's name
-    or a networkx graph; None is a quick form of the paper's scenario. `settings` are scenario
-    keys, such as `{"failures.gamma": 2}`.
+    Args:
+        source: A workload or topology in any readable format, a scenario file, a network's name
+            or a networkx graph. None is a quick form of the paper's scenario.
+        seed: The seed of all that is drawn.
+        settings: Scenario keys, such as `{"failures.gamma": 2}`.
+        plugins: Further plugins, as files or classes.
+
+    Returns:
+        The network with its requests and failures. What was merged, dropped or drawn is logged.
+
+    Raises:
+        InputError: If a file or an argument is wrong.
     """
     blueprint = open_input(source, settings or {}, open_registry(plugins))
-    workload, notes, *_ = build(blueprint, checked_seeds([seed])[0])
-    report_notes(f"{blueprint.name}: {note}" for note in notes)
-    return workload
+    (seed,) = checked_seeds([seed])
+    built = build(blueprint, seed)
+    report_notes(f"{blueprint.name}: {note}" for note in built.notes)
+    return built.workload
 
 
+@one_blas_thread()
 def run(
     source: Input = None,
     policy: PolicyName | None = None,
@@ -52,9 +64,27 @@ def run(
     trace: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run one policy, such as `"greedy+hybrid"` or `(MyEmbedder, "hybrid")`.
+    """Run one policy on one workload. BLAS has one thread for the length of the call.
 
-    `settings` holds scenario keys and strategies' options. `trace` names a file for every event.
+    Args:
+        source: The workload, or what to build it from, as for `load`.
+        policy: A name such as `"greedy+hybrid"`, which is the default, or its parts with a class
+            among them, such as `(MyEmbedder, "hybrid")`.
+        alpha: The share of each link for primary flows; by default the link embedder's own.
+        paths: The path selector, by name or as a class.
+        seed: The seed of all that is drawn, and of the strategies' random numbers.
+        settings: Scenario keys and strategies' options, as `--set` takes them.
+        plugins: Further plugins, as files or classes.
+        trace: A file to write every event to, as JSON Lines.
+        progress: Is told after each arrival how many of how many requests are done.
+
+    Returns:
+        What the policy earned, and how it used the network.
+
+    Raises:
+        InputError: If a file or an argument is wrong.
+        StrategyError: If a strategy crashes or breaks a rule of the model.
+        SolverError: If a strategy's solver fails.
     """
     (job,) = plan(
         source,
@@ -66,10 +96,13 @@ def run(
         plugins=plugins,
     )
     workload = job.workload()
-    with nullcontext() if trace is None else write_whole(trace) as file:
+    if trace is None:
+        return simulate(workload, job.policy, job.seed, None, progress)
+    with write_whole(trace) as file:
         return simulate(workload, job.policy, job.seed, file, progress)
 
 
+@one_blas_thread()
 def compare(
     source: Input = None,
     policies: Sequence[PolicyName] | None = None,
@@ -83,12 +116,28 @@ def compare(
     bound: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Run policies on identical workloads, in `jobs` processes.
+    """Run several policies on identical workloads. BLAS has one thread for the length of the call.
 
-    By default these are the paper's six and compact+adaptive, as far as they are installed.
-    `bound` adds an upper bound on each workload's revenue.
-    `seeds` is a count or a list: by default three, or one if a file has the requests.
-    `jobs` defaults to all cores, and never changes a figure.
+    Args:
+        source: The workload, or what to build it from, as for `load`.
+        policies: The policies, each as for `run`. By default they are the paper's six and
+            `compact+adaptive`, as far as they are installed.
+        seeds: A count or a list of seeds; by default three, or one if a file has the requests.
+        jobs: The number of processes; by default one for each core. It never changes a figure.
+        alpha: The share of each link for primary flows; by default each link embedder's own.
+        paths: The path selector, by name or as a class.
+        settings: Scenario keys and strategies' options, as `--set` takes them.
+        plugins: Further plugins, as files or classes.
+        bound: Whether to add an upper bound on each workload's revenue.
+        progress: Is told how many of how many runs are done.
+
+    Returns:
+        Each policy's result for each seed.
+
+    Raises:
+        InputError: If a file or an argument is wrong.
+        StrategyError: If a strategy crashes or breaks a rule of the model.
+        SolverError: If a solver fails.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, got {jobs}")
@@ -103,27 +152,40 @@ def compare(
         defaults=(*PAPER, BEST),
     )
     planned[0].workload()  # a fault in the input shows here, once, as do the notes
-    outcomes: Generator[tuple[int, Outcome]]
-    if min(jobs or available_cores(), len(planned)) == 1:
-        outcomes = ((position, job.run()) for position, job in enumerate(planned))
-    else:
-        outcomes = run_jobs(planned, jobs)
-    done: dict[int, Outcome] = {}
-    results: dict[str, list[Result]] = {}
-    with closing(outcomes):
-        # Taken in the planned order, so that the error shown does not depend on timing.
-        for position, job in enumerate(planned):
-            while position not in done:
-                if progress:
-                    progress(len(done), len(planned))
-                done.update([next(outcomes)])
-            if isinstance(outcome := done[position], SvneError):
-                raise outcome
-            results.setdefault(job.policy.name, []).append(outcome)
-    used = list(dict.fromkeys(job.seed for job in planned))
-    blueprint, bounds = planned[0].blueprint, None
+    results = _run_all(planned, jobs, progress)
+
+    blueprint = planned[0].blueprint
+    used_seeds = list(dict.fromkeys(job.seed for job in planned))
+    bounds = None
     if bound:
         from .batch.bound import revenue_bound
 
-        bounds = [revenue_bound(build(blueprint, seed, failures=False).workload) for seed in used]
-    return Comparison(blueprint.name, used, results, bounds)
+        workloads = (build(blueprint, seed, failures=False).workload for seed in used_seeds)
+        bounds = [revenue_bound(workload) for workload in workloads]
+    return Comparison(blueprint.name, used_seeds, results, bounds)
+
+
+def _run_all(
+    planned: list[Job], processes: int | None, progress: Progress | None
+) -> dict[str, list[Result]]:
+    """Run the jobs, here or in worker processes, and return their results by policy."""
+    outcomes: Generator[tuple[int, Outcome]]
+    if min(processes or available_cores(), len(planned)) == 1:
+        outcomes = ((position, job.run()) for position, job in enumerate(planned))
+    else:
+        outcomes = run_jobs(planned, processes)
+    finished: dict[int, Outcome] = {}
+    results: dict[str, list[Result]] = {}
+    with closing(outcomes):
+        # Outcomes are taken in the planned order, so the error shown does not depend on timing.
+        for position, job in enumerate(planned):
+            while position not in finished:
+                if progress:
+                    progress(len(finished), len(planned))
+                finished_position, outcome = next(outcomes)
+                finished[finished_position] = outcome
+            outcome = finished[position]
+            if isinstance(outcome, SvneError):
+                raise outcome
+            results.setdefault(job.policy.name, []).append(outcome)
+    return results

@@ -1,4 +1,8 @@
-"""The hooks. A plugin is a module in the entry-point group `svne` that implements some."""
+"""The hooks through which plugins add strategies, readers, painters and commands.
+
+A plugin is a module in the entry-point group `svne`. It defines functions with some of these
+names, and marks each with `@hookimpl`.
+"""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -18,34 +22,34 @@ hookimpl = pluggy.HookimplMarker("svne")
 
 @hookspec
 def svne_node_embedders() -> "Iterable[type[NodeEmbedder]]":
-    """Classes that place virtual nodes: the NODE of `NODE+LINK+RECOVERY`."""
+    """Return classes that place virtual nodes: the NODE of `NODE+LINK+RECOVERY`."""
 
 
 @hookspec
 def svne_link_embedders() -> "Iterable[type[LinkEmbedder]]":
-    """Classes that route virtual links: the LINK."""
+    """Return classes that route virtual links: the LINK of `NODE+LINK+RECOVERY`."""
 
 
 @hookspec
 def svne_path_selectors() -> "Iterable[type[PathSelector]]":
-    """Classes that offer candidate paths and detours: the values of `--paths`."""
+    """Return classes that offer candidate paths and detours: the values of `--paths`."""
 
 
 @hookspec
 def svne_recovery_policies() -> "Iterable[type[RecoveryPolicy]]":
-    """Classes that react to failures: the RECOVERY."""
+    """Return classes that react to failures: the RECOVERY of `NODE+LINK+RECOVERY`."""
 
 
 @hookspec
 def svne_readers() -> "Iterable[type[Reader]]":
-    """Classes that read a file format: the values of `--format`."""
+    """Return classes that read a file format: the values of `--format`."""
 
 
 @hookspec
 def svne_painters() -> "Iterable[type[Painter]]":
-    """Classes that draw the file of `--picture`."""
+    """Return classes that draw the file of `--picture`."""
 
 
 @hookspec
 def svne_commands() -> "Iterable[click.Command]":
-    """Subcommands of `svne`."""
+    """Return click commands, which become subcommands of `svne`."""

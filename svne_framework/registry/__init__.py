@@ -1,6 +1,6 @@
 """Finds plugins, and looks up what they provide."""
 
-from .entries import Directory, Entry, Plugin, Registry
+from .entries import Directory, Entry, Plugin
 from .hooks import (
     COMMANDS,
     HOST,
@@ -13,6 +13,7 @@ from .hooks import (
     ROLES,
     STRATEGY_HOOKS,
 )
+from .lookup import Registry
 
 __all__ = [
     "COMMANDS",

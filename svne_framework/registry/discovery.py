@@ -1,7 +1,8 @@
-"""Gets strategies out of entry points, modules and files, and checks their shape."""
+"""Finds the installed plugins and the classes in a plugin file, and checks their shape."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
-from importlib import import_module, metadata
+from importlib import metadata
 from inspect import isabstract, signature
 from pathlib import Path
 from types import ModuleType
@@ -11,41 +12,87 @@ from ..contract.options import options_of
 from ..model.errors import InputError
 from .hooks import COMMANDS, HOST, ROLES
 
+# How nearly every build tool begins a distribution's METADATA file.
+USUAL_METADATA = re.compile(r"Metadata-Version: \S+\nName: (\S+)\nVersion: (\S+)\n")
+
 
 class Installed(NamedTuple):
+    """A plugin that is installed, and the function that imports it."""
+
     name: str
     distribution: str
     version: str
     load: Callable[[], object]
 
 
-def installed_plugins(ours: Collection[str]) -> list[Installed]:
-    """Walks the entry points, as pluggy's own loader stops at the first that fails."""
-    found = []
+def installed_plugins(standard_distributions: Collection[str]) -> list[Installed]:
+    """List the plugins in the entry-point group `svne`, without importing any.
+
+    pluggy's own loader is not used, as it stops at the first plugin that fails.
+
+    Args:
+        standard_distributions: The distributions of the project's own plugins.
+
+    Returns:
+        The host's plugins, then the standard ones, then all others. So a third party's plugin
+        never displaces a baseline that has the same name.
+    """
+    plugins = []
     for point in metadata.entry_points(group="svne"):
-        about: Any = point.dist.metadata if point.dist else {"Name": point.name, "Version": ""}
-        distribution, version = about["Name"] or point.name, about["Version"] or ""
-        found.append(Installed(point.name, distribution, version, point.load))
-    # Ours go first, so that a stranger's clash of names never displaces a baseline.
-    return sorted(found, key=lambda row: (row[1] != HOST, row[1] not in ours, row[1], row[0]))
+        distribution, version = _name_and_version(point.dist)
+        plugins.append(Installed(point.name, distribution or point.name, version, point.load))
+
+    def precedence(plugin: Installed) -> tuple[bool, bool, str, str]:
+        is_third_party = plugin.distribution not in standard_distributions
+        return plugin.distribution != HOST, is_third_party, plugin.distribution, plugin.name
+
+    return sorted(plugins, key=precedence)
+
+
+def _name_and_version(distribution: metadata.Distribution | None) -> tuple[str, str]:
+    """Return a distribution's name and version. Each is empty if it is not stated."""
+    if distribution is None:
+        return "", ""
+    # Parsing each plugin's whole file, with its README, would slow every start of `svne`.
+    usual = USUAL_METADATA.match(distribution.read_text("METADATA") or "")
+    if usual:
+        return usual[1], usual[2]
+    fields = distribution.metadata
+    return fields["Name"] or "", fields["Version"] or ""
+
+
+def named_classes_of(module: ModuleType) -> list[type]:
+    """Return the classes that a module defines itself, and that set a `name` of their own."""
+    return [
+        value
+        for value in vars(module).values()
+        if isinstance(value, type) and value.__module__ == module.__name__ and "name" in vars(value)
+    ]
 
 
 def by_role(classes: Iterable[type]) -> list[tuple[str, Any]]:
-    hooks = [hook for hook in ROLES if hook != COMMANDS]
-    return [(h, c) for c in classes for h in hooks if issubclass(c, ROLES[h][1])]
-
-
-def is_named_class_of(module: ModuleType, value: object) -> bool:
-    defined_here = isinstance(value, type) and value.__module__ == module.__name__
-    return defined_here and "name" in vars(value)
+    """Pair each class with every hook whose base class it derives from."""
+    pairs = []
+    for cls in classes:
+        for hook, role in ROLES.items():
+            if hook != COMMANDS and issubclass(cls, role.base):
+                pairs.append((hook, cls))
+    return pairs
 
 
 def check_provided(hook: str, item: Any) -> None:
-    base = ROLES[hook][1]
+    """Check one thing that a plugin lists for a hook.
+
+    Raises:
+        InputError: If it is of the wrong kind, lacks a name or a method, or has a bad option.
+    """
     if hook == COMMANDS:
-        if not isinstance(item, import_module("click").Command):
+        import click
+
+        if not isinstance(item, click.Command):
             raise InputError(f"{hook} must list click commands, not {item!r}")
         return
+    base = ROLES[hook].base
     if not (isinstance(item, type) and issubclass(item, base)):
         raise InputError(f"{hook} must list subclasses of {base.__name__}, not {item!r}")
     name = getattr(item, "name", None)
@@ -54,22 +101,30 @@ def check_provided(hook: str, item: Any) -> None:
     if isabstract(item):
         missing = ", ".join(sorted(vars(item)["__abstractmethods__"]))
         raise InputError(f"{item.__name__} must define {missing}()")
-    for method in base.__abstractmethods__:  # type: ignore[attr-defined]
-        expected = getattr(base, method).__code__
-        names = expected.co_varnames[: expected.co_argcount]
-        try:
-            signature(getattr(item, method)).bind(*names)
-        except TypeError:
-            wanted = f"{item.__name__}.{method}({', '.join(names)})"
-            raise InputError(f"wrong signature: {wanted} is what the host calls") from None
-    options_of(item)
+    for method in vars(base)["__abstractmethods__"]:
+        _check_signature(item, base, method)
+    options_of(item)  # raises if an option is declared wrongly
+
+
+def _check_signature(cls: type, base: type, method: str) -> None:
+    """Check that a class's method can be called with the arguments of the base class's."""
+    code = getattr(base, method).__code__
+    arguments = code.co_varnames[: code.co_argcount]
+    try:
+        signature(getattr(cls, method)).bind(*arguments)
+    except TypeError:
+        call = f"{cls.__name__}.{method}({', '.join(arguments)})"
+        raise InputError(f"wrong signature: {call} is what the host calls") from None
 
 
 def cause_of(error: BaseException, file: str = "") -> str:
+    """Describe why a plugin failed to load, with the line if the error passed through `file`."""
     import traceback
 
     if isinstance(error, InputError):
         return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [f"line {frame.lineno}: " for frame in frames if Path(frame.filename) == Path(file)]
-    return f"{lines[-1] if lines else ''}{type(error).__name__}: {error}"
+    cause = f"{type(error).__name__}: {error}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if Path(frame.filename) == Path(file):
+            return f"line {frame.lineno}: {cause}"
+    return cause

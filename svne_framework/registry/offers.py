@@ -1,4 +1,9 @@
-"""What each plugin offers, and the one pluggy call of each hook over all of them."""
+"""Calls the plugins' hooks in two rounds.
+
+In one pluggy call over all plugins, one exception would end the call for everyone. So each plugin
+is first asked alone, and its answers are recorded. Then pluggy replays the answers of the sound
+plugins together, which applies their order and their wrappers.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from inspect import signature
@@ -14,6 +19,9 @@ from .hooks import ROLES
 Provided = list[tuple[str, Any]]
 """Classes and commands, each with its hook."""
 
+# The arguments of `@hookimpl` that a replay must keep.
+MARKS = ("tryfirst", "trylast", "wrapper", "hookwrapper")
+
 
 class Answer(NamedTuple):
     """One implementation of a hook: what it returned, or else a wrapper around the others."""
@@ -25,7 +33,7 @@ class Answer(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A plugin's answers, and where it came from."""
+    """A plugin's answers to all hooks, and where the plugin came from."""
 
     plugin: str
     distribution: str
@@ -34,84 +42,108 @@ class Offer(NamedTuple):
 
     @property
     def provided(self) -> Provided:
-        """What it lists itself."""
+        """The classes and commands that the plugin lists itself."""
         return [(answer.hook, item) for answer in self.answers for item in answer.items]
 
     @property
     def wraps(self) -> bool:
-        """Whether it may change what others list."""
+        """Whether the plugin may change what others list."""
         return any(answer.wrapper for answer in self.answers)
 
 
 def new_manager() -> pluggy.PluginManager:
-    """A manager that knows the hooks, and has no plugin yet."""
+    """Return a pluggy manager that knows the hooks, and has no plugin yet."""
     manager = pluggy.PluginManager("svne")
     manager.add_hookspecs(hookspecs)
     return manager
 
 
 def ask(plugin: object, manager: pluggy.PluginManager) -> list[Answer] | None:
-    """Call a plugin's hooks apart from all others, so that a fault stays its own.
+    """Call one plugin's hooks apart from all others.
 
-    In pluggy's call one exception would end it for everyone. None if it implements no hook.
+    Args:
+        plugin: The plugin's module.
+        manager: A manager without plugins, which is left so.
+
+    Returns:
+        The plugin's answers, or None if it implements no hook.
+
+    Raises:
+        InputError: If a hook is misspelt, is not marked, takes arguments or returns no list.
     """
-    for name in dir(plugin):
-        marked = manager.parse_hookimpl_opts(plugin, name)
-        if marked is None:
-            if name in ROLES:
-                raise InputError(f"{name} lacks the @hookimpl decorator")
-        elif (hook := marked.get("specname") or name) in ROLES:
-            if (given := signature(getattr(plugin, name))).parameters:
-                raise InputError(f"wrong signature: {name}{given} takes no arguments")
-        elif not marked.get("optionalhook"):
-            raise InputError(f"unknown hook {hook!r}{suggest(hook, ROLES)}")
+    _check_hook_functions(plugin, manager)
+    implementations = []
     try:
         manager.register(plugin)
-        if not (callers := manager.get_hookcallers(plugin)):
+        callers = manager.get_hookcallers(plugin)
+        if not callers:
             return None
-        found = [(c.name, i) for c in callers if c.name in ROLES for i in c.get_hookimpls()[::-1]]
+        for caller in callers:
+            if caller.name in ROLES:
+                for implementation in reversed(caller.get_hookimpls()):  # in the order of calling
+                    implementations.append((caller.name, implementation))
     finally:
         if manager.is_registered(plugin):
             manager.unregister(plugin)
-    answers = []
-    for hook, impl in found:
-        marks = {m: getattr(impl, m) for m in ("tryfirst", "trylast", "wrapper", "hookwrapper")}
-        if impl.wrapper or impl.hookwrapper:
-            answers.append(Answer(hook, (), marks, impl.function))
-        else:
-            answers.append(Answer(hook, _listed(hook, impl.function()), marks))
-    return answers
+    return [_answer_of(hook, implementation) for hook, implementation in implementations]
 
 
 def call_together(offers: Sequence[Offer]) -> Provided:
-    """Each hook's result. Unless marks say otherwise, earlier offers come first."""
+    """Replay the offers through pluggy. Unless marks say otherwise, earlier offers come first."""
     manager = new_manager()
-    for answer in [answer for offer in offers for answer in offer.answers][::-1]:
-        manager.register(_stand_in(answer))  # pluggy calls the last one first
+    answers = [answer for offer in offers for answer in offer.answers]
+    for answer in reversed(answers):  # pluggy calls the last one first
+        manager.register(_replaying_plugin(answer))
     provided = []
     for hook in ROLES:
-        if not isinstance(results := getattr(manager.hook, hook)(), Iterable):
+        results = getattr(manager.hook, hook)()
+        if not isinstance(results, Iterable):
             raise InputError(f"a wrapper of {hook} must return the list of all plugins' lists")
-        provided += [(hook, item) for result in results for item in _listed(hook, result)]
+        for result in results:
+            provided += [(hook, item) for item in _as_list(hook, result)]
     return provided
 
 
-def _stand_in(answer: Answer) -> ModuleType:
-    """A plugin of this one answer."""
+def _check_hook_functions(plugin: object, manager: pluggy.PluginManager) -> None:
+    for name in dir(plugin):
+        marks = manager.parse_hookimpl_opts(plugin, name)
+        if marks is None:
+            if name in ROLES:
+                raise InputError(f"{name} lacks the @hookimpl decorator")
+            continue
+        hook = marks.get("specname") or name
+        if hook in ROLES:
+            declared = signature(getattr(plugin, name))
+            if declared.parameters:
+                raise InputError(f"wrong signature: {name}{declared} takes no arguments")
+        elif not marks.get("optionalhook"):
+            raise InputError(f"unknown hook {hook!r}{suggest(hook, ROLES)}")
+
+
+def _answer_of(hook: str, implementation: pluggy.HookImpl) -> Answer:
+    marks = {mark: getattr(implementation, mark) for mark in MARKS}
+    if implementation.wrapper or implementation.hookwrapper:
+        return Answer(hook, (), marks, implementation.function)
+    return Answer(hook, _as_list(hook, implementation.function()), marks)
+
+
+def _replaying_plugin(answer: Answer) -> ModuleType:
+    """Make a plugin whose one hook gives this answer again."""
 
     def replay() -> list[Any]:
         return list(answer.items)
 
     def wrap() -> Any:
-        return (yield from answer.wrapper()) if answer.wrapper else None
+        assert answer.wrapper is not None
+        return (yield from answer.wrapper())
 
+    function = wrap if answer.wrapper else replay
     plugin = ModuleType(f"answer_{id(answer)}")
-    marked = hookspecs.hookimpl(**answer.marks)(wrap if answer.wrapper else replay)
-    setattr(plugin, answer.hook, marked)
+    setattr(plugin, answer.hook, hookspecs.hookimpl(**answer.marks)(function))
     return plugin
 
 
-def _listed(hook: str, result: object) -> list[Any]:
+def _as_list(hook: str, result: object) -> list[Any]:
     if not isinstance(result, Iterable | None):
         raise InputError(f"{hook} must return a list, not {result!r}")
     return list(result or ())

@@ -1,4 +1,4 @@
-"""Turns a name `NODE+LINK`, and options, into the four strategies of a run."""
+"""Turns a name such as `greedy+hybrid`, and options, into the four strategies of a run."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,8 +8,9 @@ from typing import Any
 
 from ..contract.options import options_of
 from ..model.errors import InputError, suggest
-from .entries import Entry, Registry
+from .entries import Entry
 from .hooks import HOST, LINK, NODE, PATHS, RECOVERY, STRATEGY_HOOKS
+from .lookup import Registry
 
 PolicyName = str | Sequence[str | type]
 """`"NODE+LINK[+RECOVERY]"`, or those parts in a tuple, where a class may stand for its name."""
@@ -17,45 +18,69 @@ PolicyName = str | Sequence[str | type]
 
 @dataclass(frozen=True)
 class Policy:
-    """Which strategies run, and how they are set. A value: each run makes its own instances."""
+    """Which strategies run, and how they are set. Each run makes its own instances of them.
+
+    Attributes:
+        name: The name, as `NODE+LINK` or `NODE+LINK+RECOVERY`.
+        alpha: The share of each link for primary flows.
+        entries: The node embedder, the link embedder, the path selector and the recovery.
+        options: The value of every option of those strategies, by `strategy.option`.
+        host_version: The version of svne-framework.
+    """
 
     name: str
     alpha: float
     entries: tuple[Entry, ...]
-    """In the order of STRATEGY_HOOKS."""
     options: Mapping[str, Any] = field(default_factory=dict)
-    """Every option of those strategies, as `strategy.option`."""
     host_version: str = ""
 
     @property
     def paths(self) -> str:
         """The path selector's name."""
-        return self.entries[2].name
+        return self.entries[STRATEGY_HOOKS.index(PATHS)].name
 
     @property
     def versions(self) -> dict[str, str]:
         """The version of each distribution that takes part."""
-        return {HOST: self.host_version} | {e.distribution: e.version for e in self.entries}
+        versions = {HOST: self.host_version}
+        for entry in self.entries:
+            versions[entry.distribution] = entry.version
+        return versions
 
     def with_options(self, options: Mapping[str, Any]) -> "Policy":
-        """This policy with those of `options` that belong to its strategies."""
-        chosen: dict[str, Any] = {}
+        """Set the options of this policy's strategies.
+
+        Args:
+            options: Values by `strategy.option`. Those of other strategies are ignored.
+
+        Returns:
+            A new policy, in which each option that is not given has its default.
+
+        Raises:
+            InputError: If a value is not allowed, or two strategies disagree on a shared default.
+        """
+        values: dict[str, Any] = {}
         for entry in self.entries:
-            for key, spec in options_of(entry.provided).items():
-                name = f"{entry.name}.{key}"
+            for option_name, option in options_of(entry.provided).items():
+                key = f"{entry.name}.{option_name}"
                 try:
-                    value = spec.parse(options[name]) if name in options else spec.default
+                    value = option.parse(options[key]) if key in options else option.default
                 except ValueError as error:
-                    raise InputError(f"{name}: {error}") from None
-                if chosen.setdefault(name, value) != value:
+                    raise InputError(f"{key}: {error}") from None
+                if values.setdefault(key, value) != value:
                     cause = "two strategies of one name share this option, with different defaults"
-                    raise InputError(f"{name}: {cause}; give them the same, or set it")
-        return replace(self, options=chosen)
+                    raise InputError(f"{key}: {cause}; give them the same, or set it")
+        return replace(self, options=values)
 
 
 def classes_in(names: Iterable[object]) -> list[type]:
-    """The classes that stand in policy names, which a registry must be told of."""
-    parts = [p for name in names for p in (name if isinstance(name, list | tuple) else [name])]
+    """Return the classes that stand in these policy names, which a registry must be told of."""
+    parts: list[object] = []
+    for name in names:
+        if isinstance(name, list | tuple):
+            parts.extend(name)
+        else:
+            parts.append(name)
     return [part for part in parts if isinstance(part, type)]
 
 
@@ -68,73 +93,111 @@ def resolve(
     options: Mapping[str, Any] | None = None,
     other_keys: Iterable[str] = (),
 ) -> list[Policy]:
-    """The policies of one command. An unknown option is an error, which may name `other_keys`."""
+    """Look up the policies of one command.
+
+    Args:
+        names: The policies' names.
+        registry: Where to look for their strategies.
+        alpha: The share of each link for primary flows; by default each link embedder's own.
+        paths: The path selector.
+        options: Values by `strategy.option`. Each must belong to at least one of the policies.
+        other_keys: Further valid settings, which an error may suggest for a misspelt option.
+
+    Returns:
+        A policy for each name.
+
+    Raises:
+        InputError: If a name, an option or `alpha` is wrong.
+    """
     if alpha is not None and not (isinstance(alpha, int | float) and 0 <= alpha <= 1):
         raise InputError(f"alpha must be from 0 to 1, got {alpha!r}")
-    policies = [_resolve(n, registry, alpha, paths).with_options(options or {}) for n in names]
-    known = {key for policy in policies for key in policy.options}
-    for key in options or {}:
-        if key not in known:
-            raise InputError(_unknown_option(key, policies, registry, other_keys))
+    options = options or {}
+    policies = [_look_up(name, registry, alpha, paths).with_options(options) for name in names]
+    known_keys = {key for policy in policies for key in policy.options}
+    for key in options:
+        if key not in known_keys:
+            raise InputError(_why_unknown(key, policies, registry, other_keys))
     return policies
 
 
 def installed(names: Iterable[str], registry: Registry) -> list[str]:
-    """Those of these `NODE+LINK` policies whose strategies are there."""
-    return [name for name in names if all(map(registry.get, (NODE, LINK), name.split("+")))]
+    """Return those of these `NODE+LINK` policies whose two embedders are installed."""
+    available = []
+    for name in names:
+        parts = zip((NODE, LINK), name.split("+"), strict=False)
+        if all(registry.get(hook, part) for hook, part in parts):
+            available.append(name)
+    return available
 
 
-def _resolve(
+def _look_up(
     name: PolicyName, registry: Registry, alpha: float | None, paths: str | type
 ) -> Policy:
-    if isinstance(name, str) and name.lower().startswith("svne-") and "+" not in name:
-        parts = list(name.lower().removeprefix("svne-").rsplit("-", 1))
-    elif isinstance(name, str):
-        parts = [part.strip() for part in name.split("+")]
-    else:
-        parts = [_name_of(part) for part in (name if isinstance(name, Sequence) else [name])]
+    parts = _parts_of(name)
+    full_name = "+".join(parts)
     if len(parts) not in (2, 3):
         raise InputError(
-            f"policy {'+'.join(parts)!r}: write NODE+LINK or NODE+LINK+RECOVERY, "
+            f"policy {full_name!r}: write NODE+LINK or NODE+LINK+RECOVERY, "
             f"such as {registry.directory.example}; `svne list-plugins` shows the names"
         )
-    found, causes = [], []
+    entries = {}
+    faults = []  # all of them, so that one message names everything to install
     for hook, part in zip((NODE, LINK, RECOVERY), parts, strict=False):
         try:
-            found.append(registry.find(hook, part))
+            entries[hook] = registry.find(hook, part)
         except InputError as error:
-            causes.append(str(error))
-    if causes:
-        raise InputError(f"policy {'+'.join(parts)!r}: {'; and '.join(causes)}")
-    node, link = found[:2]
-    recovery = found[2] if found[2:] else registry.find(RECOVERY, link.provided.default_recovery)
+            faults.append(str(error))
+    if faults:
+        raise InputError(f"policy {full_name!r}: {'; and '.join(faults)}")
+
+    link_embedder = entries[LINK].provided
+    if RECOVERY not in entries:
+        entries[RECOVERY] = registry.find(RECOVERY, link_embedder.default_recovery)
+    entries[PATHS] = registry.find(PATHS, _name_of(paths))
     return Policy(
-        "+".join(parts),
-        float(link.provided.default_alpha if alpha is None else alpha),
-        (node, link, registry.find(PATHS, _name_of(paths)), recovery),
+        name=full_name,
+        alpha=float(link_embedder.default_alpha if alpha is None else alpha),
+        entries=tuple(entries[hook] for hook in STRATEGY_HOOKS),
         host_version=_host_version(),
     )
 
 
-def _name_of(part: Any) -> str:
-    if not isinstance(part, str | type):
-        raise InputError(f"name a strategy or pass its class, not {part!r}")
-    return part if isinstance(part, str) else str(vars(part).get("name", part.__name__))
+def _parts_of(name: PolicyName) -> list[str]:
+    """Return the names of the strategies in a policy's name."""
+    if isinstance(name, str):
+        if name.lower().startswith("svne-") and "+" not in name:
+            # The paper's spelling, such as SVNE-Greedy-Hybrid.
+            return name.lower().removeprefix("svne-").rsplit("-", 1)
+        return [part.strip() for part in name.split("+")]
+    if isinstance(name, Sequence):
+        return [_name_of(part) for part in name]
+    return [_name_of(name)]
 
 
-def _unknown_option(
-    key: str, policies: list[Policy], registry: Registry, others: Iterable[str]
+def _name_of(strategy: object) -> str:
+    if isinstance(strategy, str):
+        return strategy
+    if isinstance(strategy, type):
+        return str(vars(strategy).get("name", strategy.__name__))
+    raise InputError(f"name a strategy or pass its class, not {strategy!r}")
+
+
+def _why_unknown(
+    key: str, policies: list[Policy], registry: Registry, other_keys: Iterable[str]
 ) -> str:
-    owner, _, option = key.partition(".")
-    known = sorted({name for policy in policies for name in policy.options})
-    if any(entry.name == owner for policy in policies for entry in policy.entries):
-        own = [name for name in known if name.startswith(f"{owner}.")]
-        return f"{key}: {owner} has no option {option!r}{suggest(key, own)}"
-    if any(owner in registry.entries[hook] for hook in STRATEGY_HOOKS):
-        return f"{key}: {owner} is not part of {', '.join(p.name for p in policies)}"
+    """Return the message for a setting that is no option of any of these policies."""
+    strategy, _, option = key.partition(".")
+    known_keys = sorted({known for policy in policies for known in policy.options})
+    running = {entry.name for policy in policies for entry in policy.entries}
+    if strategy in running:
+        its_keys = [known for known in known_keys if known.startswith(f"{strategy}.")]
+        return f"{key}: {strategy} has no option {option!r}{suggest(key, its_keys)}"
+    if any(strategy in registry.entries[hook] for hook in STRATEGY_HOOKS):
+        policy_names = ", ".join(policy.name for policy in policies)
+        return f"{key}: {strategy} is not part of {policy_names}"
     if key in ("alpha", "seed"):
         return f"{key} is not a setting; use --{key}"
-    return f"unknown setting {key!r}{suggest(key, [*known, *others])}"
+    return f"unknown setting {key!r}{suggest(key, [*known_keys, *other_keys])}"
 
 
 @cache

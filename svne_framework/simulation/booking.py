@@ -1,73 +1,37 @@
-"""Checks one allocation against the model, and turns it into the loads it puts on the network."""
+"""Checks one allocation against the model, and turns it into the loads it puts on the network.
+
+Every flow of every request passes through here, and again at each failure that hits it. So the
+checks of one flow stand in one loop, and `compress(count(), map(...))` picks positions out of a
+list without a loop in Python.
+"""
 
 import math
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain, compress, count
-from typing import NamedTuple
 
 import numpy as np
 
 from ..contract import Floats, Ints, Network
 from ..model import Allocation, Detour, Flow, Placement, Request
 from ..model.values import SLACK
-
-
-class ViolationError(Exception):
-    """A proposal breaks a rule of the model."""
-
-
-class ResourceError(ViolationError):
-    """It overbooks a resource other than CPU and bandwidth."""
-
-
-class Loads(NamedTuple):
-    """Amounts by row of the ledger; see `LoadRows`."""
-
-    rows: Ints
-    rounded: Floats
-    amounts: Floats
-
-
-class Reservation(NamedTuple):
-    """An allocation without its detours, which is the part that a failure seldom changes."""
-
-    ends: list[tuple[int, int]]
-    routes: list[tuple[int, ...]]
-    """The links of each flow."""
-    links: frozenset[int]
-    loads: Loads
-    primary: list[float]
-    """Each virtual link's primary bandwidth."""
-    standby: dict[int, float]
-    unmet: list[int]
-    """The virtual links whose primary flows do not add up to their bandwidth."""
-    known_crossings: dict[int, list[int]]
-
-    def crossing(self, down: frozenset[int]) -> list[int]:
-        """The positions of the flows over these links. Kept, as one failure asks several times."""
-        found: list[int] = []
-        for link in down & self.links:
-            if link not in self.known_crossings:
-                own = [position for position, route in enumerate(self.routes) if link in route]
-                self.known_crossings[link] = own
-            found += self.known_crossings[link]
-        return sorted(set(found)) if found[1:] else found
-
-
-class Booking(NamedTuple):
-    """A valid allocation."""
-
-    request: Request
-    allocation: Allocation
-    plain: Reservation
-    links: frozenset[int]
-    """Every link under a flow or a detour."""
-    detours: Loads | None
+from .reservation import Booking, Loads, Reservation, ViolationError
 
 
 def check_placement(network: Network, request: Request, proposal: Iterable[int]) -> Placement:
-    """Distinct hosts, one a virtual node, each within its bounds."""
+    """Check that each virtual node has a host of its own, within its bounds.
+
+    Args:
+        network: The substrate network.
+        request: The request to place.
+        proposal: A host's position for each virtual node.
+
+    Returns:
+        The hosts as a tuple of plain integers.
+
+    Raises:
+        ViolationError: If the placement breaks a rule.
+    """
     try:
         hosts = tuple(map(operator.index, proposal))
     except TypeError:
@@ -80,13 +44,14 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
     if len(set(hosts)) < len(hosts):
         raise ViolationError("two virtual nodes share a host")
     allowed = network.allowed(request)
-    for row, host in enumerate(hosts):
+    for virtual_node, host in enumerate(hosts):
         if not 0 <= host < len(network.ids):
             raise ViolationError(f"there is no node at position {host}")
-        if not allowed.item(row, host):
+        if not allowed.item(virtual_node, host):
+            name = request.nodes[virtual_node].id
             raise ViolationError(
                 f"host {network.ids[host]!r} is outside the location bound or the candidates "
-                f"of virtual node {request.nodes[row].id!r}; choose from view.eligible(request)"
+                f"of virtual node {name!r}; choose from view.eligible(request)"
             )
     return hosts
 
@@ -94,13 +59,28 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
 def make_booking(
     network: Network, request: Request, hosts: Placement, flows: Iterable[Flow]
 ) -> Booking:
-    """Check an admission's flows between checked hosts. They must meet each link exactly."""
-    booking = _booked(network, request, hosts, list(flows), None)
-    if booking.plain.unmet:
-        link = request.links[index := booking.plain.unmet[0]]
+    """Check the flows of a new request, which must give each virtual link exactly its bandwidth.
+
+    Args:
+        network: The substrate network.
+        request: The request to admit.
+        hosts: Its placement, which `check_placement` has passed.
+        flows: The link embedder's proposal.
+
+    Returns:
+        The booking. Whether the network has room for it is for the ledger to say.
+
+    Raises:
+        ViolationError: If a flow breaks a rule.
+    """
+    booking = _book_flows(network, request, hosts, list(flows), None)
+    reservation = booking.reservation
+    if reservation.unmet:
+        index = reservation.unmet[0]
+        link = request.links[index]
         raise ViolationError(
             f"virtual link {index} ({link.source}–{link.target}) gets "
-            f"{booking.plain.primary[index]:g} of its bandwidth {link.bandwidth:g}"
+            f"{reservation.primary[index]:g} of its bandwidth {link.bandwidth:g}"
         )
     return booking
 
@@ -108,114 +88,181 @@ def make_booking(
 def rebook(
     network: Network, request: Request, old: Booking | None, allocation: Allocation
 ) -> Booking:
-    """Check a recovery's allocation. On the same hosts, only what differs is checked anew."""
+    """Check a recovery's allocation. On the same hosts, only the flows that differ are checked.
+
+    Args:
+        network: The substrate network.
+        request: The request to change.
+        old: What the request holds now, if anything.
+        allocation: The recovery's proposal. It may leave virtual links short of bandwidth.
+
+    Returns:
+        The booking that would replace `old`.
+
+    Raises:
+        ViolationError: If the allocation breaks a rule.
+    """
     if not isinstance(allocation, Allocation):
         raise ViolationError(f"expected an Allocation or None, not {allocation!r:.60}")
-    hosts, flows = allocation.hosts, list(allocation.flows)
-    if not old or hosts is not old.allocation.hosts:
-        return _booked(network, request, check_placement(network, request, hosts), flows, None)
-    if len(flows) == len(before := old.allocation.flows):
-        for position in _differing(flows, before):
-            flow, was = flows[position], before[position]
-            if type(flow) is not Flow or flow.with_detours(was.detours) != was:
-                break
-            flows[position] = _copied(was.with_detours(flow.detours))
-        else:
-            return _with_detours(network, request, Allocation(hosts, tuple(flows)), old.plain)
-    return _booked(network, request, hosts, flows, old)
+    hosts = allocation.hosts
+    flows = list(allocation.flows)
+    if old is None or hosts is not old.allocation.hosts:
+        hosts = check_placement(network, request, hosts)
+        return _book_flows(network, request, hosts, flows, None)
+
+    old_flows = old.allocation.flows
+    if len(flows) != len(old_flows):
+        return _book_flows(network, request, hosts, flows, old)
+    for position in _changed_positions(flows, old_flows):
+        flow = flows[position]
+        old_flow = old_flows[position]
+        if type(flow) is not Flow or flow.with_detours(old_flow.detours) != old_flow:
+            return _book_flows(network, request, hosts, flows, old)
+        flows[position] = _immutable_copy(old_flow.with_detours(flow.detours))
+    # Only detours differ, so the old reservation still holds.
+    return _book_detours(network, request, Allocation(hosts, tuple(flows)), old.reservation)
 
 
-def _differing(flows: list[Flow], before: tuple[Flow, ...]) -> list[int]:
-    changed = compress(count(), map(operator.is_not, flows, before))
-    return [*changed, *range(len(before), len(flows))]
+def _changed_positions(flows: list[Flow], old_flows: tuple[Flow, ...]) -> list[int]:
+    """Return the positions at which `flows` has another object than `old_flows`, or a new one."""
+    replaced = compress(count(), map(operator.is_not, flows, old_flows))
+    added = range(len(old_flows), len(flows))
+    return [*replaced, *added]
 
 
-def _booked(
+def _book_flows(
     network: Network, request: Request, hosts: Placement, flows: list[Flow], old: Booking | None
 ) -> Booking:
-    ends, virtual_links = old.plain.ends if old else request.ends(hosts), request.links
-    routes, links_of = old.plain.routes[: len(flows)] if old else [], network.cached_links_of
+    """Check the flows, except those that `old` has already, and work out all their loads."""
+    unchecked: Sequence[int]
+    if old is None:
+        ends = request.ends(hosts)
+        routes = []
+        unchecked = range(len(flows))
+    else:
+        ends = old.reservation.ends
+        routes = old.reservation.routes[: len(flows)]
+        unchecked = _changed_positions(flows, old.allocation.flows)
     routes += [()] * (len(flows) - len(routes))
     try:
-        for position in _differing(flows, old.allocation.flows) if old else range(len(flows)):
-            if type(flow := flows[position]) is not Flow:
-                raise ViolationError(f"expected a Flow, not {flow!r:.60}")
-            index, path, bandwidth = flow.link, flow.path, flow.bandwidth
-            if type(path) is not tuple or type(bandwidth) is not float or flow.detours != ():
-                flow = flows[position] = _copied(flow)
-                path, bandwidth = flow.path, flow.bandwidth
-            if not 0 <= index < len(ends):
-                raise ViolationError(f"the request has no virtual link {index}")
-            if not 0 <= bandwidth < math.inf:
-                raise ViolationError(f"a flow of virtual link {index} has bandwidth {bandwidth}")
-            routes[position], bound = links_of(path), virtual_links[index].max_delay
-            if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
-                raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
-            if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
-                raise ViolationError(f"path {path} exceeds the max_delay of virtual link {index}")
+        _check_flows(network, request, ends, unchecked, flows, routes)
     except (ValueError, TypeError, AttributeError) as error:
         raise ViolationError(f"malformed flow: {error}") from None
-    given = [0.0] * len(ends)
+
+    primary, standby = _bandwidth_by_role(request, flows)
+    if not request.splittable:
+        _check_unsplit(flows)
+    wanted = [link.bandwidth for link in request.links]
+    inexact = compress(count(), map(operator.ne, primary, wanted))
+    unmet = [
+        index
+        for index in inexact
+        if abs(primary[index] - wanted[index]) > SLACK * max(1.0, wanted[index])
+    ]
+    hops = list(chain.from_iterable(routes))
+    loads = _loads_of_flows(network, request, hosts, flows, routes, hops, bool(standby))
+    reservation = Reservation(ends, routes, frozenset(hops), loads, primary, standby, unmet, {})
+    return _book_detours(network, request, Allocation(hosts, tuple(flows)), reservation)
+
+
+def _check_flows(
+    network: Network,
+    request: Request,
+    ends: list[tuple[int, int]],
+    positions: Sequence[int],
+    flows: list[Flow],
+    routes: list[tuple[int, ...]],
+) -> None:
+    """Check the flows at these positions, make them immutable, and fill in their `routes`."""
+    virtual_links = request.links
+    links_of = network.cached_links_of
+    for position in positions:
+        flow = flows[position]
+        if type(flow) is not Flow:
+            raise ViolationError(f"expected a Flow, not {flow!r:.60}")
+        if type(flow.path) is not tuple or type(flow.bandwidth) is not float or flow.detours != ():
+            flow = _immutable_copy(flow)
+            flows[position] = flow
+        index = flow.link
+        path = flow.path
+        if not 0 <= index < len(ends):
+            raise ViolationError(f"the request has no virtual link {index}")
+        if not 0 <= flow.bandwidth < math.inf:
+            raise ViolationError(f"a flow of virtual link {index} has bandwidth {flow.bandwidth}")
+        routes[position] = links_of(path)
+        bound = virtual_links[index].max_delay
+        if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
+            raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
+        if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
+            raise ViolationError(f"path {path} exceeds the max_delay of virtual link {index}")
+
+
+def _bandwidth_by_role(request: Request, flows: list[Flow]) -> tuple[list[float], dict[int, float]]:
+    """Return what the primary flows and what the backup flows give each virtual link."""
+    primary = [0.0] * len(request.links)
     standby: dict[int, float] = {}
     for flow in flows:
         if flow.role == "primary":
-            given[flow.link] += flow.bandwidth
+            primary[flow.link] += flow.bandwidth
         elif flow.role == "backup":
             standby[flow.link] = standby.get(flow.link, 0.0) + flow.bandwidth
         else:
             raise ViolationError(f"a flow's role is 'primary' or 'backup', not {flow.role!r}")
-    served = () if request.splittable else [f.link for f in flows if f.role == "primary"]
-    if len(set(served)) < len(served):
+    return primary, standby
+
+
+def _check_unsplit(flows: list[Flow]) -> None:
+    served_links = [flow.link for flow in flows if flow.role == "primary"]
+    if len(set(served_links)) < len(served_links):
         raise ViolationError("it splits a link of a request whose `splittable` is false")
-    wanted = [link.bandwidth for link in virtual_links]
-    unmet = [
-        index
-        for index in compress(count(), map(operator.ne, given, wanted))
-        if abs(given[index] - wanted[index]) > SLACK * max(1.0, wanted[index])
-    ]
-    # The hosts come first, as entries of one row each.
-    layout, links = network.rows, [*chain.from_iterable(routes)]
-    seats, demands = layout.hosted(request, hosts)
-    rows, lengths = np.array(seats + links, np.intp), [1] * len(seats) + [*map(len, routes)]
-    rows[len(seats) :] += layout.primary.start
-    if standby:
-        stands_by = np.repeat([False] * len(seats) + [f.role == "backup" for f in flows], lengths)
-        rows[stands_by] += layout.backup.start - layout.primary.start
-    amounts = np.array(demands + [flow.bandwidth for flow in flows], float).repeat(lengths)
-    loads = _loads(network, rows, amounts)
-    plain = Reservation(ends, routes, frozenset(links), loads, given, standby, unmet, {})
-    return _with_detours(network, request, Allocation(hosts, tuple(flows)), plain)
 
 
-def _with_detours(
-    network: Network, request: Request, allocation: Allocation, plain: Reservation
+def _loads_of_flows(
+    network: Network,
+    request: Request,
+    hosts: Placement,
+    flows: list[Flow],
+    routes: list[tuple[int, ...]],
+    hops: list[int],
+    has_standby: bool,
+) -> Loads:
+    """Return a load for each demand on a host, and then one for each hop of each flow."""
+    layout = network.rows
+    host_rows, host_demands = layout.hosted(request, hosts)
+    rows = np.array(host_rows + hops, np.intp)
+    rows[len(host_rows) :] += layout.primary.start
+    # A demand on a host loads one row, and a flow loads as many rows as it has hops.
+    repeats = [1] * len(host_rows) + list(map(len, routes))
+    if has_standby:
+        is_backup = [False] * len(host_rows) + [flow.role == "backup" for flow in flows]
+        rows[np.repeat(is_backup, repeats)] += layout.backup.start - layout.primary.start
+    amounts = np.array(host_demands + [flow.bandwidth for flow in flows], float)
+    return _rounded_loads(network, rows, amounts.repeat(repeats))
+
+
+def _book_detours(
+    network: Network, request: Request, allocation: Allocation, reservation: Reservation
 ) -> Booking:
-    links: list[int] = []
-    widths: list[float] = []
+    """Check the allocation's detours, and complete its booking with their loads."""
+    hops: list[int] = []
+    bandwidths: list[float] = []
     flows = allocation.flows
-    for position in compress(count(), map(operator.attrgetter("detours"), flows)):
+    with_detours = compress(count(), map(operator.attrgetter("detours"), flows))
+    for position in with_detours:
         for detour in flows[position].detours:
-            links += (own := _check_detour(network, detour, plain.routes[position]))
-            widths += [detour.bandwidth] * len(own)
-    if not links:
-        return Booking(request, allocation, plain, plain.links, None)
-    first_backup = network.rows.backup.start
-    detours = _loads(network, np.array([first_backup + link for link in links]), np.array(widths))
-    return Booking(request, allocation, plain, plain.links.union(links), detours)
-
-
-def _loads(network: Network, rows: Ints, amounts: Floats) -> Loads:
-    rounder = network.rows.rounder[rows]
-    return Loads(rows, (amounts + rounder) - rounder, amounts)
-
-
-def _copied(flow: Flow) -> Flow:
-    """The flow in immutable parts, so that its author cannot change it once it is booked."""
-    detours = tuple([Detour(d.around, tuple(d.path), float(d.bandwidth)) for d in flow.detours])
-    return Flow(flow.link, tuple(flow.path), float(flow.bandwidth), flow.role, detours)
+            detour_links = _check_detour(network, detour, reservation.routes[position])
+            hops += detour_links
+            bandwidths += [detour.bandwidth] * len(detour_links)
+    if not hops:
+        return Booking(request, allocation, reservation, reservation.links, None)
+    first_backup_row = network.rows.backup.start
+    rows = np.array([first_backup_row + link for link in hops])
+    loads = _rounded_loads(network, rows, np.array(bandwidths))
+    return Booking(request, allocation, reservation, reservation.links.union(hops), loads)
 
 
 def _check_detour(network: Network, detour: Detour, route: tuple[int, ...]) -> tuple[int, ...]:
+    """Check that a detour joins the ends of a link on its flow's route, and return its links."""
     try:
         links = network.cached_links_of(detour.path)
     except ValueError as error:
@@ -228,3 +275,18 @@ def _check_detour(network: Network, detour: Detour, route: tuple[int, ...]) -> t
     if not 0 <= detour.bandwidth < math.inf:
         raise ViolationError(f"a detour has bandwidth {detour.bandwidth}")
     return links
+
+
+def _rounded_loads(network: Network, rows: Ints, amounts: Floats) -> Loads:
+    # Adding and subtracting a large power of two rounds to the grid of `LoadRows.rounder`.
+    rounder = network.rows.rounder[rows]
+    return Loads(rows, (amounts + rounder) - rounder, amounts)
+
+
+def _immutable_copy(flow: Flow) -> Flow:
+    """Return the flow in immutable parts, so that its author cannot change it once it is booked."""
+    detours = [
+        Detour(detour.around, tuple(detour.path), float(detour.bandwidth))
+        for detour in flow.detours
+    ]
+    return Flow(flow.link, tuple(flow.path), float(flow.bandwidth), flow.role, tuple(detours))

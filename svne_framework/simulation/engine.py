@@ -11,13 +11,15 @@ from typing import NamedTuple, Self
 from ..contract import Event, Network, Paths, Rejection, View
 from ..model import Embedding, Failure, Placement, Request, Workload
 from ..registry.policy import Policy
-from .booking import Booking
 from .ledger import Ledger
 from .provider import Choice, Provider
+from .reservation import Booking
 
 # The order of events at equal times; file order breaks the remaining ties.
 REPAIR, DEPARTURE, FAILURE, ARRIVAL = range(4)
 KINDS = ("repair", "departure", "failure", "arrival")
+# The index of a step whose request or failure was given from outside the workload.
+NOT_IN_WORKLOAD = -1
 
 
 class Hit(NamedTuple):
@@ -30,7 +32,20 @@ class Hit(NamedTuple):
 
 @dataclass(slots=True)
 class Step:
-    """What one event did. `index` is the request's or the failure's position in the workload."""
+    """What one event did.
+
+    Attributes:
+        time: The simulated time.
+        kind: `arrival`, `departure`, `failure` or `repair`.
+        index: The position of the request or the failure in the workload.
+        changes: By request id, the booking that an admission or a recovery made. None stands for
+            an eviction.
+        affected: The ids of the requests that ran on what has failed or been repaired.
+        rejection: Why an arriving request was refused, if it was.
+        tried: The first placement of a request that was refused.
+        hits: The traffic that a failure hit, request by request.
+        response_time: The CPU seconds that the recovery took at a failure.
+    """
 
     time: float
     kind: str
@@ -39,25 +54,37 @@ class Step:
     affected: tuple[str, ...] = ()
     rejection: Rejection | None = None
     tried: Placement | None = None
-    """The first placement of a request that was refused."""
     hits: tuple[Hit, ...] = ()
     response_time: float = 0.0
 
 
 class Engine:
-    """One run in progress, for whoever steps it from outside."""
+    """One run in progress, which the caller advances event by event.
+
+    Whatever calls a strategy raises StrategyError if the strategy crashes or breaks a rule, and
+    SolverError if its solver fails.
+
+    Args:
+        workload: The network, its requests and its failures.
+        policy: The strategies that embed and recover.
+        seed: The seed of the strategies' random numbers.
+    """
 
     def __init__(self, workload: Workload, policy: Policy, seed: int) -> None:
         self.workload = workload
         self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
         self.provider = Provider(policy, seed)
-        self._queue = [(r.arrival, ARRIVAL, index) for index, r in enumerate(workload.requests)]
-        self._queue += [(f.time, FAILURE, index) for index, f in enumerate(workload.failures)]
+        # A heap of (time, kind, index). Departures and repairs join it as the run goes on.
+        self._queue: list[tuple[float, int, int]] = []
+        for index, request in enumerate(workload.requests):
+            self._queue.append((request.arrival, ARRIVAL, index))
+        for index, failure in enumerate(workload.failures):
+            self._queue.append((failure.time, FAILURE, index))
         heapq.heapify(self._queue)
 
     @property
     def view(self) -> View:
-        """What a strategy would see now."""
+        """The network as a strategy would see it now."""
         return self.provider.view(self.ledger)
 
     @property
@@ -67,77 +94,126 @@ class Engine:
         return self.provider.paths
 
     def fork(self, backup_quota: bool = True) -> Self:
-        """A copy of the run as it stands. Without its `backup_quota`, all that is free is room."""
-        twin = copy.copy(self)
-        twin._queue = self._queue.copy()
-        twin.ledger, twin.provider = self.ledger.copy(), self.provider.fork(self.ledger.time)
+        """Copy the run as it stands, to try something without changing the original.
+
+        Args:
+            backup_quota: If false, backups in the copy may use all bandwidth that is free.
+
+        Returns:
+            An independent engine, whose strategies remember what these do.
+        """
+        forked = copy.copy(self)
+        forked._queue = self._queue.copy()
+        forked.ledger = self.ledger.copy()
+        forked.provider = self.provider.fork(self.ledger.time)
         if not backup_quota:
-            twin.ledger.backup_quota = twin.ledger.network.bandwidth
-        return twin
+            forked.ledger.backup_quota = forked.ledger.network.bandwidth
+        return forked
 
     def steps(self, until: float = math.inf) -> Iterator[Step]:
-        """Play every event up to and including time `until`."""
+        """Play every event up to and including the time `until`, and yield what each did."""
         while self._queue and self._queue[0][0] <= until:
             yield self.play_next()
         if math.isfinite(until):
             self.ledger.time = until
 
     def next_event(self) -> tuple[str, int] | None:
-        """Its kind and index, if any is left."""
-        return (KINDS[self._queue[0][1]], self._queue[0][2]) if self._queue else None
+        """Return the kind and the index of the next event, or None if none is left."""
+        if not self._queue:
+            return None
+        _, kind, index = self._queue[0]
+        return KINDS[kind], index
 
     def play_next(self, choice: Choice = None) -> Step:
-        """If it is an arrival, `choice` stands in for the node embedder."""
-        requests, failures, queue = self.workload.requests, self.workload.failures, self._queue
-        self.ledger.time, kind, index = heapq.heappop(queue)
-        step = Step(self.ledger.time, KINDS[kind], index)
+        """Play the next event.
+
+        Args:
+            choice: For an arrival, hosts or a refusal in place of the node embedder's proposals.
+
+        Returns:
+            What the event did.
+        """
+        now, kind, index = heapq.heappop(self._queue)
+        self.ledger.time = now
+        step = Step(now, KINDS[kind], index)
         if kind == ARRIVAL:
-            self._arrive(step, requests[index], choice)
+            request = self.workload.requests[index]
+            self._arrive(step, request, choice)
             if step.changes:
-                heapq.heappush(queue, (step.time + requests[index].lifetime, DEPARTURE, index))
+                heapq.heappush(self._queue, (now + request.lifetime, DEPARTURE, index))
         elif kind == DEPARTURE:
-            self._depart(step, requests[index])
+            self._depart(step, self.workload.requests[index])
         elif kind == FAILURE:
-            self._fail(step, failures[index])
-            heapq.heappush(queue, (step.time + failures[index].duration, REPAIR, index))
+            failure = self.workload.failures[index]
+            self._fail(step, failure)
+            heapq.heappush(self._queue, (now + failure.duration, REPAIR, index))
         else:
-            self._repair(step, failures[index])
+            self._repair(step, self.workload.failures[index])
         return step
 
     def admit(self, request: Request) -> Step:
-        """Try a request at its arrival, apart from `steps`. If accepted, it never leaves."""
+        """Try a request at its arrival time, outside the order of events.
+
+        Args:
+            request: Any request. If it is accepted, it never leaves.
+
+        Returns:
+            The step, with the request's booking or the reason for refusing it.
+        """
         self.ledger.time = request.arrival
-        self._arrive(step := Step(request.arrival, KINDS[ARRIVAL], -1), request)
+        step = Step(request.arrival, KINDS[ARRIVAL], NOT_IN_WORKLOAD)
+        self._arrive(step, request)
         return step
 
     def fail(self, failure: Failure) -> Step:
-        """Take links and nodes down now and for good, and run the recovery."""
-        self._fail(step := Step(self.ledger.time, KINDS[FAILURE], -1), failure)
-        return step
+        """Take links and nodes down now and for good, and run the recovery.
 
-    def _fail(self, step: Step, failure: Failure) -> None:
-        ledger, paths = self.ledger, self.provider.paths
-        was_down = ledger.down_links
-        links, nodes, before = ledger.switch(failure, down=True)
-        step.affected = tuple(before)
-        struck = {name: self._struck(embedding, was_down) for name, embedding in before.items()}
-        start = time.process_time() - paths.precomputing
-        step.changes = self.provider.recover(Event("failure", links, nodes, step.affected), ledger)
-        step.response_time = time.process_time() - paths.precomputing - start
-        step.hits = tuple(self._hit(before[name], hit) for name, hit in struck.items() if hit)
+        Args:
+            failure: What fails. Its time and its duration are ignored.
+
+        Returns:
+            The step, with the traffic that was hit and the recovery's changes.
+        """
+        step = Step(self.ledger.time, KINDS[FAILURE], NOT_IN_WORKLOAD)
+        self._fail(step, failure)
+        return step
 
     def _arrive(self, step: Step, request: Request, choice: Choice = None) -> None:
         outcome = self.provider.admit(request, self.ledger, choice)
         if isinstance(outcome, Rejection):
-            step.rejection, step.tried = outcome, self.provider.first_placement
+            step.rejection = outcome
+            step.tried = self.provider.first_placement
         else:
             step.changes = {request.id: outcome}
 
     def _depart(self, step: Step, request: Request) -> None:
-        if request.id in self.ledger.bookings:  # else it was evicted
-            self.ledger.apply({request.id: None})
-            event = Event("departure", frozenset(), frozenset(), ())
-            step.changes = self.provider.recover(event, self.ledger)
+        if request.id not in self.ledger.bookings:
+            return  # it was evicted
+        self.ledger.apply({request.id: None})
+        event = Event("departure", frozenset(), frozenset(), ())
+        step.changes = self.provider.recover(event, self.ledger)
+
+    def _fail(self, step: Step, failure: Failure) -> None:
+        ledger = self.ledger
+        already_down = ledger.down_links
+        links, nodes, before = ledger.switch(failure, down=True)
+        step.affected = tuple(before)
+        interrupted = {
+            request_id: self._interrupted_bandwidth(embedding, already_down)
+            for request_id, embedding in before.items()
+        }
+
+        # The paper computes detours in advance, so their time is no part of the response.
+        paths = self.provider.paths
+        start = time.process_time() - paths.precomputing
+        step.changes = self.provider.recover(Event("failure", links, nodes, step.affected), ledger)
+        step.response_time = time.process_time() - paths.precomputing - start
+
+        step.hits = tuple(
+            self._hit_after_recovery(before[request_id], bandwidths)
+            for request_id, bandwidths in interrupted.items()
+            if bandwidths
+        )
 
     def _repair(self, step: Step, failure: Failure) -> None:
         links, nodes, affected = self.ledger.switch(failure, down=False)
@@ -145,26 +221,36 @@ class Engine:
         event = Event("repair", links, nodes, step.affected)
         step.changes = self.provider.recover(event, self.ledger)
 
-    def _struck(self, before: Embedding, was_down: frozenset[int]) -> dict[int, float]:
-        """By virtual link, the bandwidth that was running over what has just failed."""
-        ledger, name = self.ledger, before.request.id
-        booking, gaps = ledger.bookings[name], dict(before.missing)
-        struck = {link: gap - gaps.get(link, 0.0) for link, gap in ledger.embeddings[name].missing}
-        if booking.plain.standby:
+    def _interrupted_bandwidth(
+        self, before: Embedding, already_down: frozenset[int]
+    ) -> dict[int, float]:
+        """Return, by virtual link, the bandwidth that was running over what has just failed."""
+        ledger = self.ledger
+        booking = ledger.bookings[before.request.id]
+        missing_before = dict(before.missing)
+        interrupted = {
+            link: missing - missing_before.get(link, 0.0)
+            for link, missing in ledger.embeddings[before.request.id].missing
+        }
+        if booking.reservation.standby:
             # A standby flow hides the loss of a primary one, which was hit all the same.
-            then = ledger.losses(booking, was_down, standby=False)
-            for link, lost in ledger.losses(booking, ledger.down_links, standby=False).items():
-                struck[link] = max(struck.get(link, 0.0), lost - then.get(link, 0.0))
-        return {link: amount for link, amount in struck.items() if amount > 0}
+            lost_before = ledger.losses(booking, already_down, standby=False)
+            lost_now = ledger.losses(booking, ledger.down_links, standby=False)
+            for link, lost in lost_now.items():
+                newly_lost = lost - lost_before.get(link, 0.0)
+                interrupted[link] = max(interrupted.get(link, 0.0), newly_lost)
+        return {link: amount for link, amount in interrupted.items() if amount > 0}
 
-    def _hit(self, before: Embedding, struck: dict[int, float]) -> Hit:
-        affected = sum(struck.values())
+    def _hit_after_recovery(self, before: Embedding, interrupted: dict[int, float]) -> Hit:
+        """Work out how much of a request's interrupted bandwidth the recovery has restored."""
+        affected = sum(interrupted.values())
         after = self.ledger.embeddings.get(before.request.id)
-        if after is None:
+        if after is None:  # it was evicted
             return Hit(before.request, affected, 0.0)
-        then, now = dict(before.missing), dict(after.missing)
-        lost = sum(
-            min(amount, max(0.0, now.get(link, 0.0) - then.get(link, 0.0)))
-            for link, amount in struck.items()
-        )
-        return Hit(before.request, affected, affected - lost)
+        missing_before = dict(before.missing)
+        missing_now = dict(after.missing)
+        still_lost = []
+        for link, amount in interrupted.items():
+            newly_missing = missing_now.get(link, 0.0) - missing_before.get(link, 0.0)
+            still_lost.append(min(amount, max(0.0, newly_missing)))
+        return Hit(before.request, affected, affected - sum(still_lost))

@@ -16,200 +16,237 @@ from ..contract import (
 )
 from ..contract.options import options_of
 from ..model import Allocation, Placement, Request
+from ..registry import Entry
 from ..registry.policy import Policy
 from .blame import blame
-from .booking import Booking, ResourceError, ViolationError, check_placement, make_booking, rebook
+from .booking import check_placement, make_booking, rebook
 from .candidates import Candidates
 from .ledger import Ledger
+from .no_host import no_host_rejection
+from .reservation import Booking, ResourceError, ViolationError
 
+# A node embedder may yield placements without end.
 MOST_PLACEMENTS = 1_000
+
 Choice = Sequence[int] | Rejection | None
 """Hosts or a refusal from outside the run; None asks the node embedder."""
 
 
 class Provider:
-    """One run's instances of a policy's strategies. A class that fills two roles is made once."""
+    """One run's instances of a policy's strategies. A class that fills two roles is made once.
+
+    Args:
+        policy: The strategies' classes and their options.
+        seed: The seed of the strategies' random numbers.
+    """
 
     def __init__(self, policy: Policy, seed: int) -> None:
         instances: dict[type, Any] = {}
         for entry in policy.entries:
             if entry.provided not in instances:
-                keys = options_of(entry.provided)
-                options = {key: policy.options[f"{entry.name}.{key}"] for key in keys}
-                try:
-                    instances[entry.provided] = entry.provided(seed, **options)
-                except Exception as error:
-                    blame(error, entry, "its setup", 0)
+                instances[entry.provided] = _make_strategy(entry, policy, seed)
         self.entries = policy.entries
-        node, link, selector, recovery = (instances[e.provided] for e in policy.entries)
-        self.node_embedder: NodeEmbedder = node
-        self.link_embedder: LinkEmbedder = link
-        self.recovery: RecoveryPolicy = recovery
-        self._selector: PathSelector = selector
-        self.paths = Candidates(selector, policy.entries[2])
+        self._node_entry, self._link_entry, self._path_entry, self._recovery_entry = policy.entries
+        self.node_embedder: NodeEmbedder = instances[self._node_entry.provided]
+        self.link_embedder: LinkEmbedder = instances[self._link_entry.provided]
+        self.recovery: RecoveryPolicy = instances[self._recovery_entry.provided]
+        self._selector: PathSelector = instances[self._path_entry.provided]
+        self.paths = Candidates(self._selector, self._path_entry)
         self._blackboard: dict[str, Any] = {}
         self.first_placement: Placement | None = None
-        """Of the last request, so that its refusal can be explained."""
+        """The first placement of the latest request, with which a refusal can be explained."""
 
     def fork(self, time: float) -> Self:
-        """A provider whose strategies remember what these do, and from now on go their own way."""
-        twin, memo = copy.copy(self), dict[int, Any]()
-        roles = ("node_embedder", "link_embedder", "_selector", "recovery")
-        for role, entry in zip(roles, self.entries, strict=True):
-            if role != "_selector" or not self._selector.static:
-                try:
-                    setattr(twin, role, copy.deepcopy(getattr(self, role), memo))
-                except Exception as error:
-                    blame(error, entry, "being copied with copy.deepcopy", time)
-        try:
-            twin._blackboard = copy.deepcopy(self._blackboard, memo)
-        except Exception as error:
-            blame(error, self.entries[1], "the blackboard being copied with copy.deepcopy", time)
+        """Return a provider with copies of these strategies, and of all that they remember."""
+        # With one memo for all copies, what the strategies share stays shared.
+        memo: dict[int, Any] = {}
+
+        def copy_of(value: Any, entry: Entry, subject: str = "being copied") -> Any:
+            try:
+                return copy.deepcopy(value, memo)
+            except Exception as error:
+                blame(error, entry, f"{subject} with copy.deepcopy", time)
+
+        forked = copy.copy(self)
+        forked.node_embedder = copy_of(self.node_embedder, self._node_entry)
+        forked.link_embedder = copy_of(self.link_embedder, self._link_entry)
+        # A static selector's paths never change, so all forks share it and its cache.
         if not self._selector.static:
-            twin.paths = Candidates(twin._selector, self.entries[2])
-        return twin
+            forked._selector = copy_of(self._selector, self._path_entry)
+            forked.paths = Candidates(forked._selector, self._path_entry)
+        forked.recovery = copy_of(self.recovery, self._recovery_entry)
+        forked._blackboard = copy_of(
+            self._blackboard, self._link_entry, "the blackboard being copied"
+        )
+        return forked
 
     def view(self, ledger: Ledger) -> View:
-        """What strategies see of a ledger."""
+        """Return the read-only picture of a ledger that strategies get."""
         return View(ledger, lambda: Sandbox(ledger, self), self._blackboard)
 
     def admit(self, request: Request, ledger: Ledger, choice: Choice = None) -> Booking | Rejection:
-        """Book the first placement that can be routed, or give the best placement's refusal."""
-        view, subject = self.view(ledger), f"request {request.id!r}"
+        """Book a request on the first of its placements that the link embedder can route.
+
+        Args:
+            request: The request that has arrived.
+            ledger: Where to book it.
+            choice: Hosts or a refusal in place of the node embedder's proposals.
+
+        Returns:
+            The booking, or else the first refusal, which is that of the best placement.
+        """
+        view = self.view(ledger)
         self.first_placement = None
-        if not view.eligible(request).any(axis=1).all():
-            return _no_host(request, view)
+        every_node_has_a_host = view.eligible(request).any(axis=1).all()
+        if not every_node_has_a_host:
+            return no_host_rejection(request, view)
         if isinstance(choice, Rejection):
             return choice
+
+        subject = f"request {request.id!r}"
         self.paths.look_at(view, subject)
-        refusal, joint = None, self.entries[0].provided is self.entries[1].provided
-        routed_on = view if joint else None  # another strategy must not see this one's graph
+        # A strategy may write on its view's graph, so two strategies never share a view.
+        is_joint = self._node_entry.provided is self._link_entry.provided
+        routing_view = view if is_joint else None
+        first_refusal = None
         try:
             for hosts in self.placements(request, view, choice):
-                self.first_placement = self.first_placement or hosts
+                if not self.first_placement:
+                    self.first_placement = hosts
+                if routing_view is None:
+                    routing_view = view.__copy__()  # this late, it shares what `place` computed
                 try:
-                    routed_on = routed_on or view.__copy__()
-                    flows = self.link_embedder.route(request, hosts, routed_on, self.paths)
-                    if flows is None:
-                        raise ViolationError("route() returned None; to refuse, raise Rejection")
-                    booking = make_booking(ledger.network, request, hosts, flows)
-                    ledger.admit(booking)
+                    return self._route_and_book(request, hosts, routing_view, ledger)
                 except Rejection as rejection:
-                    refusal = refusal or rejection.with_traceback(None)
+                    # Its traceback would keep the strategy's local variables alive.
+                    first_refusal = first_refusal or rejection.with_traceback(None)
                 except (Exception, SystemExit) as error:
-                    blame(error, self.entries[1], subject, view.time)
-                else:
-                    return booking
-        except Rejection as rejection:
-            refusal = refusal or rejection.with_traceback(None)
-        return refusal or Rejection("no placement")
+                    blame(error, self._link_entry, subject, view.time)
+        except Rejection as rejection:  # from the node embedder
+            first_refusal = first_refusal or rejection.with_traceback(None)
+        return first_refusal or Rejection("no placement")
 
     def placements(
         self, request: Request, view: View, given: Sequence[int] | None
     ) -> Iterator[Placement]:
-        """The node embedder's proposals, checked."""
-        network, eligible = view.network, view.eligible(request)
+        """Check and yield the node embedder's proposals, or only the hosts that are `given`."""
+        network = view.network
+        eligible = view.eligible(request)
         try:
             proposals = self.node_embedder.place(request, view) if given is None else [given]
             for proposal in islice(proposals or (), MOST_PLACEMENTS):
                 hosts = check_placement(network, request, proposal)
-                for row, host in enumerate(hosts):
-                    if not eligible.item(row, host):
-                        fault = (
-                            "is down"
-                            if host in view.down_nodes
-                            else "lacks the CPU or another resource"
-                        )
-                        raise ViolationError(
-                            f"it overbooks host {network.ids[host]!r}, which {fault}; "
-                            "choose from view.eligible(request)"
-                        )
+                for virtual_node, host in enumerate(hosts):
+                    if not eligible.item(virtual_node, host):
+                        raise _ineligible_host(host, view)
                 yield hosts
         except Rejection:
             raise
         except (Exception, SystemExit) as error:
-            blame(error, self.entries[0], f"request {request.id!r}", view.time)
+            blame(error, self._node_entry, f"request {request.id!r}", view.time)
 
     def recover(self, event: Event, ledger: Ledger) -> dict[str, Booking | None]:
-        """Run the recovery, if this kind of event triggers it, and book its changes."""
+        """Run the recovery, if this kind of event triggers it, and book its changes.
+
+        Args:
+            event: What has just happened.
+            ledger: Where to book the changes.
+
+        Returns:
+            By request id, each booking that changed, or None for a request that was evicted.
+        """
         if event.kind not in self.recovery.triggers:
             return {}
-        view, subject = self.view(ledger), f"a {event.kind}"
+        view = self.view(ledger)
+        event_subject = f"a {event.kind}"
         if event.affected:
-            subject += f" that affects request {event.affected[0]!r}"
-        self.paths.look_at(view, subject)
+            event_subject += f" that affects request {event.affected[0]!r}"
+        self.paths.look_at(view, event_subject)
+
         changes: dict[str, Booking | None] = {}
+        subject = event_subject  # what an error is about
         try:
             proposals = self.recovery.recover(event, view, self.paths)
             if not isinstance(proposals, Mapping):
                 raise ViolationError("recover() must return a dict; return {} to change nothing")
-            context = subject
-            for name, allocation in proposals.items():
-                subject = f"request {name!r}"
-                if (old := ledger.bookings.get(name)) is None:
+            for request_id, allocation in proposals.items():
+                subject = f"request {request_id!r}"
+                old = ledger.bookings.get(request_id)
+                if old is None:
                     raise ViolationError("that request is not running")
                 if allocation is None:
-                    changes[name] = None
+                    changes[request_id] = None
                 elif allocation != old.allocation:
-                    changes[name] = rebook(ledger.network, old.request, old, allocation)
-            subject = context
+                    changes[request_id] = rebook(ledger.network, old.request, old, allocation)
+            subject = event_subject
             if changes:
                 ledger.apply(changes)
         except ResourceError as error:
             if self.recovery.weighs_resources:
-                blame(error, self.entries[3], subject, view.time)
+                blame(error, self._recovery_entry, subject, view.time)
+            # A recovery that knows only of CPU is not at fault, but its changes cannot be booked.
             return {}
         except (Exception, SystemExit) as error:
-            blame(error, self.entries[3], subject, view.time)
+            blame(error, self._recovery_entry, subject, view.time)
         return changes
+
+    def _route_and_book(
+        self, request: Request, hosts: Placement, view: View, ledger: Ledger
+    ) -> Booking:
+        flows = self.link_embedder.route(request, hosts, view, self.paths)
+        if flows is None:
+            raise ViolationError("route() returned None; to refuse, raise Rejection")
+        booking = make_booking(ledger.network, request, hosts, flows)
+        ledger.admit(booking)
+        return booking
 
 
 class Sandbox:
-    """The `Trial` of a view."""
+    """The `Trial` that a view hands out: a private copy of the ledger for a recovery to try on."""
 
     def __init__(self, ledger: Ledger, provider: Provider) -> None:
-        self._ledger, self._provider = ledger.copy(), provider
+        self._provider = provider
+        self._ledger = ledger.copy()
         self._ledger.lift_primary_quota()
 
     @property
     def view(self) -> View:
-        """See `Trial`."""
+        """The copy as it stands."""
         return self._provider.view(self._ledger)
 
     def release(self, request_id: str) -> None:
-        """See `Trial`."""
+        """Free all that a request holds."""
         self._ledger.apply({request_id: None})
 
     def book(self, request: Request, allocation: Allocation) -> None:
-        """See `Trial`."""
+        """Give a request this allocation in place of what it holds."""
         old = self._ledger.bookings.get(request.id)
         booking = rebook(self._ledger.network, request, old, allocation)
         self._ledger.apply({request.id: booking}, hosts_may_be_down=True)
 
     def embed(self, request: Request) -> Allocation | None:
-        """See `Trial`."""
+        """Book a released request with the run's embedders, or return None if they refuse it."""
         paths = self._provider.paths
-        outer = paths.view, paths.subject
+        outer_view = paths.view
+        outer_subject = paths.subject
         outcome = self._provider.admit(request, self._ledger)
-        paths.look_at(*outer)
-        return None if isinstance(outcome, Rejection) else outcome.allocation
+        paths.look_at(outer_view, outer_subject)  # the recovery goes on with the same `paths`
+        if isinstance(outcome, Rejection):
+            return None
+        return outcome.allocation
 
 
-def _no_host(request: Request, view: View) -> Rejection:
-    row = int(view.eligible(request).any(axis=1).argmin())
-    node, allowed = request.nodes[row], view.network.allowed(request)[row].nonzero()[0].tolist()
-    if not allowed:
-        return Rejection("location", f"no host is within the bounds of virtual node {node.id!r}")
-    if view.down_nodes.issuperset(allowed):
-        return Rejection("host down", f"every host allowed for virtual node {node.id!r} is down")
-    lacks = {"cpu": (node.cpu, view.cpu)}
-    lacks |= {k: (need, view.resources.get(k, 0 * view.cpu)) for k, need in node.resources.items()}
-    for kind, (need, free) in lacks.items():
-        if free[best := max(allowed, key=free.item)] < need:
-            return Rejection(
-                kind,
-                f"virtual node {node.id!r} needs {need:.4g} {'CPU' if kind == 'cpu' else kind}; "
-                f"the most free on an allowed host is {free[best]:.4g}, "
-                f"on {view.network.ids[best]!r}",
-            )
-    return Rejection("resources", f"no allowed host has all that virtual node {node.id!r} needs")
+def _make_strategy(entry: Entry, policy: Policy, seed: int) -> Any:
+    options = {key: policy.options[f"{entry.name}.{key}"] for key in options_of(entry.provided)}
+    try:
+        return entry.provided(seed, **options)
+    except Exception as error:
+        blame(error, entry, "its setup", 0)
+
+
+def _ineligible_host(host: int, view: View) -> ViolationError:
+    fault = "is down" if host in view.down_nodes else "lacks the CPU or another resource"
+    return ViolationError(
+        f"it overbooks host {view.network.ids[host]!r}, which {fault}; "
+        "choose from view.eligible(request)"
+    )

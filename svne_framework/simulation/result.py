@@ -29,12 +29,15 @@ class Timing:
     response_time: float | None
     """The recovery's mean time at a failure that hits traffic."""
     response_time_by_size: dict[int, float]
-    """By number of virtual nodes; a failure's time is shared among the requests it hits."""
+    """The mean time by a request's number of nodes. The requests hit share a failure's time."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """docs/model.md defines each figure. A ratio with nothing to divide by is None."""
+    """What one policy earned on one workload, and how it used the network.
+
+    docs/model.md defines each figure. A ratio with nothing to divide by is None.
+    """
 
     policy: str
     alpha: float
@@ -61,12 +64,30 @@ class Result:
     timing: Timing = field(compare=False)
 
     def metric(self, name: str) -> float | None:
-        """One figure by name, measured times included."""
-        value: float | None = getattr(self.timing if hasattr(self.timing, name) else self, name)
+        """Look up one figure.
+
+        Args:
+            name: A field of the result or of its `timing`, such as `"profit"` or `"cpu_time"`.
+
+        Returns:
+            The figure, or None for a ratio with nothing to divide by.
+
+        Raises:
+            AttributeError: If there is no such figure.
+        """
+        holder = self.timing if hasattr(self.timing, name) else self
+        value: float | None = getattr(holder, name)
         return value
 
     def to_dict(self, timing: bool = False) -> dict[str, Any]:
-        """The figures, ready for JSON. Without `timing`, equal runs give equal dicts."""
+        """Turn the figures into dicts and lists, ready for JSON.
+
+        Args:
+            timing: Whether to include the measured times. They differ between equal runs.
+
+        Returns:
+            The figures by name, as `svne run --json` prints them.
+        """
         figures = asdict(self)
         if not self.resource_utilisation:
             del figures["resource_utilisation"]

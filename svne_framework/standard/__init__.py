@@ -4,11 +4,19 @@ from collections.abc import Iterable
 
 from ..registry import COMMANDS, LINK, NODE, READERS, RECOVERY, Directory, Plugin, Registry
 
-PAPER = tuple(
-    f"{n}+{link}" for link in ("hybrid", "proactive", "blind") for n in ("greedy", "dvine")
+PAPER = (
+    "greedy+hybrid",
+    "dvine+hybrid",
+    "greedy+proactive",
+    "dvine+proactive",
+    "greedy+blind",
+    "dvine+blind",
 )
+"""The six policies of the paper."""
 BEST = "compact+adaptive"
+"""The policy that `svne compare` runs beside the paper's."""
 BUILT_IN = "first-fit+shortest-path"
+"""The policy that runs when no plugin is installed."""
 
 # Each plugin's names, so that naming one that is absent says how to get it.
 PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
@@ -18,29 +26,38 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "search": {NODE: ("genetic", "swarm", "mcts")},
     "compact": {NODE: ("compact",)},
     "exact": {NODE: ("exact",), LINK: ("exact",)},
-    "hybrid": dict.fromkeys((LINK, RECOVERY), ("hybrid",)),
-    "proactive": dict.fromkeys((LINK, RECOVERY), ("proactive",)),
-    "blind": dict.fromkeys((LINK, RECOVERY), ("blind",)),
-    "adaptive": dict.fromkeys((LINK, RECOVERY), ("adaptive", "shared")),
-    "protection": dict.fromkeys((LINK, RECOVERY), ("simple", "pooled")),
+    "hybrid": {LINK: ("hybrid",), RECOVERY: ("hybrid",)},
+    "proactive": {LINK: ("proactive",), RECOVERY: ("proactive",)},
+    "blind": {LINK: ("blind",), RECOVERY: ("blind",)},
+    "adaptive": {LINK: ("adaptive", "shared"), RECOVERY: ("adaptive", "shared")},
+    "protection": {LINK: ("simple", "pooled"), RECOVERY: ("simple", "pooled")},
     "planning": {COMMANDS: ("plan",)},
     "gym": {NODE: ("random-hosts",)},
     "formats": {READERS: ("csv",)},
     "experiments": {COMMANDS: ("sweep", "report")},
 }
-KNOWN: dict[str, dict[str, str]] = {}
-"""By hook and name, the distribution."""
-for _plugin, _hooks in PROVIDES.items():
-    for _hook, _names in _hooks.items():
-        KNOWN.setdefault(_hook, {}).update(dict.fromkeys(_names, f"svne-{_plugin}"))
+
+
+def _distributions_by_hook_and_name() -> dict[str, dict[str, str]]:
+    distributions: dict[str, dict[str, str]] = {}
+    for plugin, names_by_hook in PROVIDES.items():
+        for hook, names in names_by_hook.items():
+            for name in names:
+                distributions.setdefault(hook, {})[name] = f"svne-{plugin}"
+    return distributions
+
+
+KNOWN = _distributions_by_hook_and_name()
+"""The distribution that provides each standard name, by hook and name."""
 
 
 def install_hint(distribution: str | None = None) -> str:
-    """The command that installs one of the project's plugins, or all. None is on an index."""
+    """Say how to install one of the project's plugins, or all of them. None is on an index."""
     target = f"./plugins/{distribution}" if distribution else '".[standard]"'
     return f"in a checkout of svne, run: pip install {target}"
 
 
 def open_registry(plugins: Iterable[Plugin] = ()) -> Registry:
-    """What is installed now, and `plugins`."""
-    return Registry(Directory(KNOWN, install_hint, PAPER[0]), plugins)
+    """Return a registry of the plugins that are installed now, and of the given `plugins`."""
+    directory = Directory(homes=KNOWN, install_hint=install_hint, example=PAPER[0])
+    return Registry(directory, plugins)
