@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import sys
 from collections import Counter
 from importlib import import_module
@@ -12,7 +11,7 @@ import click
 
 from ..inputs.notes import printable
 from ..model.errors import InputError, SvneError, suggest
-from ..model.limits import ONE_THREAD
+from ..simulation.threads import limit_threads_for_good
 from .flags import DEBUG, InputFile, debug_option
 
 COMMANDS = ("check-plugin", "compare", "convert", "generate", "inspect", "list-plugins", "run")
@@ -32,7 +31,7 @@ class Svne(click.Group):
         """Set up the process, and run the command line."""
         # Once numpy is loaded, this is another program's process, whose settings are not ours.
         if "numpy" not in sys.modules:
-            os.environ.update(ONE_THREAD | os.environ)
+            limit_threads_for_good()
             # Start-up and the workload make many objects and no cycles: collect seldom.
             gc.set_threshold(200_000)
             atexit.register(gc.freeze)  # nor walk them all once more on the way out

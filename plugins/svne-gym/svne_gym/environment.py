@@ -20,6 +20,7 @@ from svne_framework import (
     Request,
     View,
     Workload,
+    one_blas_thread,
 )
 from svne_framework.batch import Input, Plugin, Run, plan, write_whole
 from svne_framework.reports import report_notes
@@ -115,6 +116,7 @@ class EmbeddingEnv(gymnasium.Env[Observation, Any]):
         self._mask = self._observer.mask()
         return self._observer.observe(), {"action_mask": self._mask.copy(), "seed": seed}
 
+    @one_blas_thread()
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """The last action, and any outside the mask, refuses the request."""
         if not (run := self._run):

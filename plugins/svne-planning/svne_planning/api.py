@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from svne_framework import InputError, batch
+from svne_framework import InputError, batch, one_blas_thread
 
 from .inputs.reading import read_case
 from .model.deadline import Deadline
@@ -54,6 +54,7 @@ class Plan:
         return as_dict(self._result)
 
 
+@one_blas_thread()
 def plan(
     source: batch.Input,
     policy: batch.PolicyName | None = None,

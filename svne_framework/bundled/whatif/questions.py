@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from svne_framework import InputError, Network, Workload
+from svne_framework import InputError, Network, Workload, one_blas_thread
 from svne_framework.batch import Input, Job, Plugin, PolicyName, Progress, plan, write_whole
 from svne_framework.reports import Grounds, csv_text, painter_to
 
@@ -20,6 +20,7 @@ FileName = str | os.PathLike[str]
 GROUPS = "substrate.groups"
 
 
+@one_blas_thread()
 def embed(
     source: Input,
     policy: PolicyName | None = None,
@@ -80,6 +81,7 @@ def embed(
     return layout
 
 
+@one_blas_thread()
 def stress(
     source: Input,
     policy: PolicyName | None = None,
