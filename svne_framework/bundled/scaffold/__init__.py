@@ -1,4 +1,4 @@
-"""`new-plugin`: a package with a working strategy and its test."""
+"""Adds `svne new-plugin`, which writes a package with a working strategy and its test."""
 
 import click
 
@@ -9,4 +9,5 @@ from .new_plugin_command import command
 
 @hookimpl
 def svne_commands() -> list[click.Command]:
+    """Add the command `new-plugin`."""
     return [command]
