@@ -1,7 +1,6 @@
 """Draws the network for `svne embed` and `svne stress`."""
 
 import math
-from itertools import pairwise
 from typing import Any
 
 import matplotlib
@@ -15,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from svne_framework import Network
-from svne_framework.reports import Picture, report_notes
+from svne_framework.reports import Picture, map_positions, report_notes
 from svne_framework.toolkit import Floats
 
 from .canvas import COLOURS, as_bytes, house_style
@@ -99,60 +98,11 @@ def draw_map(picture: Picture, kind: str) -> bytes:
 
 
 def positions(network: Network) -> Floats:
-    """Place each site in the unit square. Sites without coordinates go where springs pull them."""
-    import networkx as nx
-
-    points = network.locations[: network.sites].copy()
-    is_located = ~np.isnan(points[:, 0])
-    graph = nx.empty_graph(len(points))
-    graph.add_edges_from(network.spans.tolist())
-    if is_located.sum() < 2 or not np.ptp(points[is_located], axis=0).any():
-        return _layout_without_coordinates(graph)
-
-    if network.substrate.coordinates == "geographic":
-        points[:, 0] = _projected_longitudes(points, points[is_located])
-    points[is_located] = _fitted(points[is_located])
-    if is_located.all():
-        return points
-
-    far_corner = points[is_located].max(axis=0)
-    unlocated_count = (~is_located).sum()
-    points[~is_located] = np.random.default_rng(0).uniform(0, far_corner, (unlocated_count, 2))
-    start = dict(enumerate(points))
-    fixed = is_located.nonzero()[0].tolist()
-    layout = nx.spring_layout(graph, k=0.03, pos=start, fixed=fixed, iterations=100, seed=0)
-    clipped: Floats = np.clip(np.array([layout[site] for site in graph]), -0.1, 1.1)
-    return clipped
-
-
-def _layout_without_coordinates(graph: Any) -> Floats:
-    """Place the sites of a networkx graph by its links alone."""
-    import networkx as nx
-
-    # Loose parts are joined for the layout only, or they would drift far off.
-    first_sites = [min(part) for part in nx.connected_components(graph)]
-    graph.add_edges_from(pairwise(first_sites))
-    is_small = 2 < len(graph) <= 300
-    layout = nx.kamada_kawai_layout(graph) if is_small else nx.spring_layout(graph, seed=0)
-    return _fitted(np.array([layout[site] for site in graph]))
-
-
-def _projected_longitudes(points: Floats, located: Floats) -> Floats:
-    """Turn each point's longitude into a distance from the west edge of the `located` points."""
-    # Cut the globe at the widest gap, so that a network across the Pacific stays whole.
-    longitudes = np.sort(located[:, 0] % 360)
-    gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    west_edge = longitudes[(gaps.argmax() + 1) % len(longitudes)]
-    degree_width = math.cos(math.radians(located[:, 1].mean()))
-    projected: Floats = (points[:, 0] % 360 - west_edge) % 360 * degree_width
-    return projected
-
-
-def _fitted(points: Floats) -> Floats:
-    """Move and scale points into the unit square, keeping their proportions."""
-    longest_side = np.ptp(points, axis=0).max() or 1.0
-    fitted: Floats = (points - points.min(axis=0)) / longest_side
-    return fitted
+    """Place each site in the unit square, as on the planner's page but with y upwards."""
+    is_geographic = network.substrate.coordinates == "geographic"
+    points = map_positions(network.locations[: network.sites], is_geographic, network.spans)
+    points[:, 1] = points[:, 1].max() - points[:, 1]
+    return points
 
 
 def link_lines(network: Network, points: Floats) -> list[Floats]:
