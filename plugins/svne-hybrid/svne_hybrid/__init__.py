@@ -1,4 +1,11 @@
-"""The paper's hybrid policy (section 4): a backup quota on each link, and detours at a failure."""
+"""The hybrid policy of Rahman, Aib and Boutaba (2010), section 4.
+
+Each link keeps a backup quota, over which a failed link's flows are detoured.
+
+    HYBRID_LP_LE, equations (8) to (10)     embedding.py
+    HYBRID_LP_BDO, equations (11) to (13)   bdo.py
+    Figure 2, lines 11 to 14                recovery.py
+"""
 
 from svne_framework import LinkEmbedder, RecoveryPolicy, hookimpl
 
