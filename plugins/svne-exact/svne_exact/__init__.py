@@ -1,7 +1,7 @@
 """The exact embedder: a yardstick for heuristics, on small requests."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,14 @@ from .refinement import cheapest_embedding
 __all__ = ["Exact"]
 
 
+class _JointSolution(NamedTuple):
+    """The optimum that `place` found, kept so that `route` need not solve again."""
+
+    request: Request
+    view: View
+    optimum: Optimum
+
+
 class Exact(NodeEmbedder, LinkEmbedder):
     """The least bandwidth × hops for one request, by a joint MILP; for small requests."""
 
@@ -36,29 +44,62 @@ class Exact(NodeEmbedder, LinkEmbedder):
     )
 
     def setup(self) -> None:
+        """Load the LP solver, and raise SolverError if it is not installed."""
         require_solver()
-        self._joint: tuple[Request, View, Optimum] | None = None
+        self._joint: _JointSolution | None = None
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
-        distinct_hosts(request, view)  # for its account of which hosts are lacking
+        """Find the cheapest embedding, with hosts and paths chosen together.
+
+        Args:
+            request: The request to place.
+            view: The network's present state.
+
+        Yields:
+            One placement: the host of each virtual node.
+
+        Raises:
+            Rejection: The request does not fit.
+            SolverError: The time limit was reached, and `on_timeout` is "stop".
+        """
+        # This raises a Rejection that says which hosts are lacking, which the MILP could not tell.
+        distinct_hosts(request, view)
         hosting = Hosting(request, view)
         strain = hosting.strain() if hosting.kinds else None
         optimum = self._solve(request, view, view.eligible(request), strain)
-        self._joint = request, view, optimum
+        self._joint = _JointSolution(request, view, optimum)
         yield optimum.hosts
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
-        if self._joint and self._joint[:2] == (request, view) and self._joint[2].hosts == hosts:
-            return self._joint[2].flows
-        pinned = np.arange(len(view.network.ids)) == np.array(hosts)[:, None]
-        return self._solve(request, view, pinned).flows
+        """Find the cheapest flows between the given hosts.
+
+        Args:
+            request: The request to route.
+            hosts: The host of each virtual node.
+            view: The network's present state.
+            paths: Unused, as the MILP considers every path.
+
+        Returns:
+            The primary flows.
+
+        Raises:
+            Rejection: The request does not fit.
+            SolverError: The time limit was reached, and `on_timeout` is "stop".
+        """
+        joint = self._joint
+        if joint and (joint.request, joint.view, joint.optimum.hosts) == (request, view, hosts):
+            return joint.optimum.flows
+        only_given_host = np.arange(len(view.network.ids)) == np.array(hosts)[:, None]
+        return self._solve(request, view, only_given_host).flows
 
     def _solve(
         self, request: Request, view: View, eligible: Bools, strain: Floats | None = None
     ) -> Optimum:
-        network, room = view.network, view.primary_room
+        """Solve the MILP, and turn a lack of room or time into a Rejection."""
         try:
-            optimum = cheapest_embedding(network, request, eligible, room, self.time_limit, strain)
+            optimum = cheapest_embedding(
+                view.network, request, eligible, view.primary_room, self.time_limit, strain
+            )
         except TimeoutError as error:
             self._time_is_up(request)
             raise Rejection("time limit", str(error)) from None
@@ -69,6 +110,7 @@ class Exact(NodeEmbedder, LinkEmbedder):
         return optimum
 
     def _time_is_up(self, request: Request) -> None:
+        """End the run, unless the user has accepted results that depend on the clock."""
         if self.on_timeout == "stop":
             raise SolverError(
                 f"no proven optimum for {len(request.nodes)} virtual nodes in {self.time_limit:g} "

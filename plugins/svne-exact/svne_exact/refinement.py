@@ -1,18 +1,20 @@
-"""Solves the MILP anew, in stricter terms, until its answer keeps every rule of the model."""
+"""Solves the MILP again, in ever stricter formulations, until its answer keeps every rule."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
-from svne_framework import Network, Path, Rejection, Request, SolverError
+from svne_framework import Flow, Network, Path, Rejection, Request, SolverError
 from svne_framework.toolkit import Bools, Floats
 
-from .milp import DUST, FAINT, Optimum, Terms, solve
+from .milp import ROUNDING, SMALLEST_SHARE, Formulation, Optimum, solve
 
-# The share by which an answer may exceed a room or a delay bound: within what the ledger takes.
-NOISE = 3e-7
+# The share by which an answer may exceed a room or a delay bound. The ledger accepts this much.
+ALLOWED_EXCESS = 3e-7
 # The share of an overbooked link that is held back from the next solve, beyond twice the excess.
 MARGIN = 1e-6
+# The solves allowed, beyond two for each virtual link.
 RETRIES = 4
 # Past this many paths within its delay bound, a link takes just one. A count, so that runs repeat.
 MOST_PATHS = 20_000
@@ -26,68 +28,124 @@ def cheapest_embedding(
     seconds: float,
     strain: Floats | None = None,
 ) -> Optimum | None:
-    """None if the request does not fit. Raises TimeoutError if time finds no embedding at all.
+    """Find the embedding with the least bandwidth × hops.
 
     Shares on arcs bound only a link's mean delay. That is a relaxation, so its optimum stands if
-    every path is in time. A link with a late path then chooses among all its paths that are.
+    every path keeps the bound. A link with a late path then chooses among all its paths that do.
+
+    Args:
+        network: The substrate network.
+        request: The request to embed.
+        eligible: By virtual node and substrate node, whether the one may sit on the other.
+        room: The bandwidth that is left on each substrate link.
+        seconds: The time limit for each solve.
+        strain: A tie-break from 0 to 1 for each virtual node and host; the least wins.
+
+    Returns:
+        The embedding, or None if the request does not fit.
+
+    Raises:
+        TimeoutError: The time ran out before any embedding was found.
+        Rejection: The solver is too imprecise, or a link has too many paths to try a split.
     """
     demands = {v: link.bandwidth for v, link in enumerate(request.links) if link.bandwidth}
-    least, largest = min(demands.values(), default=0.0), max(demands.values(), default=0.0)
-    wide = bool(room[room >= DUST * least].min(initial=least) < FAINT * largest)
-    terms = Terms(room, wide, {}, frozenset(() if request.splittable else demands), strain)
+    formulation = Formulation(
+        room=room,
+        relative=_far_apart(list(demands.values()), room),
+        listed_paths={},
+        single_path=frozenset() if request.splittable else frozenset(demands),
+        strain=strain,
+    )
     for _ in range(RETRIES + 2 * len(demands)):
         try:
-            optimum = solve(network, request, eligible, terms, seconds)
+            optimum = solve(network, request, eligible, formulation, seconds)
         except SolverError:
-            if terms.relative:
+            if formulation.relative:
                 break
-            terms = terms._replace(relative=True)
+            formulation = formulation._replace(relative=True)
             continue
         if optimum is None:
-            if request.splittable and terms.single:
+            if request.splittable and formulation.single_path:
                 detail = f"a link has over {MOST_PATHS:,} paths in time, so no split was tried"
                 raise Rejection("bandwidth", f"no embedding was found; {detail}")
             return None
-        load, late = np.zeros(len(room)), set()
-        for flow in optimum.flows:
-            load[list(network.links_of(flow.path))] += flow.bandwidth
-            bound = request.links[flow.link].max_delay
-            if bound is not None and network.delay_of(flow.path) > bound * (1 + NOISE):
-                late.add(flow.link)
-        parts, over = Counter(f.link for f in optimum.flows), load > room * (1 + NOISE)
-        whole = all(parts[v] == 1 if v in terms.single else parts[v] for v in demands)
-        if late - terms.single:
-            for v in sorted(late - terms.single):
-                paths = _paths_in_time(network, request, v, eligible, room)
+
+        late_links = _late_links(network, request, optimum.flows)
+        late_split_links = late_links - formulation.single_path
+        load = _link_loads(network, optimum.flows)
+        overbooked = load > room * (1 + ALLOWED_EXCESS)
+        all_routed = _all_routed(demands, formulation.single_path, optimum.flows)
+        if late_split_links:
+            for v in sorted(late_split_links):
+                paths = _paths_within_delay(network, request, v, eligible, room)
                 if paths is None:
-                    terms = terms._replace(single=terms.single | {v})
+                    formulation = formulation._replace(single_path=formulation.single_path | {v})
                 else:
-                    terms.listed[v] = paths
-        elif whole and not late and not over.any():
+                    formulation.listed_paths[v] = paths
+        elif all_routed and not late_links and not overbooked.any():
             return optimum
-        elif not terms.relative:
-            terms = terms._replace(relative=True)
+        elif not formulation.relative:
+            # Any other fault comes from the solver's tolerance.
+            formulation = formulation._replace(relative=True)
         else:
-            less = np.maximum(terms.room * (1 - MARGIN) - 2 * (load - room), 0.0)
-            terms = terms._replace(room=np.where(over, less, terms.room))
+            reduced = np.maximum(formulation.room * (1 - MARGIN) - 2 * (load - room), 0.0)
+            formulation = formulation._replace(room=np.where(overbooked, reduced, formulation.room))
     raise Rejection("precision", "the amounts are too far apart for the solver")
 
 
-def _paths_in_time(
+def _far_apart(demands: list[float], room: Floats) -> bool:
+    """Say whether a demand or a usable room is too small to share the largest demand's unit."""
+    least_demand = min(demands, default=0.0)
+    smallest = room[room >= ROUNDING * least_demand].min(initial=least_demand)
+    return bool(smallest < SMALLEST_SHARE * max(demands, default=0.0))
+
+
+def _late_links(network: Network, request: Request, flows: list[Flow]) -> set[int]:
+    """Return the virtual links that have a path beyond their delay bound."""
+    late = set()
+    for flow in flows:
+        max_delay = request.links[flow.link].max_delay
+        if max_delay is not None and network.delay_of(flow.path) > max_delay * (1 + ALLOWED_EXCESS):
+            late.add(flow.link)
+    return late
+
+
+def _link_loads(network: Network, flows: list[Flow]) -> Floats:
+    """Return the bandwidth that the flows put on each substrate link."""
+    load = np.zeros(len(network.ends))
+    for flow in flows:
+        load[list(network.links_of(flow.path))] += flow.bandwidth
+    return load
+
+
+def _all_routed(links: Iterable[int], single_path: frozenset[int], flows: list[Flow]) -> bool:
+    """Say whether each virtual link has a flow, and only one if it must take a single path."""
+    flow_counts = Counter(flow.link for flow in flows)
+    if any(flow_counts[v] > 1 for v in single_path):
+        return False
+    return all(flow_counts[v] for v in links)
+
+
+def _paths_within_delay(
     network: Network, request: Request, v: int, eligible: Bools, room: Floats
 ) -> list[Path] | None:
-    """Every path that virtual link v could take within its delay bound; None if too many."""
-    link, (s, t) = request.links[v], request.ends()[v]
-    usable, delay = (room >= link.bandwidth * DUST).tolist(), network.delay.tolist()
-    stack: list[tuple[Path, float]] = [((w,), 0.0) for w in eligible[s].nonzero()[0].tolist()]
-    found, bound = list[Path](), (link.max_delay or 0.0) / (1 - DUST)
+    """List every path that virtual link v could take within its delay bound; None if too many."""
+    link = request.links[v]
+    source, target = request.ends()[v]
+    usable = (room >= link.bandwidth * ROUNDING).tolist()
+    link_delays = network.delay.tolist()
+    max_delay = (link.max_delay or 0.0) / (1 - ROUNDING)
+
+    paths: list[Path] = []
+    # A depth-first search from each host that the source may take. Each path has its delay with it.
+    stack: list[tuple[Path, float]] = [((w,), 0.0) for w in eligible[source].nonzero()[0].tolist()]
     for _ in range(MOST_PATHS):
         if not stack:
-            return found
-        path, spent = stack.pop()
-        if path[1:] and eligible[t, path[-1]]:
-            found.append(path)
-        for w, used in network.neighbours[path[-1]].items():
-            if usable[used] and w not in path and spent + delay[used] <= bound:
-                stack.append(((*path, w), spent + delay[used]))
+            return paths
+        path, delay = stack.pop()
+        if len(path) > 1 and eligible[target, path[-1]]:
+            paths.append(path)
+        for neighbour, hop in network.neighbours[path[-1]].items():
+            if usable[hop] and neighbour not in path and delay + link_delays[hop] <= max_delay:
+                stack.append(((*path, neighbour), delay + link_delays[hop]))
     return None
