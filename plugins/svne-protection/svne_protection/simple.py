@@ -33,21 +33,44 @@ class SimpleEmbedder(LinkEmbedder):
     paths: int = option(8, "the most paths of a virtual link, with its standby", minimum=2)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
-        room, free, ends = view.primary_room.tolist(), view.free.tolist(), request.ends(hosts)
-        most, links_of = self.paths if request.splittable else 2, view.network.cached_links_of
+        """Route and protect one virtual link after another, widest first.
+
+        Args:
+            request: The request to route.
+            hosts: The host of each virtual node.
+            view: The network's present state.
+            paths: The candidate paths, which are tried where the shortest paths give no pair.
+
+        Returns:
+            For each virtual link, k − 1 primary flows and a standby, whose role is "backup".
+
+        Raises:
+            Rejection: A virtual link has no two disjoint paths with room.
+        """
+        room = view.primary_room.tolist()
+        free = view.free.tolist()
+        ends = request.ends(hosts)
+        most_paths = self.paths if request.splittable else 2
+        links_of = view.network.cached_links_of
         flows = []
         for index, link in widest_first(request):
-            chosen = _least_booking(view, link, ends[index], room, free, most)
-            chosen = chosen or _pair(view, link, ends[index], room, free, paths)
+            chosen = _least_booking(view, link, ends[index], room, free, most_paths)
+            if not chosen:
+                chosen = _pair_from_candidates(view, link, ends[index], room, free, paths)
             if not chosen:
                 raise refusal(view, link, ends[index], "has too few disjoint paths with room")
-            width = link.bandwidth / (len(chosen) - 1)
-            for path in chosen:
-                standby = path is chosen[-1]
-                flows.append(Flow(index, path, width, "backup" if standby else "primary"))
-                for step in links_of(path):
-                    free[step] -= width
-                    room[step] = min(room[step], free[step]) if standby else room[step] - width
+            *primaries, standby = chosen
+            bandwidth = link.bandwidth / len(primaries)
+            for path in primaries:
+                flows.append(Flow(index, path, bandwidth, "primary"))
+                for hop in links_of(path):
+                    free[hop] -= bandwidth
+                    room[hop] -= bandwidth
+            # A standby takes free bandwidth, but does not count against the primary quota.
+            flows.append(Flow(index, standby, bandwidth, "backup"))
+            for hop in links_of(standby):
+                free[hop] -= bandwidth
+                room[hop] = min(room[hop], free[hop])
         return flows
 
 
@@ -57,37 +80,44 @@ def _least_booking(
     ends: tuple[int, int],
     room: list[float],
     free: list[float],
-    most: int,
+    most_paths: int,
 ) -> list[Path]:
-    """The primary paths and then the standby; empty if no k fits."""
-    links_of, best, least = view.network.cached_links_of, list[Path](), math.inf
+    """Return the k disjoint paths that book least, with the standby last; none if no k fits."""
+    links_of = view.network.cached_links_of
+    best: list[Path] = []
+    least_booked = math.inf
     hops: list[int] = []
-    for k in range(most, 1, -1):
-        # Wider paths are no more, and no shorter, than the narrower ones of the last search.
-        if k < most and (len(hops) < k - 1 or sum(hops[:k]) / (k - 1) > least):
+    for k in range(most_paths, 1, -1):
+        # A smaller k needs wider paths, which are no more and no shorter than the last search's.
+        if k < most_paths and (len(hops) < k - 1 or sum(hops[:k]) / (k - 1) > least_booked):
             continue
-        width = link.bandwidth / (k - 1)
-        found = list(islice(disjoint_paths(view, ends, room, width, link.max_delay), k - 1))
-        if len(found) == k - 1:
-            found += _standby(view, link, ends, free, found)
-        hops = [len(links_of(path)) for path in found]
-        if len(found) == k and (booked := sum(hops) / (k - 1)) <= least:
-            best, least = found, booked
+        bandwidth = link.bandwidth / (k - 1)
+        paths = list(islice(disjoint_paths(view, ends, room, bandwidth, link.max_delay), k - 1))
+        if len(paths) == k - 1:
+            standby = _standby(view, link, ends, free, paths)
+            if standby:
+                paths.append(standby)
+        hops = [len(links_of(path)) for path in paths]
+        booked = sum(hops) / (k - 1)
+        if len(paths) == k and booked <= least_booked:
+            best = paths
+            least_booked = booked
     return best
 
 
 def _standby(
     view: View, link: VirtualLink, ends: tuple[int, int], free: list[float], primaries: list[Path]
-) -> list[Path]:
-    spare, width = free.copy(), link.bandwidth / len(primaries)
+) -> Path | None:
+    """Find the shortest path that avoids the primaries' links and could replace one of them."""
+    disjoint_room = free.copy()
     for path in primaries:
-        for step in view.network.cached_links_of(path):
-            spare[step] = 0.0
-    standby = fewest_hops(view.network, *ends, spare, width, link.max_delay)
-    return [standby] if standby else []
+        for hop in view.network.cached_links_of(path):
+            disjoint_room[hop] = 0.0
+    bandwidth = link.bandwidth / len(primaries)
+    return fewest_hops(view.network, *ends, disjoint_room, bandwidth, link.max_delay)
 
 
-def _pair(
+def _pair_from_candidates(
     view: View,
     link: VirtualLink,
     ends: tuple[int, int],
@@ -95,11 +125,16 @@ def _pair(
     free: list[float],
     paths: Paths,
 ) -> list[Path]:
-    """Two paths by way of another candidate, as the shortest path may cut off every second one."""
+    """Return the first candidate path that has room and a standby, and that standby; else none.
+
+    The shortest path may cut off every second path, where a longer one would not.
+    """
     for path in paths.lazily(*ends, link.max_delay):
-        fits = min(room[step] for step in view.network.links_of(path)) >= link.bandwidth * NEARLY
-        if fits and (standby := _standby(view, link, ends, free, [path])):
-            return [path, *standby]
+        bottleneck = min(room[hop] for hop in view.network.links_of(path))
+        if bottleneck >= link.bandwidth * NEARLY:
+            standby = _standby(view, link, ends, free, [path])
+            if standby:
+                return [path, standby]
     return []
 
 
@@ -111,4 +146,5 @@ class SimpleRecovery(RecoveryPolicy):
     triggers = ()
 
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
+        """Return no changes. With no triggers, the simulation never calls this."""
         return {}
