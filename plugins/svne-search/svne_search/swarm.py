@@ -3,12 +3,12 @@
 A position lists each virtual node's host, and a velocity says for each whether to keep it. The
 difference of two positions is 1 where they agree. Each part of the next velocity is, by chance,
 the last velocity's, the difference from the particle's best, or that from the swarm's best. Where
-it is 0 the host is drawn anew, the richer the likelier.
+it is 0 the host is drawn anew, in proportion to its free CPU × bandwidth.
 """
 
 from collections.abc import Iterator
 
-from svne_framework import option
+from svne_framework import Placement, option
 
 from .trials import Search, Trials
 
@@ -17,7 +17,6 @@ class Swarm(Search):
     """Particles keep the hosts that agree with the best placements, and redraw the others."""
 
     name = "swarm"
-    citation = "Zhang, Cheng, Su, Wang, Shuang and Luo, Int. J. of Communication Systems 2013"
     particles: int = option(5, "placements in the swarm", minimum=1, maximum=10_000)
     inertia: float = option(0.1, "the chance to follow the last velocity", minimum=0, maximum=1)
     cognition: float = option(
@@ -25,27 +24,53 @@ class Swarm(Search):
     )
 
     def explore(self, trials: Trials) -> Iterator[float]:
-        rng, costs, nodes = trials.rng, trials.costs, range(trials.size)
+        """Draw the particles' first positions, and then move each particle in turn.
+
+        Args:
+            trials: The request's record of placements, which draws hosts and computes costs.
+
+        Yields:
+            The cost of each placement tried.
+        """
         positions = []
         for _ in range(self.particles):
-            positions.append(trials.complete([None] * trials.size, by_riches=True))
-            yield trials.cost(positions[-1])
-        velocities = [[rng.random() < 0.5 for _ in nodes] for _ in positions]
-        own, best = list(positions), min(positions, key=costs.__getitem__)
+            hosts = trials.complete([None] * trials.size, by_riches=True)
+            positions.append(hosts)
+            yield trials.cost(hosts)
+        velocities = [[trials.rng.random() < 0.5 for _ in range(trials.size)] for _ in positions]
+        particle_bests = list(positions)
+        swarm_best = min(positions, key=trials.costs.__getitem__)
         while True:
-            for particle, keep in enumerate(velocities):
+            for particle, velocity in enumerate(velocities):
                 hosts = positions[particle]
-                for node in nodes:
-                    if (chance := rng.random()) >= self.inertia:
-                        guide = own[particle] if chance < self.inertia + self.cognition else best
-                        keep[node] = hosts[node] == guide[node]
-                # A particle that has come to rest would spend its evaluations on one placement.
-                if all(keep):
-                    keep[rng.choice(nodes)] = False
-                kept = [hosts[node] if keep[node] else None for node in nodes]
-                hosts = positions[particle] = trials.complete(kept, by_riches=True)
-                yield (cost := trials.cost(hosts))
-                if cost < costs[own[particle]]:
-                    own[particle] = hosts
-                if cost < costs[best]:
-                    best = hosts
+                self._steer(velocity, hosts, particle_bests[particle], swarm_best, trials)
+                kept = [host if keep else None for host, keep in zip(hosts, velocity, strict=True)]
+                hosts = trials.complete(kept, by_riches=True)
+                positions[particle] = hosts
+                cost = trials.cost(hosts)
+                yield cost
+                if cost < trials.costs[particle_bests[particle]]:
+                    particle_bests[particle] = hosts
+                if cost < trials.costs[swarm_best]:
+                    swarm_best = hosts
+
+    def _steer(
+        self,
+        velocity: list[bool],
+        hosts: Placement,
+        particle_best: Placement,
+        swarm_best: Placement,
+        trials: Trials,
+    ) -> None:
+        """Update a velocity in place. It says for each virtual node whether to keep its host."""
+        rng = trials.rng
+        nodes = range(trials.size)
+        for node in nodes:
+            chance = rng.random()
+            if chance >= self.inertia + self.cognition:
+                velocity[node] = hosts[node] == swarm_best[node]
+            elif chance >= self.inertia:
+                velocity[node] = hosts[node] == particle_best[node]
+        # A particle that has come to rest would spend its evaluations on one placement.
+        if all(velocity):
+            velocity[rng.choice(nodes)] = False
