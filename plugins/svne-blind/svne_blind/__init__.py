@@ -31,14 +31,29 @@ class BlindEmbedder(LinkEmbedder):
     default_recovery = "blind"
 
     def setup(self) -> None:
+        """Load the LP solver, and raise SolverError if it is not installed."""
         require_solver()
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
+        """Route all of a request's virtual links at once, with the least hops × bandwidth.
+
+        Args:
+            request: The request to route.
+            hosts: The host of each virtual node.
+            view: The network's present state.
+            paths: The source of candidate paths.
+
+        Returns:
+            The primary flows.
+
+        Raises:
+            Rejection: The candidate paths cannot carry the request within the primary quota.
+        """
         return primary_flows(request, hosts, view, paths)
 
 
 class BlindRecovery(RecoveryPolicy):
-    """Re-embeds each hit request from scratch, dearest first, on all free bandwidth."""
+    """Re-embeds each hit request from scratch, highest penalty first, on all free bandwidth."""
 
     name = "blind"
     citation = CITATION
@@ -47,9 +62,26 @@ class BlindRecovery(RecoveryPolicy):
     )
 
     def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
-        touched = [view.embeddings[name] for name in event.affected]
-        hit = [e for e in touched if e.missing or not event.nodes.isdisjoint(e.allocation.hosts)]
-        trial, changes = view.trial(), dict[str, Allocation | None]()
+        """Embed anew each request that has lost bandwidth or a host.
+
+        Args:
+            event: The failure.
+            view: The network's state after the event.
+            paths: Unused, as the run's own node and link embedders do the work.
+
+        Returns:
+            The new allocation of each such request by its id, or None to evict it. A request
+            that is left to run degraded has no entry.
+        """
+        hit = []
+        for request_id in event.affected:
+            embedding = view.embeddings[request_id]
+            lost_a_host = not event.nodes.isdisjoint(embedding.allocation.hosts)
+            if embedding.missing or lost_a_host:
+                hit.append(embedding)
+
+        trial = view.trial()
+        changes: dict[str, Allocation | None] = {}
         for embedding in sorted(hit, key=view.penalty_rate, reverse=True):
             request = embedding.request
             trial.release(request.id)

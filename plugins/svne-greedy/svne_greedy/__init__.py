@@ -1,4 +1,4 @@
-"""The greedy node embedder."""
+"""The greedy node embedder, one of the two that the paper evaluates (section 5.2)."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,23 @@ class Greedy(NodeEmbedder):
     citation = "Zhu and Ammar, INFOCOM 2006; Yu, Yi, Rexford and Chiang, CCR 2008"
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
+        """Match the virtual nodes, by demand, to the hosts, by what they have free.
+
+        Args:
+            request: The request to place.
+            view: The network's present state.
+
+        Yields:
+            One placement: the host of each virtual node.
+
+        Raises:
+            Rejection: The virtual nodes cannot each have an eligible host of their own.
+        """
         hosting = Hosting(request, view)
-        resources = hosting.free.sum(axis=0) * view.network.at_nodes(view.primary_room)
-        yield match_by_rank(request, view, hosting.needs.sum(axis=0), resources)
+        demands = hosting.needs.sum(axis=0)
+        free_cpu = hosting.free.sum(axis=0)
+        free_bandwidth = view.network.at_nodes(view.primary_room)
+        yield match_by_rank(request, view, demands, free_cpu * free_bandwidth)
 
 
 @hookimpl

@@ -13,53 +13,89 @@ __all__ = ["GRC", "NRM", "NodeRank"]
 
 # Up to this many nodes, solving for the ranks is quicker than iterating.
 DIRECT = 120
+# The iteration ends when the ranks change by less than this in all.
+CONVERGED = 1e-9
 
 
 class Resources(NamedTuple):
-    """A graph's CPU and bandwidth. Each link is there twice, as an arc in each direction."""
+    """The CPU and bandwidth of a request or a substrate, with each link as two opposite arcs.
+
+    Attributes:
+        cpu: Each node's CPU. Further resources that the request asks for are added, in CPU's unit.
+        tails: The node that each arc leaves.
+        heads: The node that each arc enters.
+        bandwidth: Each arc's bandwidth.
+    """
 
     cpu: Floats
-    """With the further resources that the request asks for added, in CPU's unit."""
     tails: Ints
     heads: Ints
     bandwidth: Floats
 
     @classmethod
     def of(cls, cpu: Floats, ends: Ints, bandwidth: Floats) -> "Resources":
-        return cls(cpu, ends.ravel(), ends.take((1, 0), axis=1).ravel(), bandwidth.repeat(2))
+        """Build the arcs from undirected links.
+
+        Args:
+            cpu: Each node's CPU.
+            ends: The two nodes of each link, with shape (links, 2).
+            bandwidth: Each link's bandwidth.
+
+        Returns:
+            The graph, in which link i has become the arcs 2i and 2i + 1.
+        """
+        reversed_ends = ends.take((1, 0), axis=1)
+        return cls(cpu, ends.ravel(), reversed_ends.ravel(), bandwidth.repeat(2))
 
     def leaving(self, amounts: Floats) -> Floats:
-        """For each node, the sum over its arcs."""
+        """Return, for each node, the sum of `amounts` over the arcs that leave it."""
         return np.bincount(self.tails, amounts, len(self.cpu)).astype(float, copy=False)
 
 
 class Ranking(NodeEmbedder):
-    """A request is ranked by its demands, and the substrate by its residuals."""
+    """A node embedder that ranks a request by its demands, and the substrate by what is free."""
 
     @abstractmethod
     def rank(self, graph: Resources) -> Floats:
-        """A score for each node."""
+        """Return a score for each node of `graph`. Higher scores are matched first."""
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
+        """Rank the nodes of the request and of the substrate, and match them in that order.
+
+        Args:
+            request: The request to place.
+            view: The network's present state.
+
+        Yields:
+            One placement: the host of each virtual node.
+
+        Raises:
+            Rejection: The virtual nodes cannot each have an eligible host of their own.
+        """
         hosting = Hosting(request, view)
         virtual = Resources.of(
-            hosting.needs.sum(axis=0),
-            np.array(request.ends(), dtype=np.intp).reshape(-1, 2),
-            np.array([link.bandwidth for link in request.links], dtype=float),
+            cpu=hosting.needs.sum(axis=0),
+            ends=np.array(request.ends(), dtype=np.intp).reshape(-1, 2),
+            bandwidth=np.array([link.bandwidth for link in request.links], dtype=float),
         )
-        scores = np.zeros(len(view.cpu))
-        scores[: view.network.sites] = self.rank(_residuals(view, hosting.free.sum(axis=0)))
-        yield match_by_rank(request, view, self.rank(virtual), scores)
+        substrate = _free_resources(view, hosting.free.sum(axis=0))
+        host_scores = np.zeros(len(view.cpu))
+        host_scores[: view.network.sites] = self.rank(substrate)
+        yield match_by_rank(request, view, self.rank(virtual), host_scores)
 
 
-def _residuals(view: View, free: Floats) -> Resources:
-    """The sites, with parallel circuits as one link: a neighbour counts once."""
-    network, room = view.network, view.primary_room
+def _free_resources(view: View, free_cpu: Floats) -> Resources:
+    """Return what the sites and links have free.
+
+    Parallel circuits are merged into one link, so that a neighbour counts once.
+    """
+    network = view.network
+    room = view.primary_room
     if not network.junctions:
-        return Resources.of(free, network.ends, room)
-    pairs, pair = np.unique(np.sort(network.spans), axis=0, return_inverse=True)
-    pooled = np.bincount(pair.ravel(), room[: network.circuits]).astype(float, copy=False)
-    return Resources.of(free[: network.sites], pairs, pooled)
+        return Resources.of(free_cpu, network.ends, room)
+    site_pairs, pair_of_circuit = np.unique(np.sort(network.spans), axis=0, return_inverse=True)
+    pair_room = np.bincount(pair_of_circuit.ravel(), room[: network.circuits])
+    return Resources.of(free_cpu[: network.sites], site_pairs, pair_room.astype(float, copy=False))
 
 
 class NRM(Ranking):
@@ -69,13 +105,15 @@ class NRM(Ranking):
     citation = "Zhang, Yao and Liu, IEEE Internet of Things Journal 2018"
 
     def rank(self, graph: Resources) -> Floats:
+        """Return the node resource measure of each node of `graph`."""
         return graph.cpu * graph.leaving(graph.bandwidth)
 
 
 class GRC(Ranking):
     """Global resource capacity: a node's CPU, plus its neighbours' rank by link bandwidth.
 
-    r = (1 − d)·c + d·M·r, with c the shares of all CPU, and M(u, v) = b(u, v) / Σ_w b(w, v).
+    The ranks r solve r = (1 − d)·c + d·M·r, where c is each node's share of all CPU, and
+    M(u, v) = b(u, v) / Σ_w b(w, v).
     """
 
     name = "grc"
@@ -83,7 +121,8 @@ class GRC(Ranking):
     damping: float = option(0.85, "d, the weight of the neighbours", minimum=0, maximum=0.99)
 
     def rank(self, graph: Resources) -> Floats:
-        return _walk(graph, graph.cpu, graph.bandwidth, self.damping)
+        """Return the global resource capacity of each node of `graph`."""
+        return _random_walk(graph, graph.cpu, graph.bandwidth, self.damping)
 
 
 class NodeRank(Ranking):
@@ -98,29 +137,37 @@ class NodeRank(Ranking):
     forward: float = option(0.85, "the probability of a step, not a jump", minimum=0, maximum=0.99)
 
     def rank(self, graph: Resources) -> Floats:
+        """Return the share of its time that the walk spends at each node of `graph`."""
         resources = graph.cpu * graph.leaving(graph.bandwidth)
-        return _walk(graph, resources, resources[graph.heads], self.forward)
+        return _random_walk(graph, resources, resources[graph.heads], self.forward)
 
 
-def _walk(graph: Resources, own: Floats, arcs: Floats, damping: float) -> Floats:
-    """Solve rank = (1 − damping) · own share + damping · what flows in over weighted arcs."""
-    rank: Floats = own / (own.sum() or 1.0)
-    kept = (1 - damping) * rank
-    passed = damping * arcs / np.maximum(graph.leaving(arcs), 1e-300)[graph.tails]
-    if (size := len(own)) <= DIRECT:
-        # Column by column, as LAPACK takes it.
-        system = np.zeros(size * size)
-        system[:: size + 1] = 1.0
-        np.subtract.at(system, graph.tails * size + graph.heads, passed)
-        rank = np.linalg.solve(system.reshape(size, size).T, kept).astype(float, copy=False)
+def _random_walk(
+    graph: Resources, node_weights: Floats, arc_weights: Floats, damping: float
+) -> Floats:
+    """Solve rank = (1 − damping) · the node's share of the weight + damping · the rank flowing in.
+
+    A node passes its rank on over its arcs, in proportion to their weights.
+    """
+    size = len(node_weights)
+    rank: Floats = node_weights / (node_weights.sum() or 1.0)
+    from_jumps = (1 - damping) * rank
+    # The floor avoids 0 / 0 at a node whose arcs all have no weight.
+    weight_leaving = np.maximum(graph.leaving(arc_weights), 1e-300)
+    passed_on = damping * arc_weights / weight_leaving[graph.tails]
+    if size <= DIRECT:
+        # The matrix I − damping · M is filled column by column, as LAPACK takes it.
+        matrix = np.zeros(size * size)
+        matrix[:: size + 1] = 1.0
+        np.subtract.at(matrix, graph.tails * size + graph.heads, passed_on)
+        rank = np.linalg.solve(matrix.reshape(size, size).T, from_jumps).astype(float, copy=False)
     else:
-        before = np.zeros(len(own))
-        while abs(rank - before).sum() > 1e-9:
-            before, rank = (
-                rank,
-                kept + np.bincount(graph.heads, passed * rank[graph.tails], len(own)),
-            )
-    return rank.round(12)  # so that nodes in like positions tie
+        previous = np.zeros(size)
+        while abs(rank - previous).sum() > CONVERGED:
+            previous = rank
+            rank = from_jumps + np.bincount(graph.heads, passed_on * rank[graph.tails], size)
+    # Rounding lets nodes in like positions tie.
+    return rank.round(12)
 
 
 @hookimpl
