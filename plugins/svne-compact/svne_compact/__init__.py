@@ -1,4 +1,4 @@
-"""The compact node embedder: placement as a quadratic assignment."""
+"""The node embedder `compact`, which treats placement as a quadratic assignment problem."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,13 @@ __all__ = ["Compact"]
 
 
 class Compact(NodeEmbedder):
-    """Keeps heavily linked nodes close, at prices that rise with congestion and scarce CPU."""
+    """Keeps heavily linked nodes close, at prices that rise with congestion and scarce CPU.
+
+    Args:
+        seed: The seed that every strategy takes. This one draws no random numbers.
+        **options: Values for `starts`, `placements`, `congestion` and `scarcity`, which are
+            described below.
+    """
 
     name = "compact"
     starts: int = option(8, "searches from different hosts", minimum=1, maximum=100)
@@ -24,23 +30,45 @@ class Compact(NodeEmbedder):
     scarcity: float = option(1.0, "the weight of scarce CPU", minimum=0, maximum=1e3)
 
     def place(self, request: Request, view: View) -> Iterator[Placement]:
+        """Offer the best placements that a local search finds.
+
+        Args:
+            request: The request to place.
+            view: The network's present state.
+
+        Yields:
+            Different placements, the cheapest first. Each gives a host for every virtual node.
+
+        Raises:
+            Rejection: The virtual nodes cannot all have a host of their own, or the link embedder
+                would refuse the request wherever it is placed.
+        """
         feasible = distinct_hosts(request, view)
         if screen := advice_in(view).screen:
             screen(request, view)
         if view.eligible(request).sum() == len(feasible):  # one host each: nothing to choose
             yield feasible
             return
+
+        # The search knows a host by its position in the region.
         region = region_for(request, view, feasible)
         problem = pose(request, view, region, self.congestion, self.scarcity)
+        eligible = view.eligible(request)[:, region]
+        nodes = np.arange(len(feasible))
+
         starts = construct(problem, self.starts)
-        allowed, rows = view.eligible(request)[:, region], np.arange(len(feasible))
-        if not allowed[rows, starts].all(axis=1).any():
+        is_valid = eligible[nodes, starts].all(axis=1)
+        if not is_valid.any():
             starts[-1] = region.searchsorted(feasible)
-        found = improve(problem, starts)
-        ranked = region[found[allowed[rows, found].all(axis=1)]].tolist()
-        yield from list(dict.fromkeys(map(tuple, ranked or [feasible])))[: self.placements]
+        local_optima = improve(problem, starts)
+        is_valid = eligible[nodes, local_optima].all(axis=1)
+
+        ranked = region[local_optima[is_valid]].tolist() or [feasible]
+        without_repeats = list(dict.fromkeys(map(tuple, ranked)))
+        yield from without_repeats[: self.placements]
 
 
 @hookimpl
 def svne_node_embedders() -> list[type[NodeEmbedder]]:
+    """Register the node embedder `compact`."""
     return [Compact]

@@ -32,7 +32,7 @@ def test_no_move_or_swap_improves_what_the_search_returns(seed):
     def cost(hosts):
         pairs = itertools.combinations(range(4), 2)
         together = sum(weight[i, j] @ distance[hosts[i], :, hosts[j]] for i, j in pairs)
-        return problem.alone[range(4), hosts].sum() + together
+        return problem.host_cost[range(4), hosts].sum() + together
 
     found = improve(problem, construct(problem, 3)).tolist()
     assert [*map(cost, found)] == sorted(map(cost, found))
