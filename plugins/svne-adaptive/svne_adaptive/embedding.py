@@ -1,166 +1,153 @@
-"""The adaptive link embedder."""
+"""The link embedder `adaptive`: routing at congestion prices, with admission control."""
 
 from functools import cached_property, partial
-
-import numpy as np
 
 from svne_framework import Flow, LinkEmbedder, Paths, Placement, Rejection, Request, View, option
 from svne_framework.toolkit import Floats, Hosting, advice_in
 
-from .forecast import Forecast, Load
-from .router import TINY, Router, total
-from .tolerances import DUST, NO_GAP
+from .forecast import Forecast
+from .link_prices import transit_tolls
+from .router import Router, total_bandwidth
+from .tolerances import NEGLIGIBLE, NO_SHORTFALL
+from .waste import extra_hop_bandwidth, protected_waste, unprotected_waste
 
-# The waste rule's shape was found by trial, not derived; docs/policies.md says on which workloads.
-# Bandwidth is priced by its used share to this power: a quarter of the full price at half load.
-BANDWIDTH_POWER = 2
-# CPU's price rises later, an eighth at half load, since CPU always earns and extra hops never do.
-CPU_POWER = 3
-# The weight of the CPU term against the bandwidth term: under a guarantee, and without one.
-GUARDED_CPU_WEIGHT, CPU_WEIGHT = 0.2, 0.3
-# Under a guarantee bandwidth is dearer: divided by the share left to primary flows, to this power.
-RESERVE_POWER = 2
-# A host with this share of its CPU left can take newcomers, which will want its links for one hop.
-OPEN_HOST = 1 / 3
-# So a link between two such hosts is dearer to cross, by this share of a full link's surcharge.
-OPEN_TOLL = 0.7
-
-Rests = list[tuple[float, int]]
-"""Bandwidth that is still to be carried, and the virtual link that it belongs to."""
-Ends = list[tuple[int, int]]
+Remainders = list[tuple[float, int]]
+"""A list of bandwidths that are still to be carried, each with the index of its virtual link."""
 
 
 class AdaptiveEmbedder(LinkEmbedder):
-    """Congestion-priced paths; refuses a request that wastes more than it earns."""
+    """Congestion-priced paths; refuses a request that wastes more than it earns.
+
+    Args:
+        seed: The seed that every strategy takes. This one draws no random numbers.
+        **options: Values for `congestion` and `thrift`, which are described below.
+    """
 
     name = "adaptive"
     default_recovery = "adaptive"
     congestion: float = option(1.0, "a full link costs 1 + this many hops", minimum=0, maximum=1e3)
-    thrift: float = option(3.0, "how dear waste is; 0 accepts all that fits", minimum=0)
+    thrift: float = option(3.0, "the weight of waste; 0 accepts all that fits", minimum=0)
 
     def route(self, request: Request, hosts: Placement, view: View, paths: Paths) -> list[Flow]:
+        """Route a request over direct links first, and then over the cheapest paths.
+
+        Args:
+            request: The request to route.
+            hosts: The host of each of its virtual nodes.
+            view: The network's present state.
+            paths: The run's candidate paths, which this embedder does not use.
+
+        Returns:
+            Flows that carry every virtual link in full.
+
+        Raises:
+            Rejection: A virtual link does not fit, or the request wastes more than it earns.
+        """
         advice_in(view).screen = self._screen
-        per_hop, for_cpu = self._prices(request, view)
-        router = Router(view.network, view.primary_room, self.congestion, partial(_tolls, view))
+        per_extra_hop, host_waste = self._waste_terms(request, view)
+        tolls = partial(transit_tolls, view)
+        router = Router(view.network, view.primary_room, self.congestion, tolls)
         ends = request.ends(hosts)
-        flows, rests = _one_hop(router, request, ends)
+        flows, remainders = _route_directly(router, request, ends)
+
         # What is left needs a second hop, so a refusal is often plain before any path is sought.
-        self._refuse_above(request, view, for_cpu + per_hop * sum([rest for rest, _ in rests]))
-        flows += _further(router, request, ends, rests)
-        self._refuse_above(request, view, for_cpu + per_hop * _extra_hops(flows, view))
+        least_extra = sum([bandwidth for bandwidth, _ in remainders])
+        self._refuse_if_wasteful(request, view, host_waste + per_extra_hop * least_extra)
+
+        flows += _route_remainders(router, request, ends, remainders)
+        extra = extra_hop_bandwidth(flows, view)
+        self._refuse_if_wasteful(request, view, host_waste + per_extra_hop * extra)
         return flows
 
-    def _screen(self, request: Request, view: View) -> None:
-        """Refuse a request that no placement could make worth its CPU."""
-        self._refuse_above(request, view, self._prices(request, view)[1])
+    def flows_within(
+        self, room: Floats, request: Request, hosts: Placement, view: View
+    ) -> list[Flow]:
+        """Route a request within given bandwidths, without tolls or the waste rule.
+
+        Args:
+            room: The bandwidth that may be used on each link.
+            request: The request to route.
+            hosts: The host of each of its virtual nodes.
+            view: The network's present state.
+
+        Returns:
+            Flows that carry every virtual link in full.
+
+        Raises:
+            Rejection: A virtual link does not fit.
+        """
+        router = Router(view.network, room, self.congestion)
+        ends = request.ends(hosts)
+        flows, remainders = _route_directly(router, request, ends)
+        return flows + _route_remainders(router, request, ends, remainders)
+
+    def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
+        """Apply the waste rule in its form for a network that keeps spare capacity.
+
+        Args:
+            request: The request that asks to be admitted.
+            flows: Its working paths.
+            view: The network's present state.
+
+        Raises:
+            Rejection: The request wastes more than it earns.
+        """
+        load = self._forecast.during(request, view)
+        self._refuse_if_wasteful(request, view, protected_waste(request, flows, view, load))
 
     @cached_property
     def _forecast(self) -> Forecast:
         return Forecast()
 
-    def _prices(self, request: Request, view: View) -> tuple[float, float]:
-        """The waste in a unit of extra hops, and in the request's CPU, over its stay."""
+    def _screen(self, request: Request, view: View) -> None:
+        """Refuse a request that no placement could make worth its CPU."""
+        _, host_waste = self._waste_terms(request, view)
+        self._refuse_if_wasteful(request, view, host_waste)
+
+    def _waste_terms(self, request: Request, view: View) -> tuple[float, float]:
         if not self.thrift:
             return 0.0, 0.0
-        load = self._forecast.during(request, view)
-        scarce, displaced = _on_hosts(request, view, load)
-        # Where hosts run out first, later requests could not use the bandwidth that is saved.
-        per_hop = load.bandwidth**BANDWIDTH_POWER * (1 - scarce)
-        return per_hop, CPU_WEIGHT * displaced
+        return unprotected_waste(request, view, self._forecast.during(request, view))
 
-    def flows_within(
-        self, room: Floats, request: Request, hosts: Placement, view: View
-    ) -> list[Flow]:
-        """The request's flows over this much room on each link."""
-        router, ends = Router(view.network, room, self.congestion), request.ends(hosts)
-        flows, rests = _one_hop(router, request, ends)
-        return flows + _further(router, request, ends, rests)
-
-    def refuse_waste(self, request: Request, flows: list[Flow], view: View) -> None:
-        """The rule under a guarantee, whose spare bandwidth stays scarce however full CPU is."""
-        load, real = self._forecast.during(request, view), view.network.circuits
-        reserve, capacity = advice_in(view).reserve, view.network.bandwidth[:real].sum()
-        left = (
-            1.0
-            if reserve is None or not capacity
-            else max(1 - reserve[:real].sum() / capacity, DUST)
-        )
-        waste = _extra_hops(flows, view) * load.bandwidth**BANDWIDTH_POWER / left**RESERVE_POWER
-        waste += GUARDED_CPU_WEIGHT * _on_hosts(request, view, load)[1]
-        self._refuse_above(request, view, waste)
-
-    def _refuse_above(self, request: Request, view: View, waste: float) -> None:
+    def _refuse_if_wasteful(self, request: Request, view: View, waste: float) -> None:
         hosted = Hosting(request, view).needs.sum() if view.network.resources else request.cpu
         earned = request.bandwidth + hosted
-        if (waste := self.thrift * waste) > earned:
+        weighted_waste = self.thrift * waste
+        if weighted_waste > earned:
             raise Rejection(
                 "wasteful",
-                f"at this load it would keep at least {waste:.4g} from others "
+                f"at this load it would keep at least {weighted_waste:.4g} from others "
                 f"and earn {earned:.4g}; {self.name}.thrift=0 accepts it if it fits",
             )
 
 
-def _one_hop(router: Router, request: Request, ends: Ends) -> tuple[list[Flow], Rests]:
-    """All that can go in one hop goes first, so that transit traffic cannot displace it."""
-    flows, rests = [], []
+def _route_directly(
+    router: Router, request: Request, ends: list[tuple[int, int]]
+) -> tuple[list[Flow], Remainders]:
+    """Route all that can go in one hop. It goes first, so that transit cannot displace it."""
+    flows = []
+    remainders = []
     for index, link in enumerate(request.links):
         rest = link.bandwidth
-        for path, amount in router.hop(ends[index], rest, link.max_delay, request.splittable):
+        direct = router.carry_directly(ends[index], rest, link.max_delay, request.splittable)
+        for path, amount in direct:
             flows.append(Flow(index, path, amount))
             rest -= amount
-        if rest > DUST * link.bandwidth:
-            rests.append((rest, index))
-    return flows, rests
+        if rest > NEGLIGIBLE * link.bandwidth:
+            remainders.append((rest, index))
+    return flows, remainders
 
 
-def _further(router: Router, request: Request, ends: Ends, rests: Rests) -> list[Flow]:
-    """Carry the rests over longer paths, the widest first."""
+def _route_remainders(
+    router: Router, request: Request, ends: list[tuple[int, int]], remainders: Remainders
+) -> list[Flow]:
+    """Route what the direct links left over longer paths, the largest bandwidth first."""
     flows = []
-    for rest, index in sorted(rests, reverse=True):
+    for rest, index in sorted(remainders, reverse=True):
         link = request.links[index]
-        shares = router.carry(ends[index], rest, link.max_delay, request.splittable)
-        if total(shares) < rest * (1 - NO_GAP):
+        path_flows = router.carry(ends[index], rest, link.max_delay, request.splittable)
+        if total_bandwidth(path_flows) < rest * (1 - NO_SHORTFALL):
             raise Rejection("bandwidth", f"no room for virtual link {link.source}–{link.target}")
-        flows += [Flow(index, path, amount) for path, amount in shares]
+        for path, amount in path_flows:
+            flows.append(Flow(index, path, amount))
     return flows
-
-
-def _extra_hops(flows: list[Flow], view: View) -> float:
-    """The bandwidth on hops beyond the first, which earns nothing."""
-    links_of = view.network.cached_links_of
-    return sum([flow.bandwidth * (len(links_of(flow.path)) - 1) for flow in flows])
-
-
-def _on_hosts(request: Request, view: View, load: Load) -> tuple[float, float]:
-    """How scarce the request's scarcest node resource is, and the most that one would displace.
-
-    A unit of a resource could bring its share of all that is in use, on hosts and as traffic.
-    """
-    loads, needs = [load.cpu], [request.cpu]
-    busy = [float(view.network.cpu.sum() - view.cpu.sum())]
-    if view.network.resources:
-        hosting = Hosting(request, view)
-        loads += [load.resources[kind] for kind in hosting.kinds]
-        needs = hosting.needs.sum(axis=1).tolist()
-        busy = (hosting.capacity - hosting.free).sum(axis=1).tolist()
-    traffic, displaced = float(view.primary.sum()), 0.0
-    for share, need, used in zip(loads, needs, busy, strict=True):
-        if traffic and used > 0:
-            displaced = max(displaced, need * (sum(busy) + traffic) / used * share**CPU_POWER)
-    return max(loads) ** CPU_POWER, displaced
-
-
-def _tolls(view: View) -> Floats:
-    """Steers transit to the links of full hosts; all 0 while every host is open."""
-    network = view.network
-    wanted = OPEN_HOST * network.cpu
-    openness = np.minimum(view.cpu, wanted) / np.maximum(wanted, TINY)
-    for kind, capacity in network.resources.items():
-        left = view.resources[kind] / np.maximum(OPEN_HOST * capacity, TINY)
-        openness = np.where(capacity > 0, np.minimum(openness, left), openness)
-    tolls = np.zeros(len(network.bandwidth))
-    if network.circuits:
-        both = openness[network.spans]
-        at_ends = (both[:, 0] + both[:, 1]) / 2
-        tolls[: network.circuits] = OPEN_TOLL * (at_ends - at_ends.min())
-    return tolls

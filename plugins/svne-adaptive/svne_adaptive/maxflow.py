@@ -1,4 +1,4 @@
-"""The most that can go between two nodes, by augmenting paths (Edmonds and Karp, 1972).
+"""The maximum flow between two nodes, by augmenting paths (Edmonds and Karp, 1972).
 
 On 100 nodes and 528 links, networkx's takes about 12 times as long where the link's load fits
 easily, and as long where nothing more fits; it gives no paths. scipy's takes only whole numbers.
@@ -11,95 +11,164 @@ from typing import NamedTuple
 
 from svne_framework import Network, Path
 
-from .router import Shares, two_hops
-from .tolerances import DUST
+from .router import PathFlows, two_hop_paths
+from .tolerances import NEGLIGIBLE
+
+NetFlow = defaultdict[tuple[int, int], float]
+"""The flow on each arc (u, v). The opposite arc holds the same amount, negated."""
 
 
 class MaxFlow(NamedTuple):
-    """Simple paths that fit together, and what stops more."""
+    """A flow between two nodes, and the links that keep it from being larger.
 
-    shares: Shares
+    Attributes:
+        path_flows: Simple paths that fit the network together.
+        cut: The links of a minimum cut. It is empty if all that was wanted fits.
+        saturated: The full links at which a search turned back.
+    """
+
+    path_flows: PathFlows
     cut: list[int]
-    """The links of a minimum cut; empty if all that was wanted fits."""
-    full: list[int]
-    """The links at which a search turned back."""
+    saturated: list[int]
 
 
-def around(network: Network, link: int, room: list[float], wanted: float) -> MaxFlow:
-    """Up to `wanted` between a link's ends, over the other links' room."""
-    own, room[link] = room[link], 0.0
+def max_flow_around(network: Network, link: int, room: list[float], wanted: float) -> MaxFlow:
+    """Find a flow of up to `wanted` between the ends of `link`, within the other links' `room`."""
+    source = network.ends.item(link, 0)
+    target = network.ends.item(link, 1)
+    # Closing the link for a moment is quicker than copying the list.
+    link_room = room[link]
+    room[link] = 0.0
     try:
-        return max_flow(
-            network, network.ends.item(link, 0), network.ends.item(link, 1), room, wanted
-        )
+        return max_flow(network, source, target, room, wanted)
     finally:
-        room[link] = own
+        room[link] = link_room
 
 
 def max_flow(
     network: Network, source: int, target: int, room: list[float], wanted: float
 ) -> MaxFlow:
-    """Up to `wanted` between two nodes, on the fewest hops first."""
-    flow: defaultdict[tuple[int, int], float] = defaultdict(float)
-    dust, rest, cut, full = DUST * wanted, wanted, [], []
-    shares: Shares = []
+    """Find a flow between two nodes, over the paths of fewest hops first.
 
-    def spare(u: int, v: int, step: int) -> float:
-        if (left := room[step] - flow.get((u, v), 0.0) if flow else room[step]) <= dust:
-            full.append(step)
+    Args:
+        network: The substrate network.
+        source: The node at which the paths start.
+        target: The node at which they end.
+        room: The bandwidth that may be used on each link. It is not changed.
+        wanted: The search stops when the flow reaches this bandwidth.
+
+    Returns:
+        The flow as paths, with a minimum cut if it is less than `wanted`.
+    """
+    negligible = NEGLIGIBLE * wanted
+    rest = wanted
+    path_flows: PathFlows = []
+    # Paths of up to two hops share no link, and on a dense network they are usually enough.
+    for path, width in _short_paths(network, source, target, room):
+        if width > negligible and rest > negligible:
+            amount = min(rest, width)
+            path_flows.append((path, amount))
+            rest -= amount
+    if rest <= negligible:
+        return MaxFlow(path_flows, [], [])
+
+    flow: NetFlow = defaultdict(float)
+    for path, amount in path_flows:
+        _augment(flow, path, amount)
+    saturated = []
+
+    def residual(u: int, v: int, link: int) -> float:
+        left = room[link] - flow.get((u, v), 0.0) if flow else room[link]
+        if left <= negligible:
+            saturated.append(link)
         return left
 
-    def push(path: Path, amount: float) -> None:
-        for u, v in pairwise(path):
-            flow[u, v] += amount
-            flow[v, u] -= amount
+    cut = []
+    has_cancelled = False
+    while rest > negligible:
+        path, reached = _breadth_first(network, source, target, residual, negligible)
+        if not path:
+            cut = _links_leaving(network, reached)
+            break
+        widths = [residual(u, v, network.neighbours[u][v]) for u, v in pairwise(path)]
+        amount = min(rest, *widths)
+        if not has_cancelled:
+            has_cancelled = any(flow.get(arc, 0.0) < 0 for arc in pairwise(path))
+        _augment(flow, path, amount)
+        path_flows.append((path, amount))
+        rest -= amount
+    if has_cancelled:
+        # A path undid part of another, so the augmenting paths are not the flow's paths.
+        path_flows = _decompose(network, source, target, flow, negligible)
+    return MaxFlow(path_flows, cut, saturated)
 
-    # Paths of two hops share no link, and on a dense network they are usually enough.
+
+def _short_paths(network: Network, source: int, target: int, room: list[float]) -> PathFlows:
+    """List the direct path and then those of two hops, widest first, each with its room."""
     widths = [
         (min(room[first], room[last]), middle)
-        for middle, first, last in two_hops(network, source, target)
+        for middle, first, last in two_hop_paths(network, source, target)
     ]
-    short: Shares = [((source, m, target), width) for width, m in sorted(widths, reverse=True)]
-    if (direct := network.neighbours[source].get(target)) is not None:
-        short.insert(0, ((source, target), room[direct]))
-    for path, width in short:
-        if width > dust and rest > dust:
-            shares.append((path, min(rest, width)))
-            rest -= shares[-1][1]
-    for share in shares if rest > dust else ():
-        push(*share)
-    turned = False
-    while rest > dust:
-        path, reached = _search(network, source, target, spare, dust)
+    widths.sort(reverse=True)
+    paths: PathFlows = [((source, middle, target), width) for width, middle in widths]
+    direct = network.neighbours[source].get(target)
+    if direct is not None:
+        paths.insert(0, ((source, target), room[direct]))
+    return paths
+
+
+def _augment(flow: NetFlow, path: Path, amount: float) -> None:
+    for u, v in pairwise(path):
+        flow[u, v] += amount
+        flow[v, u] -= amount
+
+
+def _links_leaving(network: Network, nodes: dict[int, Path]) -> list[int]:
+    return [
+        link
+        for node in nodes
+        for neighbour, link in network.neighbours[node].items()
+        if neighbour not in nodes
+    ]
+
+
+def _decompose(
+    network: Network, source: int, target: int, flow: NetFlow, negligible: float
+) -> PathFlows:
+    """Split a flow into simple paths, which uses it up."""
+    path_flows: PathFlows = []
+    while True:
+        path, _ = _breadth_first(network, source, target, lambda u, v, _: flow[u, v], negligible)
         if not path:
-            cut = [s for u in reached for v, s in network.neighbours[u].items() if v not in reached]
-            break
-        amount = min(rest, *(spare(u, v, network.neighbours[u][v]) for u, v in pairwise(path)))
-        turned = turned or any(flow.get(arc, 0.0) < 0 for arc in pairwise(path))
-        push(path, amount)
-        shares.append((path, amount))
-        rest -= amount
-    if turned:  # a path undid part of another, so read the paths off the net flow
-        shares = []
-        while path := _search(network, source, target, lambda u, v, _: flow[u, v], dust)[0]:
-            shares.append((path, min(flow[arc] for arc in pairwise(path))))
-            push(path, -shares[-1][1])
-    return MaxFlow(shares, cut, full)
+            return path_flows
+        amount = min(flow[arc] for arc in pairwise(path))
+        path_flows.append((path, amount))
+        _augment(flow, path, -amount)
 
 
-def _search(
-    network: Network, source: int, target: int, spare: Callable[[int, int, int], float], dust: float
+def _breadth_first(
+    network: Network,
+    source: int,
+    target: int,
+    residual: Callable[[int, int, int], float],
+    negligible: float,
 ) -> tuple[Path, dict[int, Path]]:
-    """A path of fewest hops with spare room, if there is one, and the nodes reached."""
-    last_hops, queue = network.neighbours[target], [source]
+    """Search over the arcs whose `residual(u, v, link)` is more than negligible.
+
+    Returns:
+        A path of fewest hops, which is empty if there is none, and the path to each node reached.
+    """
+    last_hops = network.neighbours[target]
     paths: dict[int, Path] = {source: (source,)}
-    for u in queue:
-        for v, step in network.neighbours[u].items():
-            if v not in paths and spare(u, v, step) > dust:
+    queue = [source]
+    for u in queue:  # the queue grows during the loop
+        for v, link in network.neighbours[u].items():
+            if v not in paths and residual(u, v, link) > negligible:
                 paths[v] = (*paths[u], v)
                 if v == target:
                     return paths[v], paths
-                if v in last_hops and spare(v, target, last_hops[v]) > dust:
+                # Looking one hop ahead saves the search's last and widest level.
+                if v in last_hops and residual(v, target, last_hops[v]) > negligible:
                     return (*paths[v], target), paths
                 queue.append(v)
     return (), paths

@@ -1,40 +1,41 @@
-"""Hands out bandwidth along the cheapest paths, at prices that rise with congestion."""
+"""Routing of one demand at a time over the cheapest paths that have room for it."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from heapq import heappop, heappush
 
-import numpy as np
-
 from svne_framework import Network, Path
-from svne_framework.toolkit import Floats, Ints, fewest_hops
+from svne_framework.toolkit import Floats, fewest_hops
 
-from .tolerances import DUST, UNROUTED
+from .link_prices import link_prices
+from .tolerances import NEGLIGIBLE, UNROUTED
 
-# These five were found by trial, not derived; docs/policies.md says on which workloads.
+# These were found by trial, not derived; docs/policies.md says on which workloads.
 # A direct link that takes less than this share of a demand is not worth a flow of its own.
-SLIVER = 0.02
-# So steep that only a nearly full node counts: 0.03 at 80 % full, 0.44 at 95 %.
-CROWDING_POWER = 16
-# A full node at a link's end weighs twice as much as the link's being full.
-CROWDING_WEIGHT = 2
+LEAST_DIRECT_SHARE = 0.02
 # The share of the rest that a path must have room for, in turn. A split demand asks for a quarter,
 # so that it needs few paths. An unsplit one gets one path, so it asks for all, and then for less.
-SPLIT_WIDTHS = (0.25, DUST)
-UNSPLIT_WIDTHS = (1.0, 0.5, 0.125, DUST)
+SPLIT_WIDTHS = (0.25, NEGLIGIBLE)
+UNSPLIT_WIDTHS = (1.0, 0.5, 0.125, NEGLIGIBLE)
 
-# In place of a capacity of 0, to divide by.
-TINY = 1e-300
-
-Shares = list[tuple[Path, float]]
-"""Paths, and the bandwidth on each."""
-Side = tuple[list[float], dict[int, int], list[tuple[float, int]]]
-"""A search from one end: each node's cost so far, its parent, and the queue."""
+PathFlows = list[tuple[Path, float]]
+"""A list of paths, each with the bandwidth that it carries."""
 
 
 class Router:
-    """A scratch copy of each link's room. A link costs about 1 + congestion × (used share)²."""
+    """Finds paths for demands, and books them on a working copy of each link's free bandwidth.
+
+    Args:
+        network: The substrate network.
+        room: The bandwidth that may be used on each link. It is copied.
+        congestion: How many hops more a full link costs than an empty one.
+        tolls: A function that gives a further surcharge for each link. It is called only if a
+            path has to be sought.
+
+    Attributes:
+        room: The bandwidth that is still left on each link.
+    """
 
     def __init__(
         self,
@@ -43,164 +44,220 @@ class Router:
         congestion: float,
         tolls: Callable[[], Floats] | None = None,
     ) -> None:
-        self.network, self._least = network, 0.5 if network.junctions else 1.0
+        self.network = network
         self.room: list[float] = room.tolist()
-        self._terms = room.copy(), congestion, tolls
+        self._initial_room = room.copy()
+        self._congestion = congestion
+        self._tolls = tolls
+        # A parallel circuit is two links, of half a hop each.
+        self._lowest_price = 0.5 if network.junctions else 1.0
 
     @cached_property
     def _price(self) -> list[float]:
-        """As the room was at first. Many a router seeks no path, and so needs none."""
-        network, (room, congestion, tolls) = self.network, self._terms
-        capacity, at_nodes, sources, targets = _constants(network)
-        used = 1 - room / capacity
-        # Transit keeps clear of a node that is nearly full, or its links would have no detour.
-        crowded = (1 - network.at_nodes(room) / at_nodes) ** CROWDING_POWER
-        strain = used * used + CROWDING_WEIGHT * (crowded[sources] + crowded[targets])
-        if tolls and len(room) and (mean := (toll := tolls()).sum() / len(toll)):
-            # Tolls choose among paths of one length; scaled, they do not favour longer ones.
-            strain = (strain + toll) / (1 + 2 * mean)
-        price = 1 + congestion * strain
-        if further := list(network.junctions):  # a circuit and its stub are one hop together
-            price[further] /= 2
-            price[network.circuits :] = price[further]
-        prices: list[float] = price.tolist()
-        return prices
+        """Price the links by their initial room. Many routers seek no path, and skip this."""
+        return link_prices(self.network, self._initial_room, self._congestion, self._tolls)
 
-    def take(self, shares: Iterable[tuple[Path, float]], sign: float = 1.0) -> None:
-        """Count these shares as booked."""
-        room, links_of = self.room, self.network.cached_links_of
-        for path, amount in shares:
+    def book(self, path_flows: Iterable[tuple[Path, float]]) -> None:
+        """Take the bandwidth of these flows from the room of their links."""
+        room = self.room
+        links_of = self.network.cached_links_of
+        for path, amount in path_flows:
             for link in links_of(path):
-                room[link] -= sign * amount
+                room[link] -= amount
 
-    def give_back(self, shares: Iterable[tuple[Path, float]]) -> None:
-        """Undo `take`."""
-        self.take(shares, -1.0)
+    def release(self, path_flows: Iterable[tuple[Path, float]]) -> None:
+        """Give the bandwidth of these flows back to their links."""
+        room = self.room
+        links_of = self.network.cached_links_of
+        for path, amount in path_flows:
+            for link in links_of(path):
+                room[link] += amount
 
-    def hop(
+    def carry_directly(
         self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
-    ) -> Shares:
-        """Take as much of a demand as fits on the links between its ends, the emptiest first."""
-        network, room, rest, shares = self.network, self.room, demand, []
-        if (first := network.neighbours[ends[0]].get(ends[1])) is None:
+    ) -> PathFlows:
+        """Book as much of a demand as fits on the links between its ends, the emptiest first.
+
+        The arguments and the result are those of `carry`.
+        """
+        network = self.network
+        first_link = network.neighbours[ends[0]].get(ends[1])
+        if first_link is None:
             return []
-        links: Sequence[int] = network.between(*ends) if network.junctions else (first,)
-        if parallel := len(links) > 1:
+        room = self.room
+        links: Sequence[int] = network.between(*ends) if network.junctions else (first_link,)
+        has_parallels = len(links) > 1
+        if has_parallels:
             links = sorted(links, key=lambda link: -room[link])
+        least = demand * (LEAST_DIRECT_SHARE if splittable else 1 - NEGLIGIBLE)
+        rest = demand
+        path_flows = []
         for link in links:
-            amount = rest if rest < room[link] else room[link]
+            amount = rest if rest < room[link] else room[link]  # quicker than min()
             in_time = max_delay is None or network.delay[link] <= max_delay
-            if in_time and amount > 0 and amount >= demand * (SLIVER if splittable else 1 - DUST):
+            if in_time and amount > 0 and amount >= least:
                 room[link] -= amount
                 rest -= amount
-                shares.append((network.path_over(ends[0], (link,)) if parallel else ends, amount))
-        return shares
+                path = network.path_over(ends[0], (link,)) if has_parallels else ends
+                path_flows.append((path, amount))
+        return path_flows
 
     def carry(
         self, ends: tuple[int, int], demand: float, max_delay: float | None, splittable: bool
-    ) -> Shares:
-        """Take as much of a demand as fits: on one path, or on one after another."""
-        shares: Shares = []
-        rest, room, links_of = demand, self.room, self.network.cached_links_of
-        # Wide paths first, so that a demand does not crumble into slivers while there is choice.
-        for part in SPLIT_WIDTHS if splittable else UNSPLIT_WIDTHS:
-            while path := self._path(ends, max(part * rest, DUST * demand), max_delay):
-                amount, links = rest, links_of(path)
+    ) -> PathFlows:
+        """Book as much of a demand as fits, on the cheapest path and then on the next.
+
+        Args:
+            ends: The two substrate nodes to connect.
+            demand: The bandwidth that is wanted.
+            max_delay: The bound on each path's delay, or None.
+            splittable: Whether the demand may take more than one path.
+
+        Returns:
+            The flows that were booked. They may carry less than the demand.
+        """
+        room = self.room
+        links_of = self.network.cached_links_of
+        rest = demand
+        path_flows: PathFlows = []
+        # Wide paths first, so that a demand does not break into tiny flows while there is choice.
+        widths = SPLIT_WIDTHS if splittable else UNSPLIT_WIDTHS
+        for width in widths:
+            while path := self._find_path(ends, max(width * rest, NEGLIGIBLE * demand), max_delay):
+                links = links_of(path)
+                amount = rest
                 for link in links:
                     if room[link] < amount:  # quicker than min()
                         amount = room[link]
                 for link in links:
                     room[link] -= amount
-                shares.append((path, amount))
+                path_flows.append((path, amount))
                 rest -= amount
                 if rest <= UNROUTED * demand or not splittable:
-                    return shares
-        return shares
+                    return path_flows
+        return path_flows
 
-    def _path(self, ends: tuple[int, int], need: float, max_delay: float | None) -> Path | None:
-        least = need * (1 - DUST)
-        path = self._evident(*ends, least) if self._least == 1 else None
-        path = path or self._cheapest(*ends, least)
+    def _find_path(
+        self, ends: tuple[int, int], need: float, max_delay: float | None
+    ) -> Path | None:
+        """Find the cheapest path with room for `need` or, if that is too slow, one in time."""
+        source, target = ends
+        least_room = need * (1 - NEGLIGIBLE)
+        path = None
+        if self._lowest_price == 1:
+            path = self._short_path(source, target, least_room)
+        if path is None:
+            path = self._cheapest_path(source, target, least_room)
         if path and max_delay is not None and self.network.delay_of(path) > max_delay:
-            return fewest_hops(self.network, *ends, self.room, need, max_delay)
+            return fewest_hops(self.network, source, target, self.room, need, max_delay)
         return path
 
-    def _evident(self, source: int, target: int, need: float) -> Path | None:
-        """A path of one or two hops that no longer one can beat, as no link costs less than 1."""
-        neighbours, room, price = self.network.neighbours, self.room, self._price
-        direct = neighbours[source].get(target)
+    def _short_path(self, source: int, target: int, need: float) -> Path | None:
+        """Find a path of one or two hops that no longer one can beat, which saves a search.
+
+        No link costs less than 1, so a path of n hops costs at least n.
+        """
+        room = self.room
+        price = self._price
+        direct = self.network.neighbours[source].get(target)
         if direct is not None and room[direct] >= need:
             return (source, target) if price[direct] <= 2 else None
-        best, meeting = math.inf, -1
-        for middle, link, last in two_hops(self.network, source, target):
-            if room[link] >= need and room[last] >= need and price[link] + price[last] < best:
-                best, meeting = price[link] + price[last], middle
-        if best > 3 and (
-            meeting < 0 or best > 1 + self._exit(source, need) + self._exit(target, need)
-        ):
+
+        best_price = math.inf
+        best_middle = None
+        for middle, first, last in two_hop_paths(self.network, source, target):
+            if room[first] >= need and room[last] >= need:
+                path_price = price[first] + price[last]
+                if path_price < best_price:
+                    best_price = path_price
+                    best_middle = middle
+        if best_middle is None:
             return None
-        return source, meeting, target
+        if best_price > 3:
+            # A longer path has a link at each end, and at least one between them.
+            bound = 1 + self._cheapest_exit(source, need) + self._cheapest_exit(target, need)
+            if best_price > bound:
+                return None
+        return source, best_middle, target
 
-    def _exit(self, node: int, need: float) -> float:
-        """The price of a node's cheapest link with this much room; it must have one."""
-        room, price = self.room, self._price
-        return min([price[i] for i in self.network.neighbours[node].values() if room[i] >= need])
+    def _cheapest_exit(self, node: int, need: float) -> float:
+        """Return the price of a node's cheapest link with room for `need`. It must have one."""
+        room = self.room
+        price = self._price
+        links = self.network.neighbours[node].values()
+        return min([price[link] for link in links if room[link] >= need])
 
-    def _cheapest(self, source: int, target: int, need: float) -> Path | None:
-        """Dijkstra from both ends. It stops early, as every link has a least price."""
-        neighbours, room, price = _adjacent(self.network), self.room, self._price
-        near: Side = [math.inf] * len(neighbours), {}, [(0.0, source)]
-        far: Side = near[0].copy(), {}, [(0.0, target)]
-        near[0][source] = far[0][target] = 0.0
-        best, meeting = math.inf, -1
-        while near[2] and far[2] and near[2][0][0] + far[2][0][0] + self._least <= best:
-            if len(near[2]) > len(far[2]):
-                near, far = far, near
-            (cost, parent, queue), beyond = near, far[0]
-            so_far, node = heappop(queue)
-            if so_far > cost[node]:
+    def _cheapest_path(self, source: int, target: int, need: float) -> Path | None:
+        """Run Dijkstra's search from both ends, over the links with room for `need`."""
+        neighbours = _adjacency_lists(self.network)
+        room = self.room
+        price = self._price
+
+        # `cost`, `parent` and `queue` belong to the search whose turn it is.
+        cost = [math.inf] * len(neighbours)
+        opposite_cost = cost.copy()
+        cost[source] = 0.0
+        opposite_cost[target] = 0.0
+        parent: dict[int, int] = {}
+        opposite_parent: dict[int, int] = {}
+        queue = [(0.0, source)]
+        opposite_queue = [(0.0, target)]
+
+        best_price = math.inf
+        meeting = None
+        while queue and opposite_queue:
+            # A path that is not yet known needs at least one more link between the two searches.
+            if queue[0][0] + opposite_queue[0][0] + self._lowest_price > best_price:
+                break
+            if len(queue) > len(opposite_queue):
+                cost, opposite_cost = opposite_cost, cost
+                parent, opposite_parent = opposite_parent, parent
+                queue, opposite_queue = opposite_queue, queue
+            node_cost, node = heappop(queue)
+            if node_cost > cost[node]:
                 continue
-            for other, link in neighbours[node]:
-                if (reach := so_far + price[link]) < cost[other] and room[link] >= need:
-                    cost[other], parent[other] = reach, node
-                    heappush(queue, (reach, other))
-                    if reach + beyond[other] < best:
-                        best, meeting = reach + beyond[other], other
-        if meeting < 0:
+            for neighbour, link in neighbours[node]:
+                new_cost = node_cost + price[link]
+                if new_cost < cost[neighbour] and room[link] >= need:
+                    cost[neighbour] = new_cost
+                    parent[neighbour] = node
+                    heappush(queue, (new_cost, neighbour))
+                    if new_cost + opposite_cost[neighbour] < best_price:
+                        best_price = new_cost + opposite_cost[neighbour]
+                        meeting = neighbour
+        if meeting is None:
             return None
+
+        # Walk from the meeting node to one end, turn round, and walk on to the other.
         path = [meeting]
-        for _, parent, _ in (near, far):
+        while path[-1] in parent:
+            path.append(parent[path[-1]])
+        path.reverse()
+        while path[-1] in opposite_parent:
+            path.append(opposite_parent[path[-1]])
+        if path[0] != source:
             path.reverse()
-            while path[-1] in parent:
-                path.append(parent[path[-1]])
-        return tuple(path if path[0] == source else reversed(path))
+        return tuple(path)
 
 
 @lru_cache(maxsize=2)
-def _constants(network: Network) -> tuple[Floats, Floats, Ints, Ints]:
-    """The capacity of each link and at each node, to divide by, and each link's two nodes."""
-    capacity, (sources, targets) = network.bandwidth, network.ends.T.copy()
-    return (
-        np.maximum(capacity, TINY),
-        np.maximum(network.at_nodes(capacity), TINY),
-        sources,
-        targets,
-    )
-
-
-@lru_cache(maxsize=2)
-def _adjacent(network: Network) -> list[list[tuple[int, int]]]:
-    """`network.neighbours` as lists, which are quicker to go through."""
-    return [list(own.items()) for own in network.neighbours]
+def _adjacency_lists(network: Network) -> list[list[tuple[int, int]]]:
+    """Return `network.neighbours` as lists of (neighbour, link), which are quicker to loop over."""
+    return [list(links.items()) for links in network.neighbours]
 
 
 @lru_cache(maxsize=4096)
-def two_hops(network: Network, source: int, target: int) -> list[tuple[int, int, int]]:
-    """Each common neighbour, and the links to it and from it."""
-    first, last = network.neighbours[source], network.neighbours[target]
-    return [(middle, link, last[middle]) for middle, link in first.items() if middle in last]
+def two_hop_paths(network: Network, source: int, target: int) -> list[tuple[int, int, int]]:
+    """List the paths of two hops from `source` to `target` as (middle node, first link, last)."""
+    first_links = network.neighbours[source]
+    last_links = network.neighbours[target]
+    return [
+        (middle, link, last_links[middle])
+        for middle, link in first_links.items()
+        if middle in last_links
+    ]
 
 
-def total(shares: Shares) -> float:
-    """The bandwidth on all these paths."""
-    return sum([amount for _, amount in shares])
+def total_bandwidth(path_flows: PathFlows) -> float:
+    """Add up the bandwidth of these flows."""
+    return sum([amount for _, amount in path_flows])

@@ -10,8 +10,9 @@ from msgspec.structs import replace
 from support import DIAMOND, network, outage, pinned, random_substrate, seeds, two_on_one_link
 from support.replay import traced_run
 
-from svne_adaptive import keeping, mending, recovery
-from svne_adaptive.forecast import Running
+from svne_adaptive import recovery, restoration, shared_recovery
+from svne_adaptive.forecast import RunningRequests
+from svne_adaptive.maxflow import max_flow_around
 from svne_adaptive.router import Router
 from svne_framework import (
     Economics,
@@ -65,7 +66,7 @@ def test_it_restores_beyond_a_backup_quota():
     assert (result.penalty, result.restored_share) == (0, 1)
 
 
-def test_the_dearest_goes_first_and_the_rest_when_bandwidth_frees_up():
+def test_the_highest_penalty_goes_first_and_the_rest_when_bandwidth_frees_up():
     requests = (pinned("cheap", "AB", 40, penalty=8), pinned("dear", "AB", 30, 0, 14, penalty=90))
     substrate = network("AB AC CB", AC={"bandwidth": 40})
     result, _ = traced_run(Workload(substrate, requests, (outage(10, 20, "AB"),)), ADAPTIVE)
@@ -94,7 +95,7 @@ def test_only_the_node_on_the_failed_host_moves_and_only_within_its_bounds():
     assert (result.migrations, result.penalty) == (0, 20)
 
 
-def test_a_node_returns_from_a_refuge_that_carries_too_little():
+def test_a_node_returns_from_a_new_host_that_carries_too_little():
     workload = replace(movable(("B", "D")), substrate=network("AB AC CD", CD={"bandwidth": 2}))
     result, _ = traced_run(workload, ADAPTIVE)
     assert (result.migrations, result.penalty) == (2, 10 * 2 * 6 / 8)
@@ -145,7 +146,7 @@ def test_refusing_before_the_search_changes_no_result(monkeypatch):
 @given(st.lists(st.lists(st.sampled_from("abcde"), min_size=1, unique=True)))
 def test_the_table_of_running_requests_follows_any_comings_and_goings(moments):
     held = {name: SimpleNamespace(request=pinned(name, "AB", ord(name))) for name in "abcde"}
-    running, plain = Running(), SimpleNamespace(resources={})
+    running, plain = RunningRequests(), SimpleNamespace(resources={})
     for time, names in enumerate(moments):
         for there in (names[:-1], names):  # the last arrives at the same time
             embeddings = {name: held[name] for name in there}
@@ -158,12 +159,12 @@ def test_the_recoveries_shortcuts_change_nothing(policy, monkeypatch, tmp_path):
     failures = {"failures.gamma": 1, "failures.node_share": 0.2, "requests.count": 60}
     workload = load("sndlib/germany50", settings=failures)
     assert run(workload, policy, trace=tmp_path / "quick").penalty
-    for module in (recovery, keeping):
+    for module in (recovery, shared_recovery):
         monkeypatch.setattr(module, "harm_is_new", lambda *_: False)
-    monkeypatch.setattr(mending.Mender, "_around", searched_anew)
+    monkeypatch.setattr(restoration.Restorer, "_paths_around", searched_anew)
     run(workload, policy, trace=tmp_path / "plain")
     assert (tmp_path / "quick").read_bytes() == (tmp_path / "plain").read_bytes()
 
 
-def searched_anew(mender, link, wanted):
-    return mending.around(mender.network, link, mender.router.room, wanted).shares
+def searched_anew(restorer, link, wanted):
+    return max_flow_around(restorer.network, link, restorer.router.room, wanted).path_flows

@@ -8,7 +8,7 @@ from support import network, outage, pinned, random_substrate, random_workload, 
 from support.replay import traced_run
 
 import svne_framework as svne
-from svne_adaptive.maxflow import around
+from svne_adaptive.maxflow import max_flow_around
 from svne_framework import Failure, GroupDetails, Network, Workload
 
 SHARED = "first-fit+shared"
@@ -25,7 +25,7 @@ def test_the_flow_around_a_link_is_networkx_s_maximum(seed):
             (*e, {"capacity": c}) for e, c in zip(net.ends.tolist(), room, strict=True)
         )
         graph.remove_edge(*ends)
-        shares, cut, _ = around(net, link, room, 100)
+        shares, cut, _ = max_flow_around(net, link, room, 100)
         most = pytest.approx(nx.maximum_flow_value(graph, *ends))
         assert sum(width for _, width in shares) == most
         assert sum(room[other] for other in cut if other != link) == most
@@ -136,7 +136,7 @@ def lone(name, cpu, *hosts):
     return svne.Request(name, 0, 100, (svne.VirtualNode("v", cpu, candidates=hosts),), ())
 
 
-def test_one_refuge_serves_hosts_that_do_not_fail_together():
+def test_one_backup_host_serves_hosts_that_do_not_fail_together():
     requests = lone("r", 80, "A", "C"), lone("s", 80, "B", "C"), lone("t", 30, "C", "D")
     failures = outage(1, 5, nodes="A"), outage(10, 5, nodes="B")
     workload = Workload(network("AB BC CD DA"), requests, failures)
