@@ -1,4 +1,4 @@
-"""Several policies on identical workloads."""
+"""The results of several policies on identical workloads."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,31 +9,70 @@ from .statistics import Interval, interval
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each policy's results, in the order of `seeds`."""
+    """The results of several policies, each of which ran on the same seeds.
+
+    Attributes:
+        workload: What reports call the input.
+        seeds: The seeds that each policy ran on.
+        results: By policy name, the results in the order of `seeds`.
+        revenue_bounds: For each seed, a revenue that no policy which serves its requests can
+            exceed; None unless it was asked for.
+    """
 
     workload: str
     seeds: list[int]
     results: dict[str, list[Result]]
     revenue_bounds: list[float] | None = None
-    """For each seed, if asked for: what no policy that serves its requests can exceed."""
 
     def interval(self, policy: str, metric: str) -> Interval | None:
-        """A metric's mean over the seeds, with its 95 % interval."""
+        """Compute a metric's mean over the seeds, with its 95 % confidence interval.
+
+        Args:
+            policy: A key of `results`, such as `greedy+hybrid`.
+            metric: The name of a metric, such as `profit`.
+
+        Returns:
+            The interval, or None if no run has a value of the metric.
+
+        Raises:
+            KeyError: If the policy was not compared.
+        """
         return interval(result.metric(metric) for result in self.results[policy])
 
     def to_dict(self, timing: bool = False) -> dict[str, Any]:
-        """The means, margins and runs, ready for JSON."""
-        policies = []
-        for policy, results in self.results.items():
-            names = [name for name in METRICS if timing or name != "response_time"]
-            found = {name: self.interval(policy, name) for name in names}
-            policies.append(
-                {"policy": policy, "alpha": results[0].alpha}
-                | {name: value and value.mean for name, value in found.items()}
-                | {"margins": {name: value and value.margin for name, value in found.items()}}
-                | {"runs": [result.to_dict(timing) for result in results]}
-            )
-        summary = {"workload": self.workload, "seeds": self.seeds, "policies": policies}
-        if bound := interval(self.revenue_bounds or ()):
-            return summary | {"revenue_bound": bound.mean, "revenue_bounds": self.revenue_bounds}
+        """Give the means, their margins and the single runs as plain values.
+
+        Args:
+            timing: Whether to include measured times, which differ from run to run.
+
+        Returns:
+            What `svne compare --json` prints.
+        """
+        summary: dict[str, Any] = {
+            "workload": self.workload,
+            "seeds": self.seeds,
+            "policies": [self._policy_summary(policy, timing) for policy in self.results],
+        }
+        bound = interval(self.revenue_bounds or [])
+        if bound is not None:
+            summary["revenue_bound"] = bound.mean
+            summary["revenue_bounds"] = self.revenue_bounds
         return summary
+
+    def _policy_summary(self, policy: str, timing: bool) -> dict[str, Any]:
+        results = self.results[policy]
+        means = {}
+        margins = {}
+        for metric in METRICS:
+            if metric == "response_time" and not timing:
+                continue
+            estimate = self.interval(policy, metric)
+            means[metric] = estimate.mean if estimate else None
+            margins[metric] = estimate.margin if estimate else None
+        return {
+            "policy": policy,
+            "alpha": results[0].alpha,
+            **means,
+            "margins": margins,
+            "runs": [result.to_dict(timing) for result in results],
+        }

@@ -1,4 +1,4 @@
-"""What files hold now, without reading again those that cannot have changed."""
+"""Reads what files hold now, without reading again those that cannot have changed."""
 
 import hashlib
 import os
@@ -9,60 +9,89 @@ from typing import NamedTuple
 
 from ..files.user_code import drop_stale_bytecode
 
-# Nanoseconds. Within one tick of a file system's clock, a second write leaves the times alone.
+# In nanoseconds. Within one tick of a file system's clock, a second write leaves the times alone.
 COARSEST_TICK = 2_100_000_000
 
 
 class Content(NamedTuple):
-    """A file's code, or the digest of its data, and when it was last written."""
+    """What a file holds.
+
+    Attributes:
+        value: The file's code, or the digest of its data.
+        written: When the file was last written, in nanoseconds.
+    """
 
     value: bytes
     written: int
 
 
-def _until_changed(read: Callable[[Path], bytes]) -> Callable[[Path], Content]:
-    known: dict[Path, tuple[tuple[int, ...], Content]] = {}
+def is_python_source(file_name: str) -> bool:
+    """Tell Python source, which any machine can run, from a compiled module."""
+    return file_name.endswith(".py")
 
-    def content(path: Path) -> Content:
-        now, status = time.time_ns(), path.stat()
+
+def _cached_until_changed(read: Callable[[Path], bytes]) -> Callable[[Path], Content]:
+    """Make a reader remember each file for as long as the file's status stays the same."""
+    cache: dict[Path, tuple[tuple[int, ...], Content]] = {}
+
+    def cached_read(path: Path) -> Content:
+        now = time.time_ns()
+        status = path.stat()
         stamp = status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-        if path in known and known[path][0] == stamp:
-            return known[path][1]
+        if path in cache:
+            cached_stamp, cached_content = cache[path]
+            if cached_stamp == stamp:
+                return cached_content
+
         drop_stale_bytecode(path)
-        found = Content(read(path), status.st_mtime_ns)
+        content = Content(read(path), status.st_mtime_ns)
         # Only on POSIX is ctime that of the last change, which no tool can set back.
         if os.name == "posix" and now - status.st_ctime_ns > COARSEST_TICK:
-            known[path] = stamp, found
-        return found
+            cache[path] = (stamp, content)
+        return content
 
-    return content
+    return cached_read
 
 
-@_until_changed
+@_cached_until_changed
 def code_in(path: Path) -> bytes:
-    """The same under any line ending."""
+    """Read a module's file. Python source reads the same under any line ending."""
     code = path.read_bytes()
-    return code.replace(b"\r\n", b"\n") if path.suffix == ".py" else code
+    if is_python_source(path.name):
+        return code.replace(b"\r\n", b"\n")
+    return code
 
 
-@_until_changed
+@_cached_until_changed
 def data_in(path: Path) -> bytes:
-    """A digest, as data may be large."""
+    """Read a data file as its digest, since it may be large."""
     with path.open("rb") as data:
         return hashlib.file_digest(data, "sha256").digest()
 
 
 def files_in(
-    folder: Path, wanted: Callable[[str], bool] = bool, above: tuple[str, ...] = ()
+    folder: Path, wanted: Callable[[str], bool] | None = None, parents: tuple[str, ...] = ()
 ) -> Iterator[tuple[str, Path]]:
-    """By relative path, through links too. `wanted` is asked for each file's and folder's name."""
-    if (real := os.path.realpath(folder)) in above:
+    """Walk a folder in the order of names, through symbolic links too.
+
+    Args:
+        folder: Where to begin.
+        wanted: Tells by its name whether a file or folder counts. By default all do.
+        parents: The real paths of the folders that led here, which end a circle of links.
+
+    Yields:
+        Each file's path from `folder` as text, and its whole path.
+    """
+    real_path = os.path.realpath(folder)
+    if real_path in parents:
         return
     for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
-        if entry.name == "__pycache__" or not wanted(entry.name):
+        if entry.name == "__pycache__":
+            continue
+        if wanted is not None and not wanted(entry.name):
             continue
         if entry.is_dir():
-            inside = files_in(folder / entry.name, wanted, (*above, real))
-            yield from ((f"{entry.name}/{name}", path) for name, path in inside)
+            for name, path in files_in(folder / entry.name, wanted, (*parents, real_path)):
+                yield f"{entry.name}/{name}", path
         elif entry.is_file():
             yield entry.name, folder / entry.name

@@ -1,4 +1,4 @@
-"""A digest of a live class, for code that has no file to read: a notebook's, or the prompt's."""
+"""A digest of a live class, for code that has no file to read, such as a notebook's."""
 
 import dis
 import hashlib
@@ -12,86 +12,105 @@ from typing import Any
 
 import cloudpickle
 
-from .sources import IMPORTERS, module_names
+from .imports import IMPORT_FUNCTIONS, imports_in_bytecode, is_within, module_names
 
 # What Python keeps in a class for itself, and which says where it stands, not what it does.
-BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__"}
-BOOKKEEPING |= {"_abc_impl", "__doc__"}
+BOOKKEEPING = {
+    "__dict__",
+    "__doc__",
+    "__firstlineno__",
+    "__module__",
+    "__slotnames__",
+    "__weakref__",
+    "_abc_impl",
+}
 
 
 class Fingerprint:
-    """Follows a class's code to the functions, classes and values that it uses.
+    """A digest of a class and of the functions, classes and values that its code uses.
 
-    It draws the line where cloudpickle does: what a worker process would import goes by its name,
-    and what it would be sent goes by its content. Their modules join `modules`.
+    It draws the line where cloudpickle does. What a worker process would import counts by its
+    name, and what it would be sent counts by its content.
+
+    Args:
+        root: The class of a strategy.
+
+    Attributes:
+        digest: The digest, as hexadecimal text.
+        is_imported: Whether a worker process would import the class itself.
+        modules: The names of the modules that the class was found to use.
     """
 
     def __init__(self, root: type) -> None:
         self.modules: set[str] = set()
-        self._sent = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        self._sent_by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        # By id, each object with its digest. It is held, or another could take over its id.
         self._seen: dict[int, tuple[object, str]] = {}
-        self.is_imported = bool(self._imported_as(root))
-        self.digest = self._of(root)
+        self.is_imported = bool(self._import_name(root))
+        self.digest = self._digest_of(root)
 
-    def _of(self, value: Any) -> str:
+    def _digest_of(self, value: Any) -> str:
         if value is None or type(value) in (bool, int, float, complex, str):
             return repr(value)
-        if id(value) not in self._seen:
-            self._seen[id(value)] = value, "a cycle"  # held, so that its id stays its own
-            text = value if isinstance(value, bytes) else ascii([*self._parts(value)]).encode()
-            self._seen[id(value)] = value, hashlib.sha256(text).hexdigest()
-        return self._seen[id(value)][1]
+        if id(value) in self._seen:
+            _, digest = self._seen[id(value)]
+            return digest
+        # A value that contains itself finds this text in place of its digest.
+        self._seen[id(value)] = (value, "a cycle")
+        text = value if isinstance(value, bytes) else ascii(self._description(value)).encode()
+        digest = hashlib.sha256(text).hexdigest()
+        self._seen[id(value)] = (value, digest)
+        return digest
 
-    def _parts(self, value: Any) -> Iterator[str]:
-        yield type(value).__qualname__
-        if name := self._imported_as(value):
-            yield name
-        elif isinstance(value, set | frozenset):
-            yield from (self._of(type(value)), *sorted(map(self._of, value)))
-        else:
-            yield from map(self._of, self._contents(value))
+    def _description(self, value: Any) -> list[str]:
+        """Describe a value by its type, and by its importable name or its contents' digests."""
+        kind = type(value).__qualname__
+        name = self._import_name(value)
+        if name:
+            return [kind, name]
+        if isinstance(value, set | frozenset):
+            # Sorted, as a set's order depends on the hash seed.
+            return [kind, self._digest_of(type(value)), *sorted(map(self._digest_of, value))]
+        return [kind, *map(self._digest_of, self._contents(value))]
 
-    def _imported_as(self, value: Any) -> str | None:
+    def _import_name(self, value: Any) -> str | None:
+        """Give the name by which a worker would import a value, if any, and note its module."""
         if isinstance(value, ModuleType):
-            module, path = value.__name__, ""
+            module = value.__name__
+            qualified_name = ""
         elif callable(value) and hasattr(value, "__qualname__"):
-            module, path = str(getattr(value, "__module__", None)), str(value.__qualname__)
+            module = str(getattr(value, "__module__", None))
+            qualified_name = str(value.__qualname__)
         else:
             return None
         self.modules.add(module)
-        if any(f"{module}.".startswith(f"{sent}.") for sent in self._sent):
+        if any(is_within(module, package) for package in self._sent_by_value):
             return None
-        found: object = sys.modules.get(module)
-        if found and not path:
+
+        imported: object = sys.modules.get(module)
+        if imported and not qualified_name:
             return module
-        for name in path.split("."):
-            found = getattr(found, name, None)
-        # Else a call made it, with values of its own, or its module has been loaded again since.
-        is_builtin = module == "builtins" and isinstance(value, type)
-        return f"{module}.{path}" if found is value or is_builtin else None
+        for attribute in qualified_name.split("."):
+            imported = getattr(imported, attribute, None)
+        is_builtin_type = module == "builtins" and isinstance(value, type)
+        if imported is value or is_builtin_type:
+            return f"{module}.{qualified_name}"
+        # A call made it, with values of its own, or its module has been loaded again since.
+        return None
 
     def _contents(self, value: Any) -> list[object]:
+        """List the values that a value is made of."""
         if isinstance(value, ModuleType):
-            return [item for item in sorted(vars(value).items()) if not item[0].startswith("__")]
+            members = sorted(vars(value).items())
+            return [(name, member) for name, member in members if not name.startswith("__")]
         if isinstance(value, type):
-            own = sorted(item for item in vars(value).items() if item[0] not in BOOKKEEPING)
-            return [type(value), value.__bases__, *own]
+            members = [item for item in vars(value).items() if item[0] not in BOOKKEEPING]
+            return [type(value), value.__bases__, *sorted(members)]
         if isinstance(value, FunctionType):
-            used = {
-                n: value.__globals__[n] for n in _globals(value.__code__) & {*value.__globals__}
-            }
-            routines = {getattr(v, "__name__", "") for v in used.values() if isroutine(v)}
-            if IMPORTERS & {*routines, *value.__code__.co_names}:  # any text may name a module
-                self.modules.update(module_names([*value.__code__.co_consts, *used.values()]))
-            cells = []
-            for cell in value.__closure__ or ():
-                with suppress(ValueError):  # not yet filled
-                    cells.append(cell.cell_contents)
-            defaults = value.__defaults__, value.__kwdefaults__
-            return [value.__code__, defaults, cells, vars(value), *sorted(used.items())]
+            return self._function_contents(value)
         if isinstance(value, CodeType):
-            self.modules.update(_imports(value))
-            names = value.co_names, value.co_varnames, value.co_freevars
+            self.modules.update(imports_in_bytecode(value))
+            names = (value.co_names, value.co_varnames, value.co_freevars)
             return [value.co_code, value.co_exceptiontable, value.co_consts, names]
         if isinstance(value, property):
             return [value.fget, value.fset]
@@ -103,29 +122,48 @@ class Fingerprint:
             return list(value.items())
         if isinstance(value, classmethod | staticmethod):
             return [value.__func__]
-        try:  # an object is what it would be sent to a worker as
-            reduce = cloudpickle.Pickler.dispatch_table.get(type(value))
-            state = reduce(value) if reduce else value.__reduce_ex__(4)
+        return self._pickled_contents(value)
+
+    def _function_contents(self, function: FunctionType) -> list[object]:
+        code = function.__code__
+        used_names = sorted(_global_names(code).intersection(function.__globals__))
+        used_globals = {name: function.__globals__[name] for name in used_names}
+
+        called_names = set(code.co_names)
+        for value in used_globals.values():
+            if isroutine(value):  # it may have been imported under another name
+                called_names.add(getattr(value, "__name__", ""))
+        if called_names & IMPORT_FUNCTIONS:
+            # It imports by name, so any text within its reach may name a module.
+            self.modules.update(module_names([*code.co_consts, *used_globals.values()]))
+
+        closure = []
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):  # the cell is not yet filled
+                closure.append(cell.cell_contents)
+        defaults = (function.__defaults__, function.__kwdefaults__)
+        return [code, defaults, closure, vars(function), *used_globals.items()]
+
+    def _pickled_contents(self, value: Any) -> list[object]:
+        """List what any other object would be sent to a worker as."""
+        try:
+            reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
+            reduced = reducer(value) if reducer else value.__reduce_ex__(4)
         except Exception:
             return [type(value)]
-        if isinstance(state, str):  # a name to look up
+        if isinstance(reduced, str):  # pickle would look the object up by this name
             self.modules.add(str(getattr(value, "__module__", None)))
-            return [state, getattr(value, "__wrapped__", None)]
-        return [list(part) if isinstance(part, Iterator) else part for part in state]
+            return [reduced, getattr(value, "__wrapped__", None)]
+        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 
-def _imports(code: CodeType) -> Iterator[str]:
-    module = ""
-    for step in dis.get_instructions(code):
-        if step.opname == "IMPORT_NAME":
-            yield (module := step.argval)
-        elif step.opname == "IMPORT_FROM":
-            yield f"{module}.{step.argval}"
-    if IMPORTERS & {*code.co_names}:
-        yield from module_names(code.co_consts)
-
-
-def _globals(code: CodeType) -> set[str]:
-    steps = dis.get_instructions(code)
-    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-    return names.union(*(_globals(c) for c in code.co_consts if isinstance(c, CodeType)))
+def _global_names(code: CodeType) -> set[str]:
+    """Collect the global names that code reads, in the functions and classes inside it too."""
+    names = set()
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            names.add(instruction.argval)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names |= _global_names(constant)
+    return names

@@ -8,110 +8,163 @@ from pathlib import Path
 
 from ..files.python_file import plugin_file_of, require_own_neighbours
 from ..model.errors import InputError
-from ..registry import HOST, Entry
+from ..registry import HOST
 from ..registry.policy import Policy
-from .contents import Content, code_in, data_in, files_in
+from .contents import Content, code_in, data_in, files_in, is_python_source
 from .fingerprint import Fingerprint
-from .sources import HOST_PACKAGE, Sources, imports_in, packages_from, sources_of
+from .imports import imports_in, is_within
+from .sources import HOST_PACKAGE, Sources, packages_from, sources_of
 
 
 @dataclass(frozen=True)
 class Identity:
-    """A policy's code and data at one moment. Two are equal if no file was written in between."""
+    """A policy's code and data at one moment. Two are equal if no file was written in between.
+
+    Attributes:
+        code: A digest for each distribution, the host included.
+        data: A digest for each strategy that has `data_files`.
+    """
 
     code: dict[str, str]
-    """A digest for each distribution, the host included."""
     data: dict[str, str]
-    """A digest for each strategy that has `data_files`."""
-    _paths: dict[str, list[Path]]
+    # By strategy, the files and folders of its data.
+    _data_paths: dict[str, list[Path]]
+    # The digest of each package that another machine must have installed.
     _installed: dict[str, str]
+    # The code of each package that can be sent to another machine.
     _portable: dict[str, Sources]
-    _written: int
+    # An edit that was undone shows only in the files' times, yet a worker may have imported it.
+    _sum_of_write_times: int
 
     def lacking(self) -> dict[str, bytes]:
-        """On another machine: the user's Python files that it must add, by relative path.
+        """Find the user's Python files that this machine must add to run the policy.
 
-        Raises InputError if its installed code or its data differ. It imports none of that code.
+        Call it on the machine that the identity was sent to. It imports none of the policy's code.
+
+        Returns:
+            The content of each file, by its path from a folder to put on `sys.path`.
+
+        Raises:
+            InputError: If this machine's installed code or its data are missing or differ.
         """
-        others = [p for p, digest in self._installed.items() if _digest(sources_of(p)) != digest]
-        for name, paths in self._paths.items():
-            if _digest(_data(name, paths)) != self.data[name]:
-                others.append(f"the data of {name}")
-        if others:
-            raise InputError(f"{', '.join(others)}: missing, or another version")
+        self._require_same_installation()
         files: dict[str, bytes] = {}
         for package, sources in self._portable.items():
-            if _digest(sources_of(package)) != _digest(sources):
-                if package.isidentifier() and f"{package}.py" not in sources:
-                    files[f"{package}/__init__.py"] = b""  # a namespace would lose to an old copy
-                files |= {name: code.value for name, code in sources.items()}
+            if _digest_of_files(sources_of(package)) == _digest_of_files(sources):
+                continue
+            is_top_level_folder = package.isidentifier() and f"{package}.py" not in sources
+            if is_top_level_folder:
+                # Without this file it would be a namespace package, and lose to an old copy.
+                files[f"{package}/__init__.py"] = b""
+            for name, code in sources.items():
+                files[name] = code.value
         return files
+
+    def _require_same_installation(self) -> None:
+        differing = []
+        for package, digest in self._installed.items():
+            if _digest_of_files(sources_of(package)) != digest:
+                differing.append(package)
+        for strategy, paths in self._data_paths.items():
+            if _digest_of_files(_read_data(strategy, paths)) != self.data[strategy]:
+                differing.append(f"the data of {strategy}")
+        if differing:
+            raise InputError(f"{', '.join(differing)}: missing, or another version")
 
 
 def identity_of(policy: Policy) -> Identity:
-    """Tells two states of a plugin apart, even if its author left the version as it was."""
-    packages, installed = {HOST_PACKAGE: sources_of(HOST_PACKAGE)}, {HOST_PACKAGE}
-    parts: dict[str, list[object]] = {HOST: [_digest(packages[HOST_PACKAGE])]}
+    """Take the digests of a policy's code and data.
+
+    They tell two states of a plugin apart, even if its author left the version as it was.
+
+    Raises:
+        InputError: If a data file cannot be read, or two plugin files' neighbours share a name.
+    """
+    packages = {HOST_PACKAGE: sources_of(HOST_PACKAGE)}
+    installed = {HOST_PACKAGE}
+    # Result stores keep digests of these lists, so their form must stay as it is.
+    by_distribution: dict[str, list[object]] = {HOST: [_digest_of_files(packages[HOST_PACKAGE])]}
     for entry in policy.entries:
-        live = Fingerprint(entry.provided)
-        own = _packages(entry.provided.__module__, live)
-        digests = {package: _digest(sources) for package, sources in own.items()}
-        parts.setdefault(entry.distribution, []).append((entry.version, live.digest, digests))
-        packages |= own
-        home = f"{entry.provided.__module__}." if live.is_imported else ""
-        installed.update(p for p in own if home.startswith(f"{p}.") or _is_compiled(own[p]))
-    paths = {entry.name: named for entry in policy.entries if (named := _paths(entry, policy))}
-    data = {name: _data(name, named) for name, named in paths.items()}
-    everything = [*packages.values(), *data.values()]
+        module = entry.provided.__module__
+        fingerprint = Fingerprint(entry.provided)
+        used_packages = _packages_used(module, fingerprint)
+        packages |= used_packages
+        digests = {}
+        for package, sources in used_packages.items():
+            digests[package] = _digest_of_files(sources)
+            holds_strategy = fingerprint.is_imported and is_within(module, package)
+            if holds_strategy or _is_compiled(sources):
+                installed.add(package)
+        strategy_state = (entry.version, fingerprint.digest, digests)
+        by_distribution.setdefault(entry.distribution, []).append(strategy_state)
+
+    data_paths = _data_paths(policy)
+    data = {strategy: _read_data(strategy, paths) for strategy, paths in data_paths.items()}
+    file_groups = [*packages.values(), *data.values()]
     return Identity(
-        {name: _short(own) for name, own in parts.items()},
-        {name: _digest(files) for name, files in data.items()},
-        paths,
-        {package: _digest(packages[package]) for package in sorted(installed)},
-        {package: sources for package, sources in packages.items() if package not in installed},
-        # An edit that was undone leaves no other trace, and a worker may have imported it.
-        sum(file.written for files in everything for file in files.values()),
+        code={name: _short_digest(states) for name, states in by_distribution.items()},
+        data={strategy: _digest_of_files(files) for strategy, files in data.items()},
+        _data_paths=data_paths,
+        _installed={name: _digest_of_files(packages[name]) for name in sorted(installed)},
+        _portable={name: sources for name, sources in packages.items() if name not in installed},
+        _sum_of_write_times=sum(file.written for files in file_groups for file in files.values()),
     )
 
 
-def _packages(module: str, live: Fingerprint) -> dict[str, Sources]:
-    if not (file := plugin_file_of(module)):
-        return packages_from(live.modules, module if live.is_imported else "")
-    stated = imports_in(code_in(file).value) if file.is_file() else ()
-    found = packages_from([*live.modules, *stated])
-    require_own_neighbours(file, {package.partition(".")[0] for package in found})
-    return found
+def _packages_used(module: str, fingerprint: Fingerprint) -> dict[str, Sources]:
+    """Read the packages that a strategy depends on, given the module that defines it."""
+    plugin_file = plugin_file_of(module)
+    if plugin_file is None:
+        return packages_from(fingerprint.modules, module if fingerprint.is_imported else "")
+
+    modules = list(fingerprint.modules)
+    if plugin_file.is_file():
+        modules += imports_in(code_in(plugin_file).value)
+    packages = packages_from(modules)
+    top_level_names = {package.partition(".")[0] for package in packages}
+    require_own_neighbours(plugin_file, top_level_names)
+    return packages
 
 
 def _is_compiled(sources: Sources) -> bool:
-    return not all(name.endswith(".py") for name in sources)
+    return not all(is_python_source(name) for name in sources)
 
 
-def _paths(entry: Entry, policy: Policy) -> list[Path]:
-    """Of all the strategies of its name, as they share their options too."""
-    paths: list[str] = []
-    for named in (e.provided.data_files for e in policy.entries if e.name == entry.name):
-        for name in [named] if isinstance(named, str | os.PathLike) else named:
+def _data_paths(policy: Policy) -> dict[str, list[Path]]:
+    """List what `data_files` names, by strategy. Strategies of one name share their data."""
+    paths: dict[str, list[Path]] = {}
+    for entry in policy.entries:
+        strategy_paths = paths.setdefault(entry.name, [])
+        declared = entry.provided.data_files
+        names = [declared] if isinstance(declared, str | os.PathLike) else declared
+        for name in names:
+            # Each name is that of an option that holds paths, or else is a path itself.
             value = policy.options.get(f"{entry.name}.{name}", name)
-            paths += value if isinstance(value, list | tuple) else [value]
-    return [Path(path) for path in paths if path]
+            values = value if isinstance(value, list | tuple) else [value]
+            strategy_paths += [Path(path) for path in values if path]
+    return {strategy: files for strategy, files in paths.items() if files}
 
 
-def _data(strategy: str, paths: Iterable[Path]) -> dict[str, Content]:
+def _read_data(strategy: str, paths: Iterable[Path]) -> dict[str, Content]:
+    """Read data files and folders. They go by position, as moving them changes no result."""
+    contents = {}
     try:
-        return {
-            f"{place}/{name}": data_in(file)
-            for place, path in enumerate(paths)
-            for name, file in (files_in(path) if path.is_dir() else [("", path)])
-        }
+        for position, path in enumerate(paths):
+            if path.is_dir():
+                for name, file in files_in(path):
+                    contents[f"{position}/{name}"] = data_in(file)
+            else:
+                contents[f"{position}/"] = data_in(path)
     except OSError as error:
         cause = f"{strategy} names it in data_files: {error.strerror}"
         raise InputError(f"{error.filename}: {cause}") from None
+    return contents
 
 
-def _digest(files: Mapping[str, Content]) -> str:
-    return _short([(name, hashlib.sha256(file.value).digest()) for name, file in files.items()])
+def _digest_of_files(files: Mapping[str, Content]) -> str:
+    digests = [(name, hashlib.sha256(file.value).digest()) for name, file in files.items()]
+    return _short_digest(digests)
 
 
-def _short(value: object) -> str:
+def _short_digest(value: object) -> str:
     return hashlib.sha256(ascii(value).encode()).hexdigest()[:24]

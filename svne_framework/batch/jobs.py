@@ -16,7 +16,7 @@ from ..inputs.scenario import KEYS, relative_to, split_settings
 from ..model import Failure, Workload
 from ..model.errors import InputError
 from ..model.limits import within_limit
-from ..registry import Plugin
+from ..registry import Plugin, Registry
 from ..registry.policy import Policy, PolicyName, classes_in, installed, resolve
 from ..simulation.result import Result
 from ..simulation.simulate import simulate
@@ -28,7 +28,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Job:
-    """A policy on the workload of one seed. It carries its input, so it needs no file."""
+    """A policy on the workload of one seed. It carries its input, so it needs no file.
+
+    Attributes:
+        blueprint: The input as it was read, from which each seed's workload is built.
+        policy: The strategies, with their options.
+        seed: The seed of all that is drawn, for the workload and by the strategies.
+    """
 
     blueprint: Blueprint
     policy: Policy
@@ -36,49 +42,101 @@ class Job:
 
     @property
     def source(self) -> str:
-        """What reports call the input."""
+        """The name that reports give the input."""
         return self.blueprint.name
 
     def workload(self, failures: bool = True) -> Workload:
-        """Build the workload, and log what was merged, dropped or drawn for it."""
+        """Build the workload, and log what was merged, dropped or drawn for it.
+
+        Args:
+            failures: Whether the workload gets its failures.
+
+        Returns:
+            The workload of this job's seed.
+
+        Raises:
+            InputError: If the input and the settings do not make a valid workload.
+        """
         return self.build(failures).workload
 
     def build(self, failures: bool = True, quiet: bool = False) -> Completed:
-        """As `workload`, with its `notes` and what was `drawn`. If `quiet`, it logs nothing."""
+        """Build the workload, with an account of how it was made.
+
+        Args:
+            failures: Whether the workload gets its failures.
+            quiet: Whether to keep the notes out of the log.
+
+        Returns:
+            A record of the `workload`, the `notes` on it and what was `drawn` for it.
+
+        Raises:
+            InputError: If the input and the settings do not make a valid workload.
+        """
         built = build(self.blueprint, self.seed, failures)
-        if not failures and {*self.blueprint.settings.under("failures")} - {"failures.rates"}:
-            cause = "its own failures are left out, so the `failures` settings have no effect"
-            built.notes.append(cause)
+        if not failures:
+            unused_settings = set(self.blueprint.settings.under("failures")) - {"failures.rates"}
+            if unused_settings:
+                built.notes.append(
+                    "its own failures are left out, so the `failures` settings have no effect"
+                )
         built.notes.extend(_bridge_notes(built.workload))
-        report_notes(f"{self.blueprint.name}: {note}" for note in built.notes if not quiet)
+        if not quiet:
+            report_notes(f"{self.source}: {note}" for note in built.notes)
         return built
 
     def identity(self) -> "Identity":
-        """Its policy's code and data, as they are now."""
-        from .identity import identity_of
+        """Look at the policy's code and data as they are now.
+
+        Returns:
+            Their digests. Two identities are equal if no file was written in between.
+
+        Raises:
+            InputError: If a strategy's data file cannot be read, or modules beside two plugin
+                files share a name.
+        """
+        from .identity import identity_of  # a single run needs none of its imports
 
         return identity_of(self.policy)
 
     def describe(self, identity: "Identity | None" = None) -> dict[str, Any]:
-        """All that the result depends on, ready for JSON: equal descriptions, equal results.
+        """Describe all that the result depends on, so that equal descriptions give equal results.
 
-        The jobs of one policy can share an `identity`, which saves looking at its files again.
+        Args:
+            identity: The policy's identity, if it is known. The jobs of one policy can share
+                one, which saves looking at its files again.
+
+        Returns:
+            The description, ready for JSON.
+
+        Raises:
+            InputError: As `identity` does.
         """
-        policy, identity = self.policy, identity or self.identity()
-        return self.blueprint.description | {
-            "policy": policy.name,
-            "paths": policy.paths,
-            "alpha": policy.alpha,
+        if identity is None:
+            identity = self.identity()
+        description = self.blueprint.description | {
+            "policy": self.policy.name,
+            "paths": self.policy.paths,
+            "alpha": self.policy.alpha,
             "seed": self.seed,
-            "options": dict(policy.options),
-            "versions": policy.versions,
+            "options": dict(self.policy.options),
+            "versions": self.policy.versions,
             "code": identity.code,
-            **({"data": identity.data} if identity.data else {}),
         }
+        if identity.data:
+            description["data"] = identity.data
+        return description
 
     def run(self) -> Result:
-        """Run it in this process."""
-        return simulate(build(self.blueprint, self.seed).workload, self.policy, self.seed)
+        """Run the job in this process.
+
+        Returns:
+            The figures of the run.
+
+        Raises:
+            SvneError: If the workload cannot be built, or a strategy fails.
+        """
+        workload = build(self.blueprint, self.seed).workload
+        return simulate(workload, self.policy, self.seed)
 
 
 def plan(
@@ -96,58 +154,100 @@ def plan(
     own_demands: bool = False,
     series: bool = False,
 ) -> list[Job]:
-    """A job for each policy and seed, after checking every name, setting and file.
+    """Make a job for each policy and seed, after checking every name, setting and file.
 
-    Without `policies`, those of `defaults` that are installed run. `seeds` is a count or a list;
-    left out, it is three where the seed draws the requests, and one where a file has them.
-    Files that `settings` name are sought in `folder` first. Unless `quick`, requests that are
-    drawn number 1,000 by default, as in a scenario file. With `own_demands`, a network file's
-    demands are its requests, unless the settings name or describe others. Several traffic
-    matrices are an error unless `series` is set. Then `Job.build` gives them as its `series`, and
-    the workload has each demand at its peak.
+    Args:
+        source: The input, as for `svne_framework.run`.
+        policies: The policies to run. Without any, those of `defaults` that are installed run.
+        seeds: A count of seeds, or a list of them. None means three where the seed draws the
+            requests, and one where a file has them.
+        alpha: The primary share of each link. By default each policy has its own.
+        paths: The path selector, by name or as a class.
+        settings: Scenario settings and strategies' options, by dotted key.
+        plugins: Python files and classes with further strategies.
+        defaults: The policies to run if `policies` names none.
+        folder: Where the files that `settings` name are sought first.
+        quick: If false, drawn requests number 1,000 by default, as in a scenario file.
+        own_demands: Whether a network file's demands are its requests, unless the settings name
+            or describe others.
+        series: Whether several traffic matrices are allowed. `Job.build` then gives them as its
+            `series`, and the workload has each demand at its peak.
+
+    Returns:
+        The jobs, policy by policy and then seed by seed. A policy named twice counts once.
+
+    Raises:
+        InputError: If a name, a setting, a seed or a file is at fault.
     """
-    policies = [policies] if isinstance(policies, str) else policies
-    registry = open_registry([*plugins, *classes_in([*(policies or ()), paths])])
-    report_notes(f"plugin {f.plugin} is broken and left out: {f.cause}" for f in registry.broken)
+    if isinstance(policies, str):
+        policies = [policies]
+    named_classes = classes_in([*(policies or []), paths])
+    registry = open_registry([*plugins, *named_classes])
+    report_notes(
+        f"plugin {fault.plugin} is broken and left out: {fault.cause}" for fault in registry.broken
+    )
     if not policies:
-        policies = installed(defaults, registry)
-        if len(policies) < len(defaults):
-            using = "some policies are left out" if policies else f"using the built-in {BUILT_IN}"
-            report_notes([f"{using}; for the rest, {install_hint()}"])
+        policies = _default_policies(defaults, registry)
+
     scenario, options = split_settings(settings or {})
     resolved = resolve(
-        policies or [BUILT_IN], registry, alpha=alpha, paths=paths, options=options, other_keys=KEYS
+        policies, registry, alpha=alpha, paths=paths, options=options, other_keys=KEYS
     )
-    blueprint = open_input(
-        source, relative_to(Path(folder or ""), scenario), registry, quick, own_demands, series
-    )
-    chosen = checked_seeds((1 if blueprint.has_requests else 3) if seeds is None else seeds)
-    unique = {policy.name: policy for policy in resolved}
-    return [Job(blueprint, policy, seed) for policy in unique.values() for seed in chosen]
+    scenario = relative_to(Path(folder or ""), scenario)
+    blueprint = open_input(source, scenario, registry, quick, own_demands, series)
+
+    if seeds is None:
+        seeds = 1 if blueprint.has_requests else 3
+    seed_list = checked_seeds(seeds)
+    by_name = {policy.name: policy for policy in resolved}
+    return [Job(blueprint, policy, seed) for policy in by_name.values() for seed in seed_list]
+
+
+def _default_policies(defaults: Sequence[str], registry: Registry) -> Sequence[PolicyName]:
+    """Choose those of the defaults that are installed, or else the built-in policy."""
+    policies = installed(defaults, registry)
+    if len(policies) < len(defaults):
+        effect = "some policies are left out" if policies else f"using the built-in {BUILT_IN}"
+        report_notes([f"{effect}; for the rest, {install_hint()}"])
+    return policies or [BUILT_IN]
 
 
 def _bridge_notes(workload: Workload) -> list[str]:
-    """Says so if failures fall on links that no policy can protect."""
+    """Word a note if a workload with failures has links that no policy can protect."""
     if not workload.failures:
         return []
-    network, links = Network(workload.substrate), workload.substrate.links
-    if not (bridges := network.bridges):
+    network = Network(workload.substrate)
+    bridges = network.bridges
+    if not bridges:
         return []
-    cuts = sum(
-        not bridges.isdisjoint(network.taken_down(Failure(0, 0, failure.links))[0])
-        for failure in workload.failures
-    )
+    bridge_failures = 0
+    for failure in workload.failures:
+        down_links = network.taken_down(Failure(0, 0, failure.links))[0]
+        if not bridges.isdisjoint(down_links):
+            bridge_failures += 1
+    link_count = len(workload.substrate.links)
     return [
-        f"bridges, which no detour or backup can protect: {len(bridges):,} of {len(links):,} "
-        f"links, cut by {cuts:,} of {len(workload.failures):,} failures"
+        f"bridges, which no detour or backup can protect: {len(bridges):,} of {link_count:,} "
+        f"links, cut by {bridge_failures:,} of {len(workload.failures):,} failures"
     ]
 
 
 def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
-    """A count of seeds, or a list of them, as a list."""
+    """Turn a count of seeds, or a list of them, into a list without repeats.
+
+    Raises:
+        InputError: If there is no seed, there are too many, or one is no whole number from 0 up.
+    """
     if isinstance(seeds, int):
         within_limit(seeds, "runs", "seeds")
-    chosen = list(range(seeds) if isinstance(seeds, int) else dict.fromkeys(seeds))
-    if not chosen or not all(hasattr(seed, "__index__") and 0 <= seed < 2**63 for seed in chosen):
+        distinct = list(range(seeds))
+    else:
+        distinct = list(dict.fromkeys(seeds))
+    if not distinct or not all(map(_is_seed, distinct)):
         raise InputError(f"seeds: expected whole numbers from 0 up, got {seeds!r}")
-    return list(map(int, chosen))
+    return [int(seed) for seed in distinct]
+
+
+def _is_seed(value: Any) -> bool:
+    is_whole_number = hasattr(value, "__index__")  # NumPy's integers are no `int`
+    return is_whole_number and 0 <= value < 2**63

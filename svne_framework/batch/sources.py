@@ -1,126 +1,119 @@
-"""Finds the user's own modules that some code imports, without running any of them."""
+"""Finds and reads the user's packages that some code depends on, without running any of them."""
 
-import ast
 import os
 import sys
 from collections.abc import Iterable
-from functools import lru_cache
 from importlib.machinery import ModuleSpec, all_suffixes
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..files.user_code import is_library
-from .contents import Content, code_in, files_in
+from .contents import Content, code_in, files_in, is_python_source
+from .imports import imports_in
 
 Sources = dict[str, Content]
 """A package's files, by their path from the folder that it is imported from."""
 
 HOST_PACKAGE = "svne_framework"
-IMPORTERS = {"import_module", "__import__"}
-SUFFIXES = tuple(suffix for suffix in all_suffixes() if suffix != ".pyc")
+# By convention, the package of a plugin begins with this.
+PLUGIN_PREFIX = "svne_"
+# The suffixes of source files and compiled extensions. Bytecode only repeats its source.
+MODULE_SUFFIXES = tuple(suffix for suffix in all_suffixes() if suffix != ".pyc")
 
 
 def sources_of(package: str) -> Sources:
-    """The code of a module or package; none if it cannot be imported."""
-    stem, files = package.replace(".", "/"), dict[str, Path]()
-    for place in _places(_spec(package)):
-        if os.path.isdir(place):
-            inside = files_in(place, lambda name: name.isidentifier() or name.endswith(SUFFIXES))
-            files = {f"{stem}/{name}": p for name, p in inside if name.endswith(SUFFIXES)} | files
-        elif place.is_file():
-            files[f"{stem}.{place.name.partition('.')[2]}"] = place
+    """Read the code of a module or package. There is none if it cannot be imported."""
+    stem = package.replace(".", "/")
+    files: dict[str, Path] = {}
+    for location in _locations(_spec(package)):
+        if os.path.isdir(location):
+            for name, path in files_in(location, _may_hold_code):
+                if name.endswith(MODULE_SUFFIXES):
+                    # Among the folders of a namespace package, the first wins, as in an import.
+                    files.setdefault(f"{stem}/{name}", path)
+        elif location.is_file():
+            _, _, suffix = location.name.partition(".")
+            files[f"{stem}.{suffix}"] = location
     return {name: code_in(path) for name, path in sorted(files.items())}
 
 
-def packages_from(modules: Iterable[str], installed: str = "") -> dict[str, Sources]:
-    """The user's packages that hold these modules, or that those import in turn.
+def _may_hold_code(name: str) -> bool:
+    return name.isidentifier() or name.endswith(MODULE_SUFFIXES)
 
-    That of `installed` counts wherever it is. The host is left out.
+
+def packages_from(modules: Iterable[str], installed: str = "") -> dict[str, Sources]:
+    """Read the user's packages and the plugins that hold some modules, or that those import.
+
+    Args:
+        modules: The names of the modules to begin with.
+        installed: A module whose package counts even if it lies among the libraries.
+
+    Returns:
+        The code by package name. The host and other libraries are left out.
     """
-    found: dict[str, Sources] = {}
-    waiting, seen = [*modules, installed], {"", "__main__", HOST_PACKAGE}
+    packages: dict[str, Sources] = {}
+    waiting = [*modules, installed]
+    seen = {"", "__main__", HOST_PACKAGE}
     while waiting:
-        if (module := waiting.pop()) in seen:
+        module = waiting.pop()
+        if module in seen:
             continue
         package = _package_of(module)
-        # A strategy may be built on another plugin's, whose version would not show.
-        if package not in seen and (module == installed or _is_users(package) or _is_ours(package)):
-            found[package] = sources_of(package)
-            for name, code in found[package].items():
-                waiting += imports_in(code.value) if name.endswith(".py") else ()
-        seen |= {module, package}
-    return {package: sources for package, sources in sorted(found.items()) if sources}
+        if package not in seen and (module == installed or _may_change_unseen(package)):
+            packages[package] = sources_of(package)
+            for name, code in packages[package].items():
+                if is_python_source(name):
+                    waiting += imports_in(code.value)
+        seen.update((module, package))
+    return {package: sources for package, sources in sorted(packages.items()) if sources}
+
+
+def _may_change_unseen(package: str) -> bool:
+    """Tell whether a package's code can change while the versions that a run records do not."""
+    if package.startswith(PLUGIN_PREFIX):
+        # A strategy may be built on another plugin's, whose version the run does not record.
+        return True
+    # A plugin file's neighbour, or an editable install, changes with no installer.
+    return any(not is_library(location) for location in _locations(_spec(package)))
 
 
 def _package_of(module: str) -> str:
-    """The top-level one, unless an import hook puts a part of that namespace somewhere else."""
-    top, *rest = module.split(".")
-    name, spec = top, _spec(top)
-    folders = _places(spec)
-    while rest and spec and not spec.has_location and _places(spec):  # it has no code to run
-        spec = _spec(name := f"{name}.{rest.pop(0)}")
-        if not all(any(map(place.is_relative_to, folders)) for place in _places(spec)):
-            return name
-    return top
+    """Name a module's top-level package, or the part of a namespace that a hook keeps elsewhere."""
+    top_level, *parts = module.split(".")
+    name = top_level
+    spec = _spec(top_level)
+    top_folders = _locations(spec)
+    for part in parts:
+        # Looking into a package imports it, which runs no code only if it is a namespace.
+        if not _is_namespace(spec):
+            break
+        name = f"{name}.{part}"
+        spec = _spec(name)
+        for location in _locations(spec):
+            if not any(location.is_relative_to(folder) for folder in top_folders):
+                return name
+    return top_level
 
 
-def _is_users(package: str) -> bool:
-    """Whether it can change with no installer: a neighbour, or an editable one."""
-    return any(not is_library(place) for place in _places(_spec(package)))
-
-
-def _is_ours(package: str) -> bool:
-    return package.startswith("svne_")
+def _is_namespace(spec: ModuleSpec | None) -> bool:
+    return spec is not None and not spec.has_location and bool(_locations(spec))
 
 
 def _spec(module: str) -> ModuleSpec | None:
+    if module in sys.builtin_module_names:
+        return None
     try:
-        return None if module in sys.builtin_module_names else find_spec(module)
+        return find_spec(module)
     except (ImportError, ValueError):
         return None
 
 
-def _places(spec: ModuleSpec | None) -> list[Path]:
-    """A package's folders, or a module's file."""
-    places = spec and (spec.submodule_search_locations or [spec.origin or ""] * spec.has_location)
-    return [Path(place) for place in places or ()]
-
-
-@lru_cache(maxsize=4096)
-def imports_in(code: bytes) -> tuple[str, ...]:
-    """Every absolute import, inside functions too, and what `import_module` may be given."""
-    try:
-        nodes = list(ast.walk(ast.parse(code)))
-    except (SyntaxError, ValueError):
-        return ()  # it cannot be imported either
-    found, importers = [], set(IMPORTERS)
-    for node in nodes:
-        match node:
-            case ast.Import(names):
-                found += [alias.name for alias in names]
-            case ast.ImportFrom(str(module), names, 0):
-                found += [f"{module}.{alias.name}" for alias in names]
-                importers |= {a.asname for a in names if a.asname and a.name in IMPORTERS}
-    return (*found, *module_names(_given_to(importers, nodes)))
-
-
-def _given_to(functions: set[str], nodes: list[ast.AST]) -> list[object]:
-    """The constants in calls of these, and in assignments to the names that those calls use."""
-
-    def name_of(node: ast.AST) -> str:
-        return getattr(node, "id", "") or getattr(node, "attr", "")
-
-    calls = [n for n in nodes if isinstance(n, ast.Call) and name_of(n.func) in functions]
-    parts = [part for call in calls for part in ast.walk(call)]
-    names = set(map(name_of, parts)) - {""}
-    for node in nodes if calls else ():
-        match node:
-            case ast.Assign([target], value) | ast.AnnAssign(target, _, ast.expr() as value):
-                parts += ast.walk(value) if name_of(target) in names else ()
-    return [part.value for part in parts if isinstance(part, ast.Constant)]
-
-
-def module_names(values: Iterable[object]) -> list[str]:
-    """Those of these values that could name a module, or begin a name."""
-    texts = [value.rstrip(".") for value in values if isinstance(value, str)]
-    return [text for text in texts if all(map(str.isidentifier, text.split(".")))]
+def _locations(spec: ModuleSpec | None) -> list[Path]:
+    """List a package's folders, or a module's file."""
+    if spec is None:
+        return []
+    if spec.submodule_search_locations:
+        return [Path(folder) for folder in spec.submodule_search_locations]
+    if spec.has_location:
+        return [Path(spec.origin or "")]
+    return []

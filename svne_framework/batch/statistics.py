@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 
 class Interval(NamedTuple):
-    """mean ± margin, from n values. One value has no margin."""
+    """A mean with its 95 % confidence interval, mean ± margin.
+
+    Attributes:
+        mean: The mean of the values.
+        margin: Half the width of the interval; None if there is only one value.
+        n: The number of values.
+    """
 
     mean: float
     margin: float | None
@@ -14,13 +20,24 @@ class Interval(NamedTuple):
 
 
 def interval(values: Iterable[float | None]) -> Interval | None:
-    """Student's t interval of the values that are not None; None if there are none."""
-    known = [value for value in values if value is not None]
-    n = len(known)
-    if n < 2:
-        return Interval(known[0], None, 1) if known else None
-    from scipy.special import stdtrit
+    """Compute the mean of a sample, with Student's t interval at 95 %.
 
-    mean = math.fsum(known) / n
-    variance = math.fsum((value - mean) ** 2 for value in known) / (n - 1)
-    return Interval(mean, float(stdtrit(n - 1, 0.975)) * math.sqrt(variance / n), n)
+    Args:
+        values: The sample. Values that are None are left out.
+
+    Returns:
+        The interval, or None if no value is left.
+    """
+    sample = [value for value in values if value is not None]
+    n = len(sample)
+    if n == 0:
+        return None
+    if n == 1:
+        return Interval(sample[0], None, 1)
+
+    from scipy.special import stdtrit  # slow to import, and one seed does not need it
+
+    mean = math.fsum(sample) / n
+    variance = math.fsum((value - mean) ** 2 for value in sample) / (n - 1)
+    t_quantile = float(stdtrit(n - 1, 0.975))
+    return Interval(mean, t_quantile * math.sqrt(variance / n), n)

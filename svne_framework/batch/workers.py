@@ -2,13 +2,12 @@
 
 These are plain subprocesses, as `ProcessPoolExecutor` cannot stop one job at its time limit, breaks
 whole when one worker aborts, needs a `__main__` guard, and cannot start from a Dask worker.
+`worker_process` is the other end of the pipes. Imports inside functions spare a single run's start.
 """
 
-import gc
 import os
 import sys
 import threading
-import time
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self
@@ -22,15 +21,24 @@ if TYPE_CHECKING:
     import subprocess
 
 Outcome = Result | SvneError
+"""A job's result, or the error that stopped it."""
 
 
 def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Count the cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Worker:
-    """One process that runs jobs in turn. If it dies, the next job starts another."""
+    """One process that runs jobs in turn. If it dies, the next job starts another.
+
+    Use it in a `with` statement, or call `close` at the end.
+
+    Args:
+        environment: Environment variables for the process, beside those of this one.
+    """
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         self._environment = dict(environment or {})
@@ -44,140 +52,130 @@ class Worker:
         self.close()
 
     def run(self, job: Job, time_limit: float | None = None) -> Outcome:
-        """The job's result, or the error that stopped it, a crash or the time limit."""
+        """Run a job in the worker's process, and wait for it.
+
+        Args:
+            job: What to run.
+            time_limit: The seconds after which the run is stopped. Start-up does not count.
+
+        Returns:
+            The result, or else the error, which is returned and not raised. A crash and an
+            exceeded time limit are each a `StrategyError`.
+        """
         import pickle
 
         import cloudpickle  # sends a notebook's or a plugin file's classes by value
 
         try:
-            message = cloudpickle.dumps(job)
+            pickled_job = cloudpickle.dumps(job)
         except Exception as error:
             return StrategyError(f"{job.policy.name} cannot be sent to a worker process: {error}")
-        timer, late = None, threading.Event()
-        process: Any = self._process or self._start()
 
-        def stop() -> None:
-            late.set()
+        process: Any = self._process or self._start()
+        timer = None
+        timed_out = threading.Event()
+
+        def kill_for_time() -> None:
+            timed_out.set()
             process.kill()
 
         try:
-            pickle.dump(message, process.stdin)
+            pickle.dump(pickled_job, process.stdin)
             process.stdin.flush()
-            pickle.load(process.stdout)  # it has loaded the job; start-up is not the run's time
+            pickle.load(process.stdout)  # the first reply says that the job is loaded
             if time_limit is not None:
-                timer = threading.Timer(time_limit, stop)
+                timer = threading.Timer(time_limit, kill_for_time)
                 timer.start()
             outcome: Outcome = pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            code = self._stop(process)
-            cause = f"aborted its worker process (exit code {code})"
-            if late.is_set():
+            exit_code = self._stop(process)
+            if timed_out.is_set():
                 cause = f"exceeded the time limit of {time_limit:g} s"
+            else:
+                cause = f"aborted its worker process (exit code {exit_code})"
             outcome = StrategyError(f"{job.policy.name}, seed {job.seed}, {cause}")
         finally:
-            if timer:
+            if timer is not None:
                 timer.cancel()
                 timer.join()
-        if late.is_set():
+        if timed_out.is_set():
+            # The timer may have killed the process just after its reply.
             self._stop(process)
         return outcome
 
     def close(self) -> None:
-        """End the process at once."""
+        """End the process at once, even in the middle of a job. Any thread may call this."""
         self._closed = True
-        if process := self._process:
+        process = self._process
+        if process is not None:
             self._stop(process)
 
     def _start(self) -> "subprocess.Popen[bytes]":
         import subprocess
 
-        process = self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
+        program = f"from {__package__}.worker_process import serve; serve({os.getpid()})"
+        environment = ONE_THREAD | os.environ | self._environment
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", program],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=ONE_THREAD
-            | os.environ
-            | self._environment
-            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=environment,
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
-        if self._closed:
+        self._process = process
+        if self._closed:  # another thread closed the worker while the process started
             process.kill()
         return process
 
     def _stop(self, process: Any) -> int:
+        """Kill the process, and return its exit code."""
         self._process = None
         process.kill()
-        code: int = process.wait()
+        exit_code: int = process.wait()
         for pipe in (process.stdin, process.stdout):
             with suppress(OSError):
                 pipe.close()
-        return code
+        return exit_code
 
 
 def run_jobs(
     jobs: Sequence[Job], processes: int | None = None, time_limit: float | None = None
 ) -> Generator[tuple[int, Outcome]]:
-    """Each job's position and outcome, as it finishes. `processes` defaults to all cores."""
+    """Run jobs side by side in worker processes. Closing the generator ends the processes.
+
+    Args:
+        jobs: What to run.
+        processes: The most processes to use. By default there is one for each core.
+        time_limit: The seconds after which a run is stopped.
+
+    Yields:
+        As each job finishes, its position in `jobs`, and its result or the error that stopped it.
+    """
     from concurrent.futures import ThreadPoolExecutor, as_completed
     from queue import SimpleQueue
 
-    workers = [Worker() for _ in range(max(1, min(processes or available_cores(), len(jobs))))]
-    idle: SimpleQueue[Worker] = SimpleQueue()
+    worker_count = max(1, min(processes or available_cores(), len(jobs)))
+    workers = [Worker() for _ in range(worker_count)]
+    idle_workers: SimpleQueue[Worker] = SimpleQueue()
     for worker in workers:
-        idle.put(worker)
+        idle_workers.put(worker)
 
-    def run(position: int) -> tuple[int, Outcome]:
-        worker = idle.get()
+    def run_on_idle_worker(position: int) -> tuple[int, Outcome]:
+        worker = idle_workers.get()
         try:
             return position, worker.run(jobs[position], time_limit)
         finally:
-            idle.put(worker)
+            idle_workers.put(worker)
 
-    pool = ThreadPoolExecutor(len(workers))
+    # Each thread only waits for the process that runs its job.
+    threads = ThreadPoolExecutor(worker_count)
     try:
-        for future in as_completed([pool.submit(run, position) for position in range(len(jobs))]):
+        positions = range(len(jobs))
+        futures = [threads.submit(run_on_idle_worker, position) for position in positions]
+        for future in as_completed(futures):
             yield future.result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        threads.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
             worker.close()
-
-
-def serve(parent: int) -> None:
-    """A worker's main loop. It unpickles only what its own parent sends."""
-    import pickle
-    import traceback
-
-    gc.set_threshold(50_000)  # a workload is many objects and no cycles
-    jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a strategy's print must not land in the replies
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-
-    def reply(value: object) -> None:
-        pickle.dump(value, replies)
-        replies.flush()
-
-    def die_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=die_with_parent, daemon=True).start()
-    # Closing `replies` raises too, if the parent has gone.
-    with suppress(EOFError, BrokenPipeError), replies:
-        while True:
-            message, job = pickle.load(jobs), None
-            try:
-                job = pickle.loads(message)
-                reply(None)
-                reply(job.run())
-            except Exception as error:
-                if job is None:
-                    reply(None)
-                known = isinstance(error, SvneError)
-                outcome = error if known else StrategyError(f"{type(error).__name__}: {error}")
-                outcome.add_note(f"In the worker process:\n{traceback.format_exc()}")
-                reply(outcome)
-            sys.stdout.flush()
