@@ -5,21 +5,32 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from itertools import groupby
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from svne_framework import InputError
-from svne_framework.batch import write_whole
+from svne_framework.batch import Job, write_whole
 
 from .backends import run_here
 from .cluster import run_on_dask
-from .experiment import Experiment
+from .experiment import Cell, Experiment
 from .exports import as_csv, as_html, as_latex
 from .lock import only_sweep
-from .store import FILE, key_of, open_store
+from .store import GridCell, Store, key_of, make_folder, open_store, store_path
 from .study import Study
 
 __all__ = ["report", "sweep"]
 
 File = str | os.PathLike[str]
+
+
+class _PlannedRun(NamedTuple):
+    """A cell of the grid, with all that its result depends on as the sweep begins."""
+
+    job: Job
+    point: dict[str, Any]
+    identity: object
+    description: dict[str, Any]
+    key: str
 
 
 def sweep(
@@ -33,47 +44,86 @@ def sweep(
     plugins: Iterable[File | type] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> tuple[int, Study]:
-    """Run what the store in `out` lacks of an experiment. Returns how many ran, and the study."""
-    read = Experiment(experiment)
-    time_limit = read.document.get("time_limit") if time_limit is None else time_limit
+    """Run those runs of an experiment that its result store lacks, and store each as it ends.
+
+    Args:
+        experiment: The experiment's TOML file.
+        out: The folder of the result store, which is made if need be.
+        jobs: The number of processes on this machine. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then run everything.
+        time_limit: The seconds after which a run fails. By default the experiment's limit holds.
+        retry_failed: Whether to repeat the runs that are stored as failed.
+        plugins: Python files and classes with further strategies.
+        progress: Is called with the number of finished runs and the number to run in all.
+
+    Returns:
+        The number of runs made now, and the study of the whole grid. A run that fails raises
+        nothing, and is among the study's `failures()`.
+
+    Raises:
+        InputError: If the experiment or the store is at fault, another sweep is using the folder,
+            or a policy's code or data change during the sweep.
+        SvneError: If the Dask cluster fails.
+    """
+    definition = Experiment(experiment)
+    file_name = definition.source.path.name
+    if time_limit is None:
+        time_limit = definition.document.get("time_limit")
     if time_limit is not None and not 0 < time_limit < 1e9:
         raise InputError(f"the time limit must be a positive number of seconds, got {time_limit}")
-    cells = read.cells(plugins)
-    identities = []
-    for _, (first, *others) in groupby(cells, lambda cell: cell.job.policy):
-        identities += [first.job.identity()] * (1 + len(others))
-    described = [cell.job.describe(one) for cell, one in zip(cells, identities, strict=True)]
-    keys = list(map(key_of, described))
-    with open_store(out, create=True) as store, only_sweep(out, read.source.path.name):
-        grid = [
-            (key, c.job.policy.name, c.job.seed, c.point)
-            for key, c in zip(keys, cells, strict=True)
-        ]
-        store.set_grid(read.source.path.name, read.document, grid)
+    runs = _planned_runs(definition.cells(plugins))
+
+    with open_store(out, create=True) as store, only_sweep(out, file_name):
+        grid = [GridCell(run.key, run.job.policy.name, run.job.seed, run.point) for run in runs]
+        store.set_grid(file_name, definition.document, grid)
         settled = store.settled(time_limit, retry_failed)
         # By key, as a policy that lacks a varied option is the same run at each of its values.
-        places = list({key: i for i, key in enumerate(keys) if key not in settled}.values())
-        missing = [cells[place].job for place in places]
+        missing = {run.key: run for run in runs if run.key not in settled}
         if missing:
-            finished = (
-                run_on_dask(missing, scheduler, time_limit)
-                if scheduler
-                else run_here(missing, jobs, time_limit)
-            )
-            advance = progress or (lambda done, total: None)
-            advance(0, len(missing))
-            with closing(finished):
-                for done, run in enumerate(finished, start=1):
-                    job, place = missing[run.position], places[run.position]
-                    # Workers read from disk, so a run after an edit is not the one described.
-                    if job.identity() != identities[place]:
-                        raise InputError(
-                            f"the code or data of {job.policy.name} changed during the sweep; "
-                            "the runs before that are stored, so sweep again"
-                        )
-                    store.record(described[place], run.libraries, time_limit, run.outcome)
-                    advance(done, len(missing))
+            _run_and_store(list(missing.values()), store, jobs, scheduler, time_limit, progress)
         return len(missing), Study(store)
+
+
+def _planned_runs(cells: list[Cell]) -> list[_PlannedRun]:
+    runs = []
+    for _, group in groupby(cells, lambda cell: cell.job.policy):
+        cells_of_policy = list(group)
+        # An identity reads files, so the seeds of a policy share one.
+        identity = cells_of_policy[0].job.identity()
+        for cell in cells_of_policy:
+            description = cell.job.describe(identity)
+            key = key_of(description)
+            runs.append(_PlannedRun(cell.job, cell.point, identity, description, key))
+    return runs
+
+
+def _run_and_store(
+    runs: list[_PlannedRun],
+    store: Store,
+    processes: int | None,
+    scheduler: str | None,
+    time_limit: float | None,
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    jobs = [run.job for run in runs]
+    if scheduler:
+        finished_runs = run_on_dask(jobs, scheduler, time_limit)
+    else:
+        finished_runs = run_here(jobs, processes, time_limit)
+    if progress:
+        progress(0, len(runs))
+    with closing(finished_runs):
+        for done, finished in enumerate(finished_runs, start=1):
+            run = runs[finished.position]
+            # Workers read from disk, so a run after an edit is not the one described.
+            if run.job.identity() != run.identity:
+                raise InputError(
+                    f"the code or data of {run.job.policy.name} changed during the sweep; "
+                    "the runs before that are stored, so sweep again"
+                )
+            store.record(run.description, finished.libraries, time_limit, finished.outcome)
+            if progress:
+                progress(done, len(runs))
 
 
 def report(
@@ -86,12 +136,31 @@ def report(
     figures: File | None = None,
     html: File | None = None,
 ) -> Study:
-    """Read a sweep's store, and write the outputs that are named."""
+    """Read a sweep's result store, and write the outputs that are named.
+
+    Args:
+        folder: The folder of the result store, which was the sweep's `out`.
+        baseline: The policy that paired differences are taken from. By default it is the one
+            that the experiment names, or else its first.
+        metrics: The metrics to show. By default they are those that the experiment names, or else
+            the profit and the acceptance ratio.
+        csv: A file for a table with a row for each run.
+        latex: A file for a LaTeX table of the means.
+        figures: A folder for each figure as PNG, SVG and PDF.
+        html: A file for one page with the figures, the tables and the settings.
+
+    Returns:
+        The study of the last sweep's grid.
+
+    Raises:
+        InputError: If the folder has no usable store, the baseline or a metric is unknown, or an
+            output cannot be written.
+    """
     with open_store(folder) as store:
         study = Study(store, baseline, metrics)
 
     def write(path: File, content: bytes) -> None:
-        if Path(path).resolve() == Path(folder, FILE).resolve():
+        if Path(path).resolve() == store_path(folder).resolve():
             raise InputError(f"{path}: that is the store, which would be lost; name another file")
         with write_whole(path) as file:
             file.write(content)
@@ -100,24 +169,22 @@ def report(
         write(csv, as_csv(study).encode())
     if latex:
         write(latex, as_latex(study).encode())
-    if figures or html:
-        from .canvas import UNDATED, as_bytes, house_style
-        from .study_plots import drawings, texts_of
+    if not figures and not html:
+        return study
 
-        pictures = []
-        with house_style(texts_of(study)) as legible:
-            for stem, caption, figure in drawings(study, legible):
-                pictures.append((caption, as_bytes(figure, "svg") if html else b""))
-                for kind in UNDATED if figures else ():
-                    write(_made(Path(figures or "")) / f"{stem}.{kind}", as_bytes(figure, kind))
-        if html:
-            write(html, as_html(study, pictures).encode())
+    # These import matplotlib, which is slow to load.
+    from .canvas import FORMATS, as_bytes, house_style
+    from .study_plots import drawings, texts_of
+
+    page_pictures = []
+    with house_style(texts_of(study)) as legible:
+        for stem, caption, figure in drawings(study, legible):
+            if html:
+                page_pictures.append((caption, as_bytes(figure, "svg")))
+            if figures:
+                make_folder(Path(figures))
+                for kind in FORMATS:
+                    write(Path(figures, f"{stem}.{kind}"), as_bytes(figure, kind))
+    if html:
+        write(html, as_html(study, page_pictures).encode())
     return study
-
-
-def _made(folder: Path) -> Path:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
-    return folder

@@ -1,4 +1,4 @@
-"""Runs on this machine's cores, and what any run comes back as."""
+"""Runs jobs on this machine's cores, and defines what a run comes back as from any machine."""
 
 import platform
 from collections.abc import Generator, Sequence
@@ -12,7 +12,13 @@ from svne_framework.batch import Job, run_jobs
 
 
 class Finished(NamedTuple):
-    """A job's position, its figures or the text of its error, and what it ran on."""
+    """A run that has ended.
+
+    Attributes:
+        position: The job's position among those that were to run.
+        outcome: The run's figures, or the text of its error.
+        libraries: The versions of Python and of the numerical libraries that it ran on.
+    """
 
     position: int
     outcome: dict[str, Any] | str
@@ -20,7 +26,7 @@ class Finished(NamedTuple):
 
 
 @cache
-def _libraries() -> dict[str, str]:
+def _library_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for name in ("numpy", "scipy", "networkx", "cvxopt"):
         with suppress(metadata.PackageNotFoundError):
@@ -29,15 +35,25 @@ def _libraries() -> dict[str, str]:
 
 
 def finished(position: int, outcome: Result | SvneError) -> Finished:
-    """In the process that ran it, whose libraries it names."""
-    plain = str(outcome) if isinstance(outcome, SvneError) else outcome.to_dict(timing=True)
-    return Finished(position, plain, _libraries())
+    """Record an outcome with this machine's libraries. Call it on the machine that ran the job."""
+    if isinstance(outcome, SvneError):
+        return Finished(position, str(outcome), _library_versions())
+    return Finished(position, outcome.to_dict(timing=True), _library_versions())
 
 
 def run_here(
     jobs: Sequence[Job], processes: int | None, time_limit: float | None
 ) -> Generator[Finished]:
-    """Always in worker processes, even one, so that a crash or a hang takes only its run."""
+    """Run jobs in worker processes, even a single one, so that a crash or a hang ends one run only.
+
+    Args:
+        jobs: What to run.
+        processes: The most processes to use. By default there is one for each core.
+        time_limit: The seconds after which a run is stopped.
+
+    Yields:
+        Each run as it finishes.
+    """
     with closing(run_jobs(jobs, processes, time_limit)) as outcomes:
         for position, outcome in outcomes:
             yield finished(position, outcome)

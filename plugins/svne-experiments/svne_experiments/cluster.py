@@ -1,164 +1,153 @@
-"""Runs on Dask workers. Each task carries its input and the user's modules: no disk is shared."""
+"""Runs jobs on a Dask cluster. A task carries its input and the user's code: no disk is shared."""
 
 import logging
-import pickle
-import sys
-import tempfile
 import uuid
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from importlib.util import find_spec
 from itertools import islice
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from svne_framework import InputError, SvneError
-from svne_framework.batch import Job, Worker
+from svne_framework.batch import Job
 from svne_framework.reports import report_notes
 
-from .backends import Finished, finished
+from .backends import Finished
+from .dask_task import PackedJob, UnfitWorkerError, run_task, stop_sweep
 
-# Seconds between looks at the cluster, for workers that have come or gone.
-POLL = 2
-
-# On a Dask worker, by sweep: the processes of its runs, or None once it has been stopped.
-_running: dict[str, list[Worker] | None] = {}
-
-
-class UnfitWorkerError(InputError):
-    """A worker would run other code or data than the client's."""
+# The time between looks at the cluster, for workers that have come or gone.
+POLL_SECONDS = 2
 
 
 def run_on_dask(jobs: Sequence[Job], address: str, time_limit: float | None) -> Generator[Finished]:
-    """However it ends, it leaves nothing waiting or running on the cluster."""
+    """Run jobs on Dask workers. However this ends, it leaves nothing waiting or running there.
+
+    Args:
+        jobs: What to run.
+        address: The address of the Dask scheduler.
+        time_limit: The seconds after which a run is stopped.
+
+    Yields:
+        Each run as it finishes.
+
+    Raises:
+        InputError: If Dask is not installed, the scheduler cannot be reached, or a worker's code
+            or data are not this machine's.
+        SvneError: If the cluster fails.
+    """
+    dask = _import_dask()
+    try:
+        client = dask.Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"--scheduler {address}: cannot reach it: {error}") from None
+    logging.getLogger("distributed.client").addFilter(_is_worth_logging)
+
+    with client, client.as_current():
+        sweep = _ClusterSweep(dask, client, address)
+        try:
+            yield from sweep.run(jobs, time_limit)
+        except SvneError:
+            raise
+        except Exception as error:
+            cause = f"the Dask cluster failed; finished runs are stored: {_cause_of(error)}"
+            raise SvneError(cause) from error
+        finally:
+            with suppress(Exception):
+                sweep.cancel()
+
+
+class _ClusterSweep:
+    """The tasks of one sweep on a cluster whose workers may come and go."""
+
+    def __init__(self, dask: Any, client: Any, address: str) -> None:
+        self._dask = dask
+        self._client = client
+        self._address = address
+        self._id = uuid.uuid4().hex
+        # By the future of each task that is on the cluster, the position of its job.
+        self._submitted: dict[Any, int] = {}
+        self._threads_by_worker: dict[str, int] = {}
+        self._had_no_workers = False
+
+    def run(self, jobs: Sequence[Job], time_limit: float | None) -> Iterator[Finished]:
+        """Keep the workers busy, and yield each run as it finishes."""
+        waiting = enumerate(jobs)
+        while True:
+            threads = self._look_at_workers()
+            # Stay only a few tasks ahead, so that large inputs do not pile up at the scheduler.
+            room = max(2 * threads + 2 - len(self._submitted), 0)
+            for position, job in islice(waiting, room):
+                arguments = (self._id, position, PackedJob(job), time_limit)
+                future = self._client.submit(run_task, *arguments, pure=False)
+                self._submitted[future] = position
+            if not self._submitted:
+                return
+            yield from self._collect_finished()
+
+    def cancel(self) -> None:
+        """Take the unfinished tasks off the cluster."""
+        if self._submitted and self._client.status == "running":
+            self._client.cancel(list(self._submitted))
+            # Dask drops a cancelled task that waits, but lets one that has started run to its end.
+            self._client.run(stop_sweep, self._id, on_error="ignore")
+
+    def _look_at_workers(self) -> int:
+        """Check the workers that have joined, say so if none is left, and count their threads."""
+        known_workers = self._threads_by_worker
+        self._threads_by_worker = self._client.nthreads()
+        new_workers = [worker for worker in self._threads_by_worker if worker not in known_workers]
+        if new_workers:
+            self._require_svne(new_workers)
+
+        threads = sum(self._threads_by_worker.values())
+        if threads == 0 and not self._had_no_workers:
+            cause = f"has no workers; waiting for one (dask worker {self._address}) or Ctrl-C"
+            report_notes([f"the scheduler at {self._address} {cause}"])
+        self._had_no_workers = threads == 0
+        return threads
+
+    def _require_svne(self, workers: list[str]) -> None:
+        # A worker that cannot unpickle a task dies of it, and says why in its own log alone.
+        specs = self._client.run(find_spec, __package__, workers=workers, on_error="ignore")
+        lacking = sorted(worker for worker, spec in specs.items() if spec is None)
+        if lacking:
+            addresses = ", ".join(lacking)
+            raise UnfitWorkerError(f"install svne-experiments on the Dask workers at {addresses}")
+
+    def _collect_finished(self) -> Iterator[Finished]:
+        with suppress(TimeoutError):
+            self._dask.wait(list(self._submitted), POLL_SECONDS, "FIRST_COMPLETED")
+        done = [future for future in self._submitted if future.done()]
+        for future in done:
+            position = self._submitted.pop(future)
+            try:
+                yield future.result()
+            except self._dask.KilledWorker:
+                yield Finished(position, "every Dask worker that took this run died", {})
+
+
+def _import_dask() -> Any:
     try:
         import distributed
     except ImportError:
         hint = 'in a checkout of svne, run: pip install "./plugins/svne-experiments[dask]"'
         raise InputError(f"--scheduler needs Dask; {hint}") from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"--scheduler {address}: cannot reach it: {error}") from None
-    logging.getLogger("distributed.client").addFilter(_is_news)
-    sweep, waiting, deserted = uuid.uuid4().hex, iter(enumerate(jobs)), False
-    positions: dict[Any, int] = {}
-    workers: dict[str, int] = {}
-    with client, client.as_current():
-        try:
-            while True:
-                known, workers = workers, client.nthreads()
-                if new := [worker for worker in workers if worker not in known]:
-                    _require_svne(client, new)
-                threads = sum(workers.values())
-                if not threads and not deserted:
-                    cause = f"has no workers; waiting for one (dask worker {address}) or Ctrl-C"
-                    report_notes([f"the scheduler at {address} {cause}"])
-                deserted = not threads
-                # A few ahead of the workers, so that large inputs do not pile up at the scheduler.
-                for position, job in islice(waiting, max(2 * threads + 2 - len(positions), 0)):
-                    task = sweep, position, Parcel(job), time_limit
-                    positions[client.submit(_run_task, *task, pure=False)] = position
-                if not positions:
-                    return
-                with suppress(TimeoutError):
-                    dask.wait(list(positions), POLL, "FIRST_COMPLETED")
-                for future in [future for future in positions if future.done()]:
-                    position = positions.pop(future)
-                    try:
-                        yield future.result()
-                    except dask.KilledWorker:
-                        yield Finished(position, "every Dask worker that took this run died", {})
-        except SvneError:
-            raise
-        except Exception as error:
-            cause = f"the Dask cluster failed; finished runs are stored: {_in_words(error)}"
-            raise SvneError(cause) from error
-        finally:
-            # Dask drops a cancelled task that waits, but lets one that has started run to its end.
-            with suppress(Exception):
-                if positions and client.status == "running":
-                    client.cancel(list(positions))
-                    client.run(_stop, sweep, on_error="ignore")
+    return distributed
 
 
-def _require_svne(client: Any, workers: list[str]) -> None:
-    """A worker that cannot unpickle a task dies of it, and says why in its own log alone."""
-    found = client.run(find_spec, __package__, workers=workers, on_error="ignore")
-    if bare := sorted(address for address, spec in found.items() if spec is None):
-        raise UnfitWorkerError(f"install svne-experiments on the Dask workers at {', '.join(bare)}")
-
-
-def _in_words(error: Exception) -> str:
+def _cause_of(error: Exception) -> str:
     if isinstance(error, CancelledError):
         return "the scheduler went away, or cancelled the runs"
-    return " ".join(str(error).split()) or type(error).__name__
+    one_line = " ".join(str(error).split())
+    return one_line or type(error).__name__
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Closing a client that has lost its scheduler logs an empty error, with a traceback."""
-    return not (record.exc_info and type(record.exc_info[1]).__name__ == "CancelledError")
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Filter out the empty error that closing a client logs once it has lost its scheduler."""
+    import asyncio  # slow to load, and only Dask needs it
 
-
-class Parcel:
-    """A job, sealed until it reaches the run's own process, which alone imports the user's code."""
-
-    def __init__(self, job: Job) -> None:
-        import cloudpickle
-
-        try:
-            self.message = cloudpickle.dumps(job)
-        except Exception as error:
-            raise InputError(f"{job.policy.name} cannot be sent to a worker: {error}") from None
-        self.name, self.seed = job.policy.name, job.seed
-        self.identity = job.identity()
-
-    def lacking(self) -> dict[str, bytes]:
-        """Asked in the Dask worker's own process, which remembers the digests of large files."""
-        try:
-            return self.identity.lacking()
-        except InputError as error:
-            raise UnfitWorkerError(f"a Dask worker lacks code or data: {error}") from None
-
-    def open(self, folder: str) -> Job:
-        """`message` comes from the user's own client, as all Dask tasks do."""
-        sys.path.insert(0, folder)  # first, so that no older copy wins
-        try:
-            return cast(Job, pickle.loads(self.message))
-        except ImportError as error:
-            raise UnfitWorkerError(f"a Dask worker lacks a library: {error}") from None
-
-
-class Sealed:
-    """Stands in for a job with `Worker`, and becomes that job where it is unpickled."""
-
-    def __init__(self, parcel: Parcel, folder: str) -> None:
-        self.policy, self.seed, self._folder = parcel, parcel.seed, folder
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Parcel.open, (self.policy, self._folder)
-
-
-def _run_task(sweep: str, position: int, parcel: Parcel, time_limit: float | None) -> Finished:
-    with tempfile.TemporaryDirectory(prefix="svne-") as folder, Worker() as worker:
-        if (running := _running.setdefault(sweep, [])) is None:
-            return Finished(position, "cancelled", {})
-        running.append(worker)
-        for name, code in (added := parcel.lacking()).items():
-            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(folder, name).write_bytes(code)
-        outcome = worker.run(cast(Job, Sealed(parcel, folder)), time_limit)
-        running.remove(worker)
-    if isinstance(outcome, UnfitWorkerError):
-        raise outcome
-    if parcel.lacking() != added:
-        raise UnfitWorkerError(f"a Dask worker's code of {parcel.name} changed during a run")
-    return finished(position, outcome)
-
-
-def _stop(sweep: str) -> None:
-    running, _running[sweep] = _running.get(sweep), None
-    for worker in list(running or ()):
-        worker.close()
+    if not record.exc_info:
+        return True
+    _, error, _ = record.exc_info
+    return type(error) not in (CancelledError, asyncio.CancelledError)

@@ -1,4 +1,4 @@
-"""`svne sweep` and `svne report`."""
+"""The commands `svne sweep` and `svne report`."""
 
 from typing import Any
 
@@ -37,13 +37,17 @@ def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments:
     from .terminal_report import failures_table
 
     with progress_bar("Runs") as progress:
-        ran, study = sweep(experiment, out, progress=progress, **arguments)
-    total, failed = len({row.key for row in study.rows}), study.failures()
-    line = (
-        f"{total:,} runs: {ran:,} run now, {total - ran:,} already stored, {len(failed):,} failed."
+        run_now, study = sweep(experiment, out, progress=progress, **arguments)
+    total = len({row.key for row in study.rows})
+    failed = len(study.failures())
+    summary = literal(
+        f"{total:,} runs: {run_now:,} run now, {total - run_now:,} already stored, "
+        f"{failed:,} failed. Next: svne report {out}"
     )
-    show(literal(f"{line} Next: svne report {out}"), *([failures_table(study)] if failed else []))
-    ctx.exit(1 if failed else 0)
+    if failed:
+        show(summary, failures_table(study))
+        ctx.exit(1)
+    show(summary)
 
 
 @click.command("report")
@@ -84,4 +88,5 @@ def report_command(folder: str, **arguments: Any) -> None:
     from .api import report
     from .terminal_report import terminal_report
 
-    show(*terminal_report(report(folder, **arguments)))
+    study = report(folder, **arguments)
+    show(*terminal_report(study))

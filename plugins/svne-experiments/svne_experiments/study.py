@@ -12,86 +12,150 @@ from svne_framework.reports import COLUMNS
 from .store import Row, Store
 
 Point = tuple[str, ...]
-"""Each varied key's value, as text."""
+"""A point of the grid: each varied key's value, as text."""
+
+DEFAULT_METRICS = ("profit", "acceptance_ratio")
 
 
 def as_text(value: Any) -> str:
-    """A setting's value as it is written in a table."""
+    """Write a setting's value as it stands in a table."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def figure_of(result: dict[str, Any], metric: str) -> float | None:
-    """One figure of a stored result."""
+    """Look up a metric in a stored result, which keeps measured times apart from the others."""
     value: float | None = result.get(metric, result["timing"].get(metric))
     return value
 
 
 class Study:
-    """The last grid of a store, with the baseline and the metrics to report."""
+    """The results of a store's last grid, with the baseline and the metrics to report.
+
+    Args:
+        store: An open result store. The study stays usable once it is closed.
+        baseline: The policy that differences are taken from, in place of the experiment's.
+        metrics: The metrics to report, in place of the experiment's.
+
+    Attributes:
+        document: The content of the experiment file.
+        title: The experiment's title, or else its file's name.
+        rows: Each cell of the grid, with its run if that is stored.
+        others: The number of stored runs that are not in this grid.
+        keys: The varied keys.
+        points: Each combination of the varied keys' values.
+        policies: The policies' names.
+        seeds: The seeds.
+        metrics: The metrics to report.
+        chosen: Whether the user named the metrics.
+        baseline: The policy that differences are taken from.
+
+    Raises:
+        InputError: If the store has no grid, or the baseline or a metric is unknown.
+    """
 
     def __init__(
         self, store: Store, baseline: str | None = None, metrics: Sequence[str] = ()
     ) -> None:
-        name, self.document = store.experiment()
-        self.rows, self.others = store.rows(), store.others()
+        file_name, self.document = store.experiment()
+        self.rows = store.rows()
+        self.others = store.others()
         if not self.rows:
             raise InputError("the store has no grid yet; run `svne sweep` again")
-        wanted = self.document.get("report", {})
-        self.title: str = self.document.get("title", name)
+        self.title: str = self.document.get("title", file_name)
         self.keys = list(self.rows[0].point)
         self.policies = list(dict.fromkeys(row.policy for row in self.rows))
         self.seeds = list(dict.fromkeys(row.seed for row in self.rows))
         self.points = list(dict.fromkeys(self.point_of(row) for row in self.rows))
-        self.chosen = bool(metrics or wanted.get("metrics"))
-        """Whether the user named the metrics."""
-        self.metrics = list(
-            dict.fromkeys(metrics or wanted.get("metrics") or ("profit", "acceptance_ratio"))
-        )
-        self.baseline: str = baseline or wanted.get("baseline") or self.policies[0]
-        if self.baseline not in self.policies:
-            raise InputError(
-                f"--baseline: no policy {self.baseline!r}{suggest(self.baseline, self.policies)}"
-            )
-        for metric in self.metrics:
-            if metric not in COLUMNS:
-                raise InputError(f"--metric: unknown metric {metric!r}{suggest(metric, COLUMNS)}")
+
+        report_settings = self.document.get("report", {})
+        named_metrics = metrics or report_settings.get("metrics")
+        self.chosen = bool(named_metrics)
+        self.metrics = list(dict.fromkeys(named_metrics or DEFAULT_METRICS))
+        self.baseline: str = baseline or report_settings.get("baseline") or self.policies[0]
+        self._check_names()
+
+        # By point and policy, and then by seed.
         self._results: dict[tuple[Point, str], dict[int, dict[str, Any]]] = {}
         for row in self.rows:
             if row.result:
-                self._results.setdefault((self.point_of(row), row.policy), {})[row.seed] = (
-                    row.result
-                )
+                by_seed = self._results.setdefault((self.point_of(row), row.policy), {})
+                by_seed[row.seed] = row.result
+
+    def _check_names(self) -> None:
+        if self.baseline not in self.policies:
+            hint = suggest(self.baseline, self.policies)
+            raise InputError(f"--baseline: no policy {self.baseline!r}{hint}")
+        for metric in self.metrics:
+            if metric not in COLUMNS:
+                raise InputError(f"--metric: unknown metric {metric!r}{suggest(metric, COLUMNS)}")
 
     def point_of(self, row: Row) -> Point:
-        """Where a row lies in the grid."""
-        return tuple(map(as_text, row.point.values()))
+        """Give the point of the grid at which one of `rows` lies."""
+        return tuple(as_text(value) for value in row.point.values())
 
     def values(self, point: Point, policy: str, metric: str) -> dict[int, float]:
-        """A metric by seed, for the runs that have it."""
-        runs = self._results.get((point, policy), {}).items()
-        return {seed: value for seed, run in runs if (value := figure_of(run, metric)) is not None}
+        """Look up a metric in a policy's runs at one point.
+
+        Args:
+            point: One of `points`.
+            policy: One of `policies`.
+            metric: The name of a metric, such as `profit`.
+
+        Returns:
+            The metric by seed, for the runs that have a value of it.
+        """
+        by_seed = {}
+        for seed, result in self._results.get((point, policy), {}).items():
+            value = figure_of(result, metric)
+            if value is not None:
+                by_seed[seed] = value
+        return by_seed
 
     def mean(self, point: Point, policy: str, metric: str) -> Interval | None:
-        """The mean over seeds, with its 95 % interval."""
+        """Compute a metric's mean over the seeds.
+
+        Args:
+            point: One of `points`.
+            policy: One of `policies`.
+            metric: The name of a metric, such as `profit`.
+
+        Returns:
+            The mean with its 95 % interval, or None if no run has a value.
+        """
         return interval(self.values(point, policy, metric).values())
 
     def difference(self, point: Point, policy: str, metric: str) -> Interval | None:
-        """Policy minus baseline on the same workloads, which cancels the workloads' own spread."""
-        own, base = (self.values(point, name, metric) for name in (policy, self.baseline))
-        pairs = [own[seed] - base[seed] for seed in own if seed in base]
-        return None if policy == self.baseline else interval(pairs)
+        """Compute a policy's lead over the baseline, paired by seed.
+
+        Both ran on the same workloads, so pairing cancels the spread between workloads.
+
+        Args:
+            point: One of `points`.
+            policy: One of `policies`.
+            metric: The name of a metric, such as `profit`.
+
+        Returns:
+            The mean of policy minus baseline, with its 95 % interval. It is None for the baseline
+            itself, and if no seed has a value for both.
+        """
+        if policy == self.baseline:
+            return None
+        values = self.values(point, policy, metric)
+        baseline_values = self.values(point, self.baseline, metric)
+        shared_seeds = [seed for seed in values if seed in baseline_values]
+        return interval(values[seed] - baseline_values[seed] for seed in shared_seeds)
 
     def failures(self) -> list[Row]:
-        """The failed runs, each once."""
-        return list({row.key: row for row in self.rows if row.error}.values())
+        """List the failed runs. A run that fills several cells of the grid is listed once."""
+        by_key = {row.key: row for row in self.rows if row.error}
+        return list(by_key.values())
 
     def remarks(self) -> list[str]:
-        """What a reader must know before trusting the means."""
+        """Word what a reader must know before trusting the means, a sentence for each thing."""
+        pending = {row.key for row in self.rows if not row.settings}
         counts = {
             "Runs that failed, left out of the means": len(self.failures()),
-            "Runs still to do (repeat the sweep)": len(
-                {r.key for r in self.rows if not r.settings}
-            ),
+            "Runs still to do (repeat the sweep)": len(pending),
             "Stored runs of other settings or versions, not shown": self.others,
         }
         return [f"{what}: {count:,}." for what, count in counts.items() if count]
