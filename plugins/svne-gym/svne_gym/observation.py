@@ -10,123 +10,173 @@ from svne_framework import Network, Request, View
 from svne_framework.toolkit import Floats, ShortestPaths
 
 Observation = dict[str, NDArray[Any]]
+"""Arrays by name. docs/learning.md says what each holds."""
+
 # Hops count up to this many in `distance`, and so does a host that cannot be reached.
-FAR = 8
+MOST_HOPS = 8
+# A lifetime has no largest value, so it is put against the usual mean.
+USUAL_LIFETIME = 1000
+# Up to this many sites, finding the hops from all of them takes no longer than from one.
+SMALL_NETWORK_SITES = 200
 
 
 class Observer:
-    """For one network. Amounts are shares of the largest capacity of their kind, at most 1.
+    """The maker of observations and action masks for one network.
 
-    There are rows for `max_links` links and `max_nodes` virtual nodes; those not needed are empty.
+    Amounts are shares of the largest capacity of their kind, and at most 1.
+
+    Args:
+        network: The substrate network.
+        max_nodes: The number of rows for virtual nodes. Spare rows are empty.
+        max_links: The number of rows for substrate links. Spare rows are empty.
+
+    Attributes:
+        request: The request that is being placed; None at the end of a run.
+        hosts: The hosts of its virtual nodes so far. The caller appends each one that it chooses.
     """
 
     def __init__(self, network: Network, max_nodes: int, max_links: int) -> None:
-        self.network, self.max_nodes, self.max_links = network, max_nodes, max_links
-        sites, links = network.sites, network.circuits
-        self._hosting = np.array(
-            [c.max() or 1.0 for c in (network.cpu, *network.resources.values())]
-        )
-        self._widest = network.bandwidth[:links].max(initial=0.0) or 1.0
-        self._outlet = network.at_nodes(network.bandwidth)[:sites].max() or 1.0
+        self.network = network
+        self.max_nodes = max_nodes
+        self.max_links = max_links
+        self.request: Request | None = None
+        self.hosts: list[int] = []
+
+        capacities = [network.cpu, *network.resources.values()]
+        self._largest_capacities = np.array([capacity.max() or 1.0 for capacity in capacities])
+        link_bandwidth = network.bandwidth[: network.circuits]
+        self._largest_link_bandwidth = link_bandwidth.max(initial=0.0) or 1.0
+        site_bandwidth = network.at_nodes(network.bandwidth)[: network.sites]
+        self._largest_site_bandwidth = site_bandwidth.max() or 1.0
         self._edges = np.full((max_links, 2), -1, dtype=np.int32)
-        self._edges[:links] = network.spans
-        self._hops: dict[int, NDArray[np.float32]] = {}
+        self._edges[: network.circuits] = network.spans
+        self._hops_by_site: dict[int, NDArray[np.float32]] = {}
 
     def space(self) -> spaces.Space[Any]:
-        """docs/learning.md says what each array holds."""
-        sites, nodes, kinds = self.network.sites, self.max_nodes, len(self._hosting)
-        shares = {
-            "nodes": (sites, kinds + 1),
+        """Describe the shape and range of each array of an observation."""
+        sites = self.network.sites
+        resource_count = len(self._largest_capacities)
+        shapes_of_shares = {
+            "nodes": (sites, resource_count + 1),
             "links": (self.max_links,),
             "down_nodes": (sites,),
             "down_links": (self.max_links,),
             "request": (2,),
-            "request_nodes": (nodes, kinds),
-            "request_links": (nodes, nodes),
-            "current": (nodes,),
+            "request_nodes": (self.max_nodes, resource_count),
+            "request_links": (self.max_nodes, self.max_nodes),
+            "current": (self.max_nodes,),
             "distance": (sites,),
         }
-        positions = {"edges": (self.max_links, 2), "placement": (nodes,)}
-        boxes: dict[str, spaces.Space[Any]] = {
-            key: spaces.Box(0, 1, shape) for key, shape in shares.items()
-        }
-        boxes |= {
-            key: spaces.Box(-1, sites - 1, shape, np.int32) for key, shape in positions.items()
-        }
+        shapes_of_positions = {"edges": (self.max_links, 2), "placement": (self.max_nodes,)}
+        boxes: dict[str, spaces.Space[Any]] = {}
+        for name, shape in shapes_of_shares.items():
+            boxes[name] = spaces.Box(0, 1, shape)
+        for name, shape in shapes_of_positions.items():
+            boxes[name] = spaces.Box(-1, sites - 1, shape, np.int32)
         return spaces.Dict(boxes)
 
     def begin(self, request: Request | None, view: View) -> None:
-        """Look at the network and a new request; at the end of a run there is none."""
-        network, sites, links = self.network, self.network.sites, self.network.circuits
-        self.request, self.hosts = request, list[int]()
-        free = np.column_stack([view.cpu, *view.resources.values()]) / self._hosting
-        outlets = network.at_nodes(view.primary_room) / self._outlet
-        fixed = self._fixed = {
-            "nodes": np.column_stack([free, outlets])[:sites].astype(np.float32),
-            "links": np.zeros(self.max_links, np.float32),
-            "down_nodes": np.zeros(sites, np.float32),
-            "down_links": np.zeros(self.max_links, np.float32),
-            "request": np.zeros(2, np.float32),
-            "request_nodes": np.zeros((self.max_nodes, len(self._hosting)), np.float32),
-            "request_links": np.zeros((self.max_nodes, self.max_nodes), np.float32),
+        """Look at the network and a new request. At the end of a run, `request` is None."""
+        self.request = request
+        self.hosts = []
+        # These arrays stay the same until the request is decided.
+        self._unchanging = {
+            **self._network_arrays(view),
+            **self._request_arrays(request),
             "edges": self._edges,
         }
-        fixed["links"][:links] = view.primary_room[:links] / self._widest
-        fixed["down_nodes"][list(view.down_nodes)] = fixed["down_links"][list(view.down_links)] = 1
-        if request:
-            self._eligible = view.eligible(request)[:, :sites]
-            self._describe(request, fixed)
+        if request is not None:
+            self._eligible = view.eligible(request)[:, : self.network.sites]
 
-    def _describe(self, request: Request, fixed: Observation) -> None:
-        kinds, between = self.network.resources, fixed["request_links"]
-        needs = [[node.cpu, *(node.resources.get(k, 0.0) for k in kinds)] for node in request.nodes]
-        fixed["request_nodes"][: len(needs)] = np.minimum(needs / self._hosting, 1)
-        for (u, v), link in zip(request.ends(), request.links, strict=True):
-            between[u, v] = between[v, u] = min(
-                1, between.item(u, v) + link.bandwidth / self._widest
-            )
-        # A lifetime has no largest value, so it is put against a run's usual mean of 1,000.
-        fixed["request"][:] = request.lifetime / (request.lifetime + 1000), request.splittable
+    def _network_arrays(self, view: View) -> Observation:
+        sites = self.network.sites
+        link_count = self.network.circuits
+        free_resources = np.column_stack([view.cpu, *view.resources.values()])
+        resource_shares = free_resources / self._largest_capacities
+        bandwidth_shares = self.network.at_nodes(view.primary_room) / self._largest_site_bandwidth
+        nodes = np.column_stack([resource_shares, bandwidth_shares])[:sites].astype(np.float32)
+
+        links = np.zeros(self.max_links, np.float32)
+        links[:link_count] = view.primary_room[:link_count] / self._largest_link_bandwidth
+        down_nodes = np.zeros(sites, np.float32)
+        down_nodes[list(view.down_nodes)] = 1
+        down_links = np.zeros(self.max_links, np.float32)
+        down_links[list(view.down_links)] = 1
+        return {"nodes": nodes, "links": links, "down_nodes": down_nodes, "down_links": down_links}
+
+    def _request_arrays(self, request: Request | None) -> Observation:
+        summary = np.zeros(2, np.float32)
+        nodes = np.zeros((self.max_nodes, len(self._largest_capacities)), np.float32)
+        links = np.zeros((self.max_nodes, self.max_nodes), np.float32)
+        if request is not None:
+            summary[0] = request.lifetime / (request.lifetime + USUAL_LIFETIME)
+            summary[1] = request.splittable
+
+            demands = []
+            for node in request.nodes:
+                further = [node.resources.get(kind, 0.0) for kind in self.network.resources]
+                demands.append([node.cpu, *further])
+            nodes[: len(demands)] = np.minimum(demands / self._largest_capacities, 1)
+
+            for (source, target), link in zip(request.ends(), request.links, strict=True):
+                # Parallel virtual links add up.
+                share = links.item(source, target) + link.bandwidth / self._largest_link_bandwidth
+                links[source, target] = links[target, source] = min(1, share)
+        return {"request": summary, "request_nodes": nodes, "request_links": links}
 
     def mask(self) -> NDArray[np.int8]:
-        """1 for each host that the next virtual node may take, and last for the refusal."""
+        """Mark with 1 each host that the next virtual node may take, and last the refusal."""
         mask = np.zeros(self.network.sites + 1, np.int8)
-        if self.request:
-            mask[:-1] = self._eligible[len(self.hosts)]
+        if self.request is not None:
+            next_node = len(self.hosts)
+            mask[:-1] = self._eligible[next_node]
             mask[self.hosts] = 0
         mask[-1] = 1
         return mask
 
     def observe(self) -> Observation:
-        """In new arrays, which the agent may keep or change."""
-        seen, node = {key: array.copy() for key, array in self._fixed.items()}, len(self.hosts)
-        seen["current"] = np.zeros(self.max_nodes, np.float32)
-        seen["current"][node] = bool(self.request)
-        seen["placement"] = np.array(self.hosts + [-1] * (self.max_nodes - node), np.int32)
-        distance = seen["distance"] = np.zeros(self.network.sites, np.float32)
-        pulls = seen["request_links"][node, :node].tolist()
-        for host, pull in zip(self.hosts, pulls, strict=True):
-            if pull:
-                distance += pull / sum(pulls) * self._hops_from(host)
+        """Make the next virtual node's observation, in new arrays that the agent may change."""
+        next_node = len(self.hosts)
+        current = np.zeros(self.max_nodes, np.float32)
+        current[next_node] = self.request is not None
+        unplaced = [-1] * (self.max_nodes - next_node)
+
+        observation = {name: array.copy() for name, array in self._unchanging.items()}
+        observation["current"] = current
+        observation["placement"] = np.array(self.hosts + unplaced, np.int32)
+        observation["distance"] = self._distance_to_neighbours(next_node)
+        return observation
+
+    def _distance_to_neighbours(self, node: int) -> NDArray[np.float32]:
+        """Average each site's hops to a virtual node's placed neighbours, weighted by bandwidth."""
+        distance = np.zeros(self.network.sites, np.float32)
+        bandwidths = self._unchanging["request_links"][node, :node].tolist()
+        total_bandwidth = sum(bandwidths)
+        for host, bandwidth in zip(self.hosts, bandwidths, strict=True):
+            if bandwidth:
+                distance += bandwidth / total_bandwidth * self._hops_from(host)
         np.minimum(distance, 1, out=distance)
-        return seen
+        return distance
 
     def _hops_from(self, site: int) -> NDArray[np.float32]:
-        if site not in self._hops:
-            # All at once where that takes no longer than one.
-            sites = np.arange(self.network.sites) if self.network.sites <= 200 else np.array([site])
-            hops: Floats = ShortestPaths(
-                self.network, np.ones(len(self.network.ends)), sites
-            ).to_all
-            rows = (np.minimum(hops[:, : self.network.sites], FAR) / FAR).astype(np.float32)
-            self._hops |= dict(zip(sites.tolist(), rows, strict=True))
-        return self._hops[site]
+        """Give the hops from one site to each, as shares of `MOST_HOPS`."""
+        if site not in self._hops_by_site:
+            network = self.network
+            is_small = network.sites <= SMALL_NETWORK_SITES
+            origins = np.arange(network.sites) if is_small else np.array([site])
+            hops: Floats = ShortestPaths(network, np.ones(len(network.ends)), origins).to_all
+            shares = np.minimum(hops[:, : network.sites], MOST_HOPS) / MOST_HOPS
+            self._hops_by_site.update(zip(origins.tolist(), shares.astype(np.float32), strict=True))
+        return self._hops_by_site[site]
 
 
 def host_of(action: Any, mask: NDArray[np.int8]) -> int | None:
-    """The host that an action means; None for the refusal, and for anything outside the mask."""
+    """Give the host that an action means; None for the refusal and anything outside the mask."""
     try:
-        host = int(value := np.asarray(action).item())
+        value = np.asarray(action).item()
+        host = int(value)
     except (TypeError, ValueError, OverflowError):
         return None
-    return host if host == value and 0 <= host < len(mask) - 1 and mask[host] else None
+    refusal = len(mask) - 1
+    is_site = host == value and 0 <= host < refusal
+    return host if is_site and mask[host] else None
