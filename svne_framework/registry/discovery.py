@@ -1,7 +1,11 @@
 """Finds the installed plugins and the classes in a plugin file, and checks their shape."""
 
+import os
 import re
+import sys
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from functools import lru_cache
 from importlib import metadata
 from inspect import isabstract, signature
 from pathlib import Path
@@ -37,16 +41,32 @@ def installed_plugins(standard_distributions: Collection[str]) -> list[Installed
         The host's plugins, then the standard ones, then all others. So a third party's plugin
         never displaces a baseline that has the same name.
     """
-    plugins = []
-    for point in metadata.entry_points(group="svne"):
-        distribution, version = _name_and_version(point.dist)
-        plugins.append(Installed(point.name, distribution or point.name, version, point.load))
+    plugins = _entry_points(_state_of_path())
 
     def precedence(plugin: Installed) -> tuple[bool, bool, str, str]:
         is_third_party = plugin.distribution not in standard_distributions
         return plugin.distribution != HOST, is_third_party, plugin.distribution, plugin.name
 
     return sorted(plugins, key=precedence)
+
+
+def _state_of_path() -> tuple[tuple[str, int], ...]:
+    """Return each folder of `sys.path` with the time of its last change."""
+    state = []
+    for folder in sys.path:
+        with suppress(OSError, TypeError, ValueError):
+            state.append((os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns))
+    return tuple(state)
+
+
+@lru_cache(maxsize=1)
+def _entry_points(state_of_path: tuple[tuple[str, int], ...]) -> tuple[Installed, ...]:
+    """Read all distributions' entry points. Installing or removing one changes `state_of_path`."""
+    plugins = []
+    for point in metadata.entry_points(group="svne"):
+        distribution, version = _name_and_version(point.dist)
+        plugins.append(Installed(point.name, distribution or point.name, version, point.load))
+    return tuple(plugins)
 
 
 def _name_and_version(distribution: metadata.Distribution | None) -> tuple[str, str]:

@@ -5,8 +5,8 @@ is first asked alone, and its answers are recorded. Then pluggy replays the answ
 plugins together, which applies their order and their wrappers.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from inspect import signature
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from inspect import isroutine, signature
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -51,6 +51,12 @@ class Offer(NamedTuple):
         return any(answer.wrapper for answer in self.answers)
 
 
+Implementations = list[tuple[str, pluggy.HookImpl]]
+
+# Every call of `svne.run` asks every plugin, and finding its hooks is most of that work.
+_INSPECTED: dict[Hashable, Implementations | None] = {}
+
+
 def new_manager() -> pluggy.PluginManager:
     """Return a pluggy manager that knows the hooks, and has no plugin yet."""
     manager = pluggy.PluginManager("svne")
@@ -71,6 +77,28 @@ def ask(plugin: object, manager: pluggy.PluginManager) -> list[Answer] | None:
     Raises:
         InputError: If a hook is misspelt, is not marked, takes arguments or returns no list.
     """
+    members = _members_of(plugin)
+    if members not in _INSPECTED:
+        implementations = _implementations(plugin, manager)
+        if members is not None:
+            _INSPECTED[members] = implementations
+    else:
+        implementations = _INSPECTED[members]
+    if implementations is None:
+        return None
+    return [_answer_of(hook, implementation) for hook, implementation in implementations]
+
+
+def _members_of(plugin: object) -> Hashable | None:
+    """Return what a module's hooks depend on: its names and its functions. None for no module."""
+    if not isinstance(plugin, ModuleType):
+        return None
+    functions = tuple(value for value in vars(plugin).values() if isroutine(value))
+    return tuple(vars(plugin)), functions
+
+
+def _implementations(plugin: object, manager: pluggy.PluginManager) -> Implementations | None:
+    """Return a plugin's hook functions in the order of calling, or None if it has none."""
     _check_hook_functions(plugin, manager)
     implementations = []
     try:
@@ -80,18 +108,21 @@ def ask(plugin: object, manager: pluggy.PluginManager) -> list[Answer] | None:
             return None
         for caller in callers:
             if caller.name in ROLES:
-                for implementation in reversed(caller.get_hookimpls()):  # in the order of calling
+                for implementation in reversed(caller.get_hookimpls()):
                     implementations.append((caller.name, implementation))
     finally:
         if manager.is_registered(plugin):
             manager.unregister(plugin)
-    return [_answer_of(hook, implementation) for hook, implementation in implementations]
+    return implementations
 
 
 def call_together(offers: Sequence[Offer]) -> Provided:
     """Replay the offers through pluggy. Unless marks say otherwise, earlier offers come first."""
-    manager = new_manager()
     answers = [answer for offer in offers for answer in offer.answers]
+    if not any(any(answer.marks.values()) for answer in answers):
+        in_order = [answer for hook in ROLES for answer in answers if answer.hook == hook]
+        return [(answer.hook, item) for answer in in_order for item in answer.items]
+    manager = new_manager()
     for answer in reversed(answers):  # pluggy calls the last one first
         manager.register(_replaying_plugin(answer))
     provided = []
