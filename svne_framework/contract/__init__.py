@@ -1,6 +1,7 @@
 """What a strategy is given, and what it must return."""
 
-from .network import Bools, Floats, Ints, Network, frozen
+from .arrays import Bools, Floats, Ints, frozen
+from .network import Network
 from .roles import Event, LinkEmbedder, NodeEmbedder, Paths, PathSelector, RecoveryPolicy, Rejection
 from .view import Trial, View
 

@@ -3,6 +3,9 @@
 The first circuit between two sites joins them directly. Each further one runs from its source to a
 *junction* of its own, from which a *stub* goes on to its target. A junction hosts nothing. A stub
 has no delay, takes no load, never fails and is no hop.
+
+    A ───────── first circuit ───────── B
+    A ── second circuit ── J ── stub ── B
 """
 
 from msgspec.structs import replace
@@ -11,24 +14,42 @@ from ..model import Substrate, SubstrateLink, SubstrateNode
 
 
 def unfold(substrate: Substrate) -> tuple[Substrate, list[int]]:
-    """The simple graph, and the circuit of each junction. Sites and links keep their positions."""
-    links, first = list(substrate.links), dict[tuple[str, str], int]()
-    further = [
-        position
-        for position, link in enumerate(links)
-        if link.id is not None
-        and first.setdefault((min(e := (link.source, link.target)), max(e)), position) != position
-    ]
-    if not further:
+    """Turn a substrate with parallel circuits into a simple graph.
+
+    Returns:
+        The substrate with junctions and stubs added after its own nodes and links, which keep
+        their positions; and for each junction, the position of the circuit that ends there.
+    """
+    further_circuits = _further_circuits(substrate)
+    if not further_circuits:
         return substrate, []
-    nodes, taken = list(substrate.nodes), {node.id for node in substrate.nodes}
-    for position in further:
-        link, name = links[position], f"<{links[position].id}>"
-        while name in taken:
-            name += "'"
-        taken.add(name)
-        nodes.append(SubstrateNode(name, 0.0))
-        links[position] = replace(link, target=name)
+
+    nodes = list(substrate.nodes)
+    links = list(substrate.links)
+    used_ids = {node.id for node in nodes}
+    for position in further_circuits:
+        circuit = links[position]
+        junction = f"<{circuit.id}>"
+        while junction in used_ids:
+            junction += "'"
+        used_ids.add(junction)
+        nodes.append(SubstrateNode(junction, 0.0))
+        links[position] = replace(circuit, target=junction)
         # Each of its quotas is the whole circuit's bandwidth, so the stub never limits a search.
-        links.append(SubstrateLink(name, link.target, 2 * link.bandwidth, alpha=0.5))
-    return replace(substrate, nodes=tuple(nodes), links=tuple(links)), further
+        stub = SubstrateLink(junction, circuit.target, 2 * circuit.bandwidth, alpha=0.5)
+        links.append(stub)
+    return replace(substrate, nodes=tuple(nodes), links=tuple(links)), further_circuits
+
+
+def _further_circuits(substrate: Substrate) -> list[int]:
+    """Return the positions of the links whose two sites an earlier link joins already."""
+    joined = set()
+    further = []
+    for position, link in enumerate(substrate.links):
+        if link.id is None:  # Every parallel circuit has an id.
+            continue
+        pair = frozenset((link.source, link.target))
+        if pair in joined:
+            further.append(position)
+        joined.add(pair)
+    return further

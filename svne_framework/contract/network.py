@@ -5,209 +5,233 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from types import MappingProxyType
-from typing import NoReturn, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model.request import Request
-from ..model.substrate import Substrate
-from ..model.workload import Failure
+from ..model import Failure, Path, Request, Substrate, SubstrateNode
+from .arrays import Bools, Floats, Ints, ReadOnly, frozen
 from .bridges import bridges_of
 from .circuits import unfold
+from .geometry import distances
 from .load_rows import LoadRows
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Bools = NDArray[np.bool_]
-Scalar = TypeVar("Scalar", bound=np.generic)
+__all__ = ["Network", "distances"]
 
-EARTH_RADIUS_KM = 6371.0
-
-
-def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
-    """A copy that lives in `bytes`, so that not even `setflags` makes it writable."""
-    return np.ndarray(array.shape, array.dtype, array.tobytes())
-
-
-def distances(points: Floats, others: Floats, geographic: bool) -> Floats:
-    """Distances between (..., 2) arrays that broadcast; great-circle km if `geographic`."""
-    if not geographic:
-        dx, dy = points[..., 0] - others[..., 0], points[..., 1] - others[..., 1]
-        return np.sqrt(dx * dx + dy * dy)
-    p, q = np.radians(points), np.radians(others)
-    across = np.sin((q - p) / 2) ** 2
-    haversine = across[..., 1] + np.cos(p[..., 1]) * np.cos(q[..., 1]) * across[..., 0]
-    arc: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
-    return arc
-
-
-class ReadOnly:
-    """Refuses assignment. Subclasses fill `vars(self)`, as `cached_property` does."""
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__}.{name} is read-only")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError(f"{type(self).__name__}.{name} is read-only")
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
+CACHED_PATHS = 32_768
 
 
 class Network(ReadOnly):
-    """What never changes in a run: the graph, its capacities, delays and locations.
+    """The part of a run that never changes: the graph, its capacities, delays and locations.
 
-    The graph is simple. With parallel circuits it has junctions after its `sites`, and stubs
-    after its `circuits`; see `unfold`.
+    A strategy finds it as `view.network`. A node or a link is an integer: its position in the
+    substrate's list, and so in every array. A path is a tuple of nodes. Links work both ways.
+
+    At most one link joins two nodes. Where two sites have parallel circuits, the first circuit
+    joins them directly. Each further one ends at a *junction*, an added node that hosts nothing,
+    from which a *stub* goes on to the other site. A stub is an added link that has no delay, takes
+    no load, never fails and is no hop. A strategy that takes its hosts from `view.eligible` and a
+    path's links from `links_of` need not care about either.
+
+    Args:
+        substrate: The physical network.
+
+    Attributes:
+        ids: Each node's id.
+        index: For each id, its node.
+        ends: Each link's two nodes, with the shape (links, 2).
+        neighbours: `neighbours[u][v]` is the link between the nodes u and v.
+        cpu: Each node's CPU capacity. What is left of it is `view.cpu`.
+        resources: For each further resource, such as RAM, each node's capacity.
+        bandwidth: Each link's capacity. What is left of it is `view.free`.
+        delay: Each link's delay.
+        locations: Each node's location, with the shape (nodes, 2). It is NaN if unknown.
+        cached_links_of: The same as `links_of`, but quicker, and for a tuple only.
+        physical: The substrate as it was given.
+        substrate: The substrate with its junctions and stubs, so that its lists match the arrays.
+        sites: The number of real nodes. The junctions come after them.
+        circuits: The number of real links. The stubs come after them.
+        spans: Each real link's two sites, with the shape (circuits, 2).
+        junctions: `junctions[k]` is the circuit that ends at the junction `sites + k`, whose stub
+            is the link `circuits + k`. It is empty if the network has no parallel circuits.
     """
 
-    substrate: Substrate
-    """With junctions and stubs, so that its lists match the arrays."""
-    physical: Substrate
-    """As it was given."""
-    sites: int
-    """How many nodes are real."""
-    circuits: int
-    """How many links are real."""
     ids: tuple[str, ...]
-    """Each node's id."""
     index: Mapping[str, int]
-    """Each id's node."""
     ends: Ints
-    """Each link's two nodes, shape (links, 2)."""
-    spans: Ints
-    """Each real link's two sites, shape (circuits, 2)."""
-    junctions: tuple[int, ...]
-    """The circuit of node `sites + k`, whose stub is link `circuits + k`."""
     neighbours: tuple[Mapping[int, int], ...]
-    """`neighbours[u][v]` is the link between u and v."""
     cpu: Floats
     resources: Mapping[str, Floats]
-    """Each node's capacity of every further resource."""
     bandwidth: Floats
     delay: Floats
     locations: Floats
-    """Shape (nodes, 2); NaN where a node has none."""
     cached_links_of: Callable[[tuple[int, ...]], tuple[int, ...]]
-    """`links_of` for a tuple, without the cost of a call in Python."""
-    _allowed: list[tuple[Request, Bools]]
+    physical: Substrate
+    substrate: Substrate
+    sites: int
+    circuits: int
+    spans: Ints
+    junctions: tuple[int, ...]
+    _last_allowed: tuple[Request, Bools] | None
 
     def __init__(self, substrate: Substrate) -> None:
-        simple, junctions = unfold(substrate)
-        nodes, links, circuits = simple.nodes, simple.links, len(substrate.links)
+        unfolded, junctions = unfold(substrate)
+        nodes = unfolded.nodes
+        links = unfolded.links
+        circuits = len(substrate.links)
         index = {node.id: position for position, node in enumerate(nodes)}
-        ends = [(index[link.source], index[link.target]) for link in links]
+
+        pairs = [(index[link.source], index[link.target]) for link in links]
         neighbours: list[dict[int, int]] = [{} for _ in nodes]
-        for link, (u, v) in enumerate(ends):
-            neighbours[u][v] = neighbours[v][u] = link
+        for link, (u, v) in enumerate(pairs):
+            neighbours[u][v] = link
+            neighbours[v][u] = link
 
-        @lru_cache(maxsize=1 << 15)
-        def links_of(path: tuple[int, ...]) -> tuple[int, ...]:
-            if len(path) < 2 or len(set(path)) < len(path) or path[0] < 0:
-                raise ValueError(f"{path} is not a simple path of two or more nodes")
-            try:
-                steps = [neighbours[u][v] for u, v in pairwise(path)]
-            except (LookupError, TypeError):
-                raise ValueError(f"path {path} uses a link that does not exist") from None
-            return tuple([link for link in steps if link < circuits] if junctions else steps)
-
-        pairs = np.array(ends, dtype=np.intp).reshape(-1, 2)
-        spans = pairs[:circuits].copy()
-        spans[junctions, 1] = pairs[circuits:, 1]
+        ends = np.array(pairs, dtype=np.intp).reshape(-1, 2)
+        # A circuit that ends at a junction leads to the site at the end of its stub.
+        spans = ends[:circuits].copy()
+        spans[junctions, 1] = ends[circuits:, 1]
         locations = [node.location or (np.nan, np.nan) for node in nodes]
-        resources = {
-            kind: frozen(np.array([node.resources.get(kind, 0.0) for node in nodes], dtype=float))
-            for kind in sorted({kind for node in nodes for kind in node.resources})
-        }
+
         vars(self).update(
-            substrate=simple,
-            physical=substrate,
-            sites=len(substrate.nodes),
-            circuits=circuits,
             ids=tuple(index),
             index=MappingProxyType(index),
-            ends=frozen(pairs),
+            ends=frozen(ends),
+            neighbours=tuple(map(MappingProxyType, neighbours)),
+            cpu=_frozen_floats([node.cpu for node in nodes]),
+            resources=MappingProxyType(_resource_capacities(nodes)),
+            bandwidth=_frozen_floats([link.bandwidth for link in links]),
+            delay=_frozen_floats([link.delay for link in links]),
+            locations=frozen(np.array(locations, dtype=float).reshape(-1, 2)),
+            cached_links_of=_link_finder(neighbours, circuits, has_stubs=bool(junctions)),
+            physical=substrate,
+            substrate=unfolded,
+            sites=len(substrate.nodes),
+            circuits=circuits,
             spans=frozen(spans),
             junctions=tuple(junctions),
-            neighbours=tuple(map(MappingProxyType, neighbours)),
-            cpu=frozen(np.array([node.cpu for node in nodes], dtype=float)),
-            resources=MappingProxyType(resources),
-            bandwidth=frozen(np.array([link.bandwidth for link in links], dtype=float)),
-            delay=frozen(np.array([link.delay for link in links], dtype=float)),
-            locations=frozen(np.array(locations, dtype=float).reshape(-1, 2)),
-            cached_links_of=links_of,
-            _allowed=[],
+            _last_allowed=None,
         )
 
     def links_of(self, path: Sequence[int]) -> tuple[int, ...]:
-        """The real links along a simple path. Raises ValueError if it is not one."""
+        """Return the real links along `path`, in order. Their number is the path's hop count.
+
+        Raises:
+            ValueError: The path has fewer than two nodes, visits one twice, or takes a link that
+                does not exist.
+        """
         return self.cached_links_of(tuple(path))
 
     def delay_of(self, path: Sequence[int]) -> float:
-        """The summed delay of a path's links."""
+        """Return the sum of the delays along `path`.
+
+        Raises:
+            ValueError: It is not a simple path of this network.
+        """
         links = self.substrate.links
         return sum([links[link].delay for link in self.links_of(path)])
 
     def sites_of(self, path: Sequence[int]) -> tuple[int, ...]:
-        """A path without its junctions. One that ends at a junction ends at the site behind it."""
+        """Return the sites along `path`. A junction stands for the site at the end of its stub."""
         if not self.junctions:
             return tuple(path)
-        behind = [
-            n if n < self.sites else self.spans.item(self.junctions[n - self.sites], 1)
-            for n in path
-        ]
-        return tuple(dict.fromkeys(behind))
+        sites = []
+        for node in path:
+            if node < self.sites:
+                sites.append(node)
+            else:
+                circuit = self.junctions[node - self.sites]
+                sites.append(self.spans.item(circuit, 1))
+        return tuple(dict.fromkeys(sites))
 
     def path_over(self, source: int, links: Iterable[int]) -> tuple[int, ...]:
-        """The path from a site over these real links, in order: the inverse of `links_of`."""
+        """Return the path that takes given links. This is the inverse of `links_of`.
+
+        Args:
+            source: The site at which the path starts.
+            links: Real links, each of which starts at the site where the one before it ends.
+        """
         path = [source]
         for link in links:
-            (u, v), junction = self.spans[link].tolist(), self.ends.item(link, 1)
-            path += [junction] * (junction != v) + [u + v - path[-1]]
+            u, v = self.spans[link].tolist()
+            next_site = u + v - path[-1]  # the one of the two at which the path is not
+            end = self.ends.item(link, 1)
+            if end != v:  # The link ends at a junction.
+                path.append(end)
+            path.append(next_site)
         return tuple(path)
 
     def between(self, source: int, target: int) -> tuple[int, ...]:
-        """The links that join two sites: none, one, or parallel circuits."""
+        """Return the links that join the sites `source` and `target`: none, one or several."""
         first = self.neighbours[source].get(target)
-        return () if first is None else self._parallel.get(first, (first,))
+        if first is None:
+            return ()
+        return self._parallel_circuits.get(first, (first,))
 
     def taken_down(self, failure: Failure) -> tuple[frozenset[int], frozenset[int]]:
-        """The links and the nodes that a failure takes down."""
-        index, nodes = self.index, [self.index[name] for name in failure.nodes]
-        pairs = [(node, other) for node in nodes for other in self.neighbours[node]]
-        pairs += [(index[n[0]], index[n[1]]) for n in failure.links if not isinstance(n, str)]
-        links = [self._by_id[name] for name in failure.links if isinstance(name, str)]
-        links += [link for u, v in pairs if v < self.sites for link in self.between(u, v)]
+        """Return the links and the nodes that `failure` takes down. A node takes its links too.
+
+        Raises:
+            KeyError: The failure names an id that the network does not have.
+        """
+        nodes = [self.index[name] for name in failure.nodes]
+        pairs = [(node, neighbour) for node in nodes for neighbour in self.neighbours[node]]
+        links = []
+        for name in failure.links:
+            if isinstance(name, str):
+                links.append(self._link_by_id[name])
+            else:
+                pairs.append((self.index[name[0]], self.index[name[1]]))
+        for u, v in pairs:
+            if v < self.sites:
+                links += self.between(u, v)
         return frozenset(links), frozenset(nodes)
 
     @cached_property
     def groups(self) -> Mapping[str, Failure]:
-        """Each shared-risk group as a failure, without times."""
-        links, details = self.physical.groups, self.physical.group_details
-        nodes = {name: own.nodes for name, own in details.items()}
-        return MappingProxyType(
-            {n: Failure(0, 0, links.get(n, ()), nodes.get(n, ())) for n in links | nodes}
-        )
+        """Each shared-risk group (SRLG) by name, as a `Failure` to pass to `taken_down`."""
+        links = self.physical.groups
+        nodes = {name: details.nodes for name, details in self.physical.group_details.items()}
+        failures = {}
+        for name in links | nodes:
+            failures[name] = Failure(0, 0, links.get(name, ()), nodes.get(name, ()))
+        return MappingProxyType(failures)
+
+    @cached_property
+    def bridges(self) -> frozenset[int]:
+        """The links whose failure splits the network, so that nothing can protect them."""
+        return bridges_of(self.neighbours)
 
     def at_nodes(self, amounts: Floats) -> Floats:
-        """For each node, the sum of a per-link amount over its real links."""
-        size, (sources, targets), real = len(self.ids), self._columns, amounts[: self.circuits]
-        total = np.bincount(sources, real, size) + np.bincount(targets, real, size)
+        """Return, for each node, the sum of `amounts` over its real links.
+
+        For example, `at_nodes(view.free)` is the free bandwidth around each node.
+
+        Args:
+            amounts: A number for each link.
+        """
+        node_count = len(self.ids)
+        sources, targets = self._sources_and_targets
+        of_circuits = amounts[: self.circuits]
+        at_sources = np.bincount(sources, of_circuits, node_count)
+        at_targets = np.bincount(targets, of_circuits, node_count)
+        total = at_sources + at_targets
         if self.junctions:
-            total[self.sites :] = real[list(self.junctions)]
+            total[self.sites :] = of_circuits[list(self.junctions)]
         return total.astype(float, copy=False)
 
     def link_name(self, link: int) -> str:
-        """A link as reports print it; a parallel circuit with its id."""
-        link = link if link < self.circuits else self.junctions[link - self.circuits]
+        """Return the name of `link` in reports: `A–B`, or `A–B (id)` for a parallel circuit."""
+        if link >= self.circuits:  # A stub goes by the name of its circuit.
+            link = self.junctions[link - self.circuits]
         u, v = self.spans[link].tolist()
-        circuit = f" ({self.physical.links[link].id})" if self.between(u, v)[1:] else ""
-        return f"{self.labels[u]}–{self.labels[v]}{circuit}"
+        name = f"{self.labels[u]}–{self.labels[v]}"
+        if len(self.between(u, v)) > 1:
+            name += f" ({self.physical.links[link].id})"
+        return name
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        """Each node as reports print it: by its name, if it has one that no other has."""
+        """Each node's name in reports: its `name` if no other node has the same, or else its id."""
         uses = Counter(node.name for node in self.substrate.nodes)
         return tuple(
             node.name if node.name and uses[node.name] == 1 else node.id
@@ -215,52 +239,102 @@ class Network(ReadOnly):
         )
 
     def allowed(self, request: Request) -> Bools:
-        """Shape (virtual nodes, nodes): where location bounds and candidates allow each one."""
-        if self._allowed and self._allowed[0][0] is request:
-            return self._allowed[0][1]
+        """Tell where the location bounds and candidates of `request` allow each virtual node.
+
+        This ignores loads and failures. To choose hosts, use `view.eligible`.
+
+        Returns:
+            A read-only array with the shape (virtual nodes, nodes).
+        """
+        if self._last_allowed is not None and self._last_allowed[0] is request:
+            return self._last_allowed[1]
+
         nodes = request.nodes
         allowed = np.ones((len(nodes), len(self.ids)), dtype=bool)
-        if bounded := [i for i, node in enumerate(nodes) if node.max_distance is not None]:
-            centres = np.array([nodes[i].location for i in bounded], dtype=float)[:, None]
-            reach = np.array([nodes[i].max_distance for i in bounded], dtype=float)[:, None]
-            allowed[bounded] = self.distances_from(centres) <= reach * (1 + 1e-9)
+        bounded = [row for row, node in enumerate(nodes) if node.max_distance is not None]
+        if bounded:
+            centres = np.array([nodes[row].location for row in bounded], dtype=float)[:, None]
+            radii = np.array([nodes[row].max_distance for row in bounded], dtype=float)[:, None]
+            # Rounding must not rule out a host at exactly the greatest distance.
+            allowed[bounded] = self.distances_from(centres) <= radii * (1 + 1e-9)
         for row, node in enumerate(nodes):
             if node.candidates is not None:
-                listed = np.zeros(len(self.ids), dtype=bool)
-                listed[[self.index[name] for name in node.candidates]] = True
-                allowed[row] &= listed
-        allowed[:, self.sites :] = False
-        self._allowed[:] = [(request, frozen(allowed))]
-        return self._allowed[0][1]
+                is_candidate = np.zeros(len(self.ids), dtype=bool)
+                is_candidate[[self.index[name] for name in node.candidates]] = True
+                allowed[row] &= is_candidate
+        allowed[:, self.sites :] = False  # A junction hosts nothing.
+
+        answer = frozen(allowed)
+        vars(self)["_last_allowed"] = (request, answer)
+        return answer
 
     def distances_from(self, location: tuple[float, float] | Floats) -> Floats:
-        """Each node's distance from a location, or from each of (k, 1, 2); NaN if it has none."""
+        """Return each node's distance from a location, or NaN if the node's own is unknown.
+
+        Args:
+            location: One location, or k of them in an array with the shape (k, 1, 2).
+
+        Returns:
+            An array with the shape (nodes,) or (k, nodes). It is in km on a geographic network.
+        """
         geographic = self.substrate.coordinates == "geographic"
         return distances(np.asarray(location, dtype=float), self.locations, geographic)
 
     @cached_property
     def rows(self) -> LoadRows:
-        """For the ledger and the view; no part of the public interface."""
-        return LoadRows(self)
+        """The layout of the ledger's loads. It is no part of the public interface."""
+        return LoadRows(self.cpu, self.resources, self.bandwidth, self.ids, self.link_name)
 
     @cached_property
-    def _columns(self) -> tuple[Ints, Ints]:
+    def _sources_and_targets(self) -> tuple[Ints, Ints]:
+        """The columns of `spans`, copied once so that `bincount` need not at every call."""
         return self.spans[:, 0].copy(), self.spans[:, 1].copy()
 
     @cached_property
-    def _by_id(self) -> dict[str | None, int]:
+    def _link_by_id(self) -> dict[str | None, int]:
         return {link.id: position for position, link in enumerate(self.physical.links)}
 
     @cached_property
-    def _parallel(self) -> dict[int, tuple[int, ...]]:
-        """By the first of several circuits, all of them."""
-        found: dict[int, tuple[int, ...]] = {}
-        for link in self.junctions:
-            first = self.neighbours[self.spans.item(link, 0)][self.spans.item(link, 1)]
-            found[first] = (*found.get(first, (first,)), link)
-        return found
+    def _parallel_circuits(self) -> dict[int, tuple[int, ...]]:
+        """All circuits of each pair of sites that has several, under the first of them."""
+        by_first: dict[int, tuple[int, ...]] = {}
+        for circuit in self.junctions:
+            u, v = self.spans[circuit].tolist()
+            first = self.neighbours[u][v]
+            earlier = by_first.get(first, (first,))
+            by_first[first] = (*earlier, circuit)
+        return by_first
 
-    @cached_property
-    def bridges(self) -> frozenset[int]:
-        """The links whose failure splits the network, so that nothing can protect them."""
-        return bridges_of(self.neighbours)
+
+def _frozen_floats(amounts: list[float]) -> Floats:
+    return frozen(np.array(amounts, dtype=float))
+
+
+def _resource_capacities(nodes: Sequence[SubstrateNode]) -> dict[str, Floats]:
+    """Return each node's capacity of every further resource that some node has."""
+    kinds = {kind for node in nodes for kind in node.resources}
+    capacities = {}
+    for kind in sorted(kinds):
+        capacities[kind] = _frozen_floats([node.resources.get(kind, 0.0) for node in nodes])
+    return capacities
+
+
+def _link_finder(
+    neighbours: list[dict[int, int]], circuits: int, has_stubs: bool
+) -> Callable[[Path], tuple[int, ...]]:
+    """Make `cached_links_of`. It is not a method, so that a hit in its cache runs no Python."""
+
+    @lru_cache(maxsize=CACHED_PATHS)
+    def links_of(path: Path) -> tuple[int, ...]:
+        # A negative first node would count from the end of the list.
+        if len(path) < 2 or len(set(path)) < len(path) or path[0] < 0:
+            raise ValueError(f"{path} is not a simple path of two or more nodes")
+        try:
+            links = [neighbours[u][v] for u, v in pairwise(path)]
+        except (LookupError, TypeError):
+            raise ValueError(f"path {path} uses a link that does not exist") from None
+        if has_stubs:
+            links = [link for link in links if link < circuits]
+        return tuple(links)
+
+    return links_of

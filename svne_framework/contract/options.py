@@ -12,7 +12,16 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Option:
-    """One option of a strategy."""
+    """One option of a strategy.
+
+    Attributes:
+        default: Its value unless the user sets another.
+        help: What it does, in a few words.
+        minimum: The least number that it takes, if there is one.
+        maximum: The greatest number that it takes, if there is one.
+        type: The type of its values, which `options_of` takes from the class's annotation.
+        limits: The constraints of that annotation, if it is `Annotated` with any.
+    """
 
     default: Any
     help: str
@@ -23,13 +32,19 @@ class Option:
 
     @property
     def type_name(self) -> str:
-        """The type as `list-plugins` prints it."""
+        """The option's type in words, such as `int` or `fast | exact`."""
         if get_origin(self.type) is Literal:
             return " | ".join(map(str, get_args(self.type)))
-        return self.type.__name__ if isinstance(self.type, type) else str(self.type)
+        if isinstance(self.type, type):
+            return self.type.__name__
+        return str(self.type)
 
     def parse(self, value: object) -> Any:
-        """The value in the option's type. Raises ValueError with what was expected."""
+        """Return `value` in the option's type. It may be text from the command line.
+
+        Raises:
+            ValueError: The option does not take this value. The message says what it expects.
+        """
         try:
             parsed = msgspec.convert(value, self.type, strict=False)
         except msgspec.ValidationError:
@@ -52,24 +67,41 @@ class Option:
 def option(
     default: T, help: str = "", *, minimum: float | None = None, maximum: float | None = None
 ) -> T:
-    """Declare an option, as in `k: int = option(8, "paths a pair", minimum=1)`.
+    """Declare an option in the body of a strategy's class.
 
-    Users set it with `--set NAME.k=16`, and the strategy reads `self.k`.
+        k: int = option(8, "paths for a pair of nodes", minimum=1)
+
+    Users set it with `--set NAME.k=16`, where NAME is the strategy's `name`, and the strategy
+    reads `self.k`. The annotation gives the option's type, and a `Literal` lists its choices.
+
+    Args:
+        default: The value unless the user sets another. Without an annotation, it gives the type.
+        help: What the option does, for `svne list-plugins`.
+        minimum: The least number that the user may set.
+        maximum: The greatest number that the user may set.
+
+    Returns:
+        The declaration, which each instance of the strategy replaces with the value.
     """
     return cast(T, Option(default, help, minimum, maximum))
 
 
 def options_of(strategy: type) -> dict[str, Option]:
-    """The options that a class declares or inherits, with their types resolved."""
-    found: dict[str, Option] = {}
+    """Return the options that the class `strategy` declares or inherits, with their types."""
+    options: dict[str, Option] = {}
     for owner in reversed(strategy.__mro__):
         for name, value in vars(owner).items():
             if isinstance(value, Option):
-                hints = inspect.get_annotations(owner, eval_str=True)
-                hint = hints.get(name, type(value.default))
-                kind, *marks = get_args(hint) if get_origin(hint) is Annotated else (hint,)
-                limits = tuple(mark for mark in marks if isinstance(mark, msgspec.Meta))
-                found[name] = replace(value, type=kind, limits=limits)
-            elif name in found:
-                found[name] = replace(found[name], default=value)
-    return found
+                annotations = inspect.get_annotations(owner, eval_str=True)
+                options[name] = _with_type(value, annotations.get(name, type(value.default)))
+            elif name in options:  # A subclass gives an inherited option another default.
+                options[name] = replace(options[name], default=value)
+    return options
+
+
+def _with_type(declared: Option, annotation: Any) -> Option:
+    if get_origin(annotation) is not Annotated:
+        return replace(declared, type=annotation, limits=())
+    value_type, *metadata = get_args(annotation)
+    limits = tuple(item for item in metadata if isinstance(item, msgspec.Meta))
+    return replace(declared, type=value_type, limits=limits)
