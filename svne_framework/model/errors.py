@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+MOST_CHOICES_LISTED = 16
+
 
 class SvneError(Exception):
-    """Base of the errors that the command line prints without a traceback."""
+    """The base of the errors that the command line prints without a traceback."""
 
 
 class InputError(SvneError):
@@ -12,10 +14,14 @@ class InputError(SvneError):
 
 
 class StrategyError(SvneError):
-    """A strategy raised, or proposed something that breaks the model."""
+    """A strategy raised an exception, or proposed something that breaks the model.
+
+    Attributes:
+        crash: The name of the exception's type, and the file and line that raised it. It is None
+            if the strategy did not raise.
+    """
 
     crash: tuple[str, str, int] | None = None
-    """If it raised: the exception's type, and the file and line."""
 
 
 class SolverError(SvneError):
@@ -23,10 +29,22 @@ class SolverError(SvneError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The tail of a message about an unknown name: the nearest match, or else the choices."""
-    import difflib
+    """Return the end of a message about an unknown name.
 
-    by_folded = {name.casefold(): name for name in known}
-    if close := difflib.get_close_matches(word.casefold(), by_folded, n=1):
-        return f"; did you mean {by_folded[close[0]]!r}?"
-    return f"; choose from {', '.join(by_folded.values())}" if 0 < len(by_folded) <= 16 else ""
+    Args:
+        word: The name that the user gave.
+        known: The names that exist.
+
+    Returns:
+        `; did you mean 'x'?` if a known name is close, or else `; choose from x, y` if there are
+        few, or else an empty string.
+    """
+    import difflib  # Only a run that fails needs it.
+
+    by_lower_case = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold(), by_lower_case, n=1)
+    if close:
+        return f"; did you mean {by_lower_case[close[0]]!r}?"
+    if 0 < len(by_lower_case) <= MOST_CHOICES_LISTED:
+        return f"; choose from {', '.join(by_lower_case.values())}"
+    return ""

@@ -29,12 +29,15 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 
 
 def within_limit(count: float, what: str, place: str) -> None:
-    """Raise InputError if `count` of `what` is too many.
+    """Refuse an input that has too many of something.
 
     Args:
         count: How many there are.
         what: A key of `LIMITS`.
         place: The file, and the place in it, for the error.
+
+    Raises:
+        InputError: The count is over the limit.
     """
     if count > LIMITS[what]:
         raise InputError(f"{place}: more than the limit of {LIMITS[what]:,} {what}")

@@ -107,13 +107,19 @@ class IdleSetting(Note):
 
 def count(number: int, noun: str) -> str:
     """Write a number with its noun: `1 link`, `2 links`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    if number == 1:
+        return f"{number:,} {noun}"
+    return f"{number:,} {noun}s"
 
 
 def counted(number: int, noun: str, what: str, sentence: str) -> list[str]:
-    """Return the note `what: number`, or no note if the number is 0.
+    """Return a list with the note `what: number`, or an empty list if the number is 0.
 
-    The number and its `noun` take the place of `{}` in the `sentence`.
+    Args:
+        number: How many there are.
+        noun: What is counted, in the singular.
+        what: The words before the number in the note's short line.
+        sentence: The note as a sentence, with `{}` where the number and its noun go.
     """
     if not number:
         return []

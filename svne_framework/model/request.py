@@ -4,7 +4,16 @@ from .values import Amount, Location, Resources, Value
 
 
 class VirtualNode(Value, frozen=True):
-    """Needs `cpu` on a host within `max_distance` of `location` and among `candidates`."""
+    """A node of a request, which needs a substrate node as its host.
+
+    Attributes:
+        id: Its name, which is unique within the request.
+        cpu: The CPU that it needs. This may be 0.
+        location: The point from which `max_distance` is measured.
+        max_distance: How far from `location` its host may be, or None for anywhere.
+        candidates: The ids of the only substrate nodes that may host it, or None for all.
+        resources: What it needs of further resources, such as `{"ram": 16}`.
+    """
 
     id: str
     cpu: Amount
@@ -18,7 +27,17 @@ class VirtualNode(Value, frozen=True):
 
 
 class VirtualLink(Value, frozen=True):
-    """Needs `bandwidth` within `max_delay`; losing all of it costs `penalty` a unit of time."""
+    """A link of a request, which needs bandwidth between the hosts of its two ends.
+
+    Attributes:
+        source: The id of the virtual node at one end.
+        target: The id of the virtual node at the other end.
+        bandwidth: The bandwidth that it needs. If this is 0, it needs no flow.
+        max_delay: The most delay that the path of any of its flows may have, or None for no bound.
+        penalty: What losing all of its bandwidth costs for one unit of time; losing a part costs
+            in proportion. `view.unit_penalty` also applies the workload's scale and the factor of
+            the request's service class.
+    """
 
     source: str
     target: str
@@ -28,7 +47,17 @@ class VirtualLink(Value, frozen=True):
 
 
 class Request(Value, frozen=True):
-    """A virtual network, wanted from `arrival` for `lifetime`."""
+    """A virtual network that a customer wants for some time. It is accepted whole or refused.
+
+    Attributes:
+        id: Its name, which is unique within the workload.
+        arrival: The time at which it is asked for.
+        lifetime: How long it stays if it is accepted.
+        nodes: Its virtual nodes, each of which gets a different host.
+        links: Its virtual links. There may be none.
+        splittable: Whether a virtual link may be split over several primary flows.
+        service_class: The key of its penalty factor in `Economics.service_classes`, if it has one.
+    """
 
     id: str
     arrival: Amount
@@ -40,25 +69,34 @@ class Request(Value, frozen=True):
 
     @property
     def cpu(self) -> float:
-        """The CPU of all virtual nodes."""
+        """The CPU of all virtual nodes together."""
         return sum([node.cpu for node in self.nodes])
 
     @property
     def resources(self) -> dict[str, float]:
-        """The further resources of all virtual nodes."""
+        """For each further resource, what all virtual nodes need together."""
         total: dict[str, float] = {}
-        for own in [node.resources for node in self.nodes if node.resources]:
-            for kind, amount in own.items():
-                total[kind] = total.get(kind, 0.0) + amount
+        for node in self.nodes:
+            if node.resources:  # Most nodes have none, and this test is quicker than a loop.
+                for kind, amount in node.resources.items():
+                    total[kind] = total.get(kind, 0.0) + amount
         return total
 
     @property
     def bandwidth(self) -> float:
-        """The bandwidth of all virtual links."""
+        """The bandwidth of all virtual links together."""
         return sum([link.bandwidth for link in self.links])
 
     def ends(self, hosts: tuple[int, ...] | None = None) -> list[tuple[int, int]]:
-        """Each virtual link's two ends: as positions in `nodes`, or as hosts under a placement."""
+        """Return the source and the target of each virtual link, in the order of `links`.
+
+        Args:
+            hosts: The host of each virtual node. If it is given, the ends are these hosts.
+                Otherwise they are positions in `nodes`.
+
+        Raises:
+            ValueError: There are more or fewer hosts than virtual nodes.
+        """
         places = range(len(self.nodes)) if hosts is None else hosts
-        at = {node.id: place for node, place in zip(self.nodes, places, strict=True)}
-        return [(at[link.source], at[link.target]) for link in self.links]
+        place_of = {node.id: place for node, place in zip(self.nodes, places, strict=True)}
+        return [(place_of[link.source], place_of[link.target]) for link in self.links]

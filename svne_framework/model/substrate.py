@@ -8,7 +8,18 @@ from .values import Amount, LinkName, Location, Metric, Resources, Share, Value
 
 
 class SubstrateNode(Value, frozen=True):
-    """A site that hosts virtual nodes. It lacks the `resources` that it does not list."""
+    """A site of the physical network, which can host virtual nodes.
+
+    Attributes:
+        id: The unique name by which links, requests and failures refer to it.
+        cpu: Its CPU capacity.
+        location: Its (x, y) or its (longitude, latitude), as `Substrate.coordinates` says.
+        name: A name to show in reports in place of the id.
+        resources: Its capacity of further resources, such as `{"ram": 64}`. It has none of a
+            resource that it does not list.
+        mtbf: Its mean time between failures, if that is known.
+        mttr: Its mean time to repair, if that is known.
+    """
 
     id: str
     cpu: Amount
@@ -23,9 +34,25 @@ class SubstrateNode(Value, frozen=True):
 
 
 class SubstrateLink(Value, frozen=True):
-    """A link, which works both ways. `alpha` is its primary quota; None leaves that to the run.
+    """A link of the physical network, which works both ways.
 
-    Links between the same two nodes are parallel circuits, and each needs an `id`.
+    Attributes:
+        source: The id of the node at one end.
+        target: The id of the node at the other end.
+        bandwidth: Its capacity. In a run, the flows of both directions count against it.
+        delay: The delay from one end to the other.
+        alpha: The share of its bandwidth that primary flows may take. None leaves that to the run.
+        id: Its name. Links between the same two nodes are parallel circuits, and each needs one.
+        length: The length of its route, in km.
+        cost: The price of one more unit of bandwidth.
+        modules: The steps in which bandwidth can be bought, each as (bandwidth, cost).
+        mtbf: Its mean time between failures, if that is known.
+        mttr: Its mean time to repair, if that is known.
+        bandwidth_by_direction: The capacities from `source` and from `target`, if they differ.
+            Read them through `capacities`.
+        metric: The IGP's cost from `source` to `target`.
+        metric_by_direction: The metrics from `source` and from `target`, if they differ. Read
+            them through `metrics`.
     """
 
     source: str
@@ -35,19 +62,13 @@ class SubstrateLink(Value, frozen=True):
     alpha: Share | None = None
     id: str | None = None
     length: Amount | None = None
-    """The length of its route, in km."""
     cost: Amount | None = None
-    """The price of one more unit of bandwidth."""
     modules: tuple[tuple[Amount, Amount], ...] = ()
-    """The steps in which bandwidth can be bought, each as (bandwidth, cost)."""
     mtbf: Amount | None = None
     mttr: Amount | None = None
     bandwidth_by_direction: tuple[Amount, Amount] | None = None
-    """The capacities from `source` and from `target`, if they differ. See `capacities`."""
     metric: Metric | None = None
-    """The IGP's cost from `source` to `target`."""
     metric_by_direction: tuple[Metric, Metric] | None = None
-    """The metrics from `source` and from `target`, if they differ. See `metrics`."""
 
     @property
     def capacities(self) -> tuple[float, float]:
@@ -92,7 +113,13 @@ class SubstrateLink(Value, frozen=True):
 
 
 class GroupDetails(Value, frozen=True):
-    """What a shared-risk group has beside its links."""
+    """What a shared-risk group (SRLG) has beside its links.
+
+    Attributes:
+        nodes: The ids of the nodes that fail with the group.
+        mtbf: The group's mean time between failures, if that is known.
+        mttr: The group's mean time to repair, if that is known.
+    """
 
     nodes: tuple[str, ...] = ()
     mtbf: Amount | None = None
@@ -100,7 +127,13 @@ class GroupDetails(Value, frozen=True):
 
 
 class Units(Value, frozen=True):
-    """What the amounts are in; None where no file said."""
+    """The units of a substrate's amounts. Each is None if no file gave a unit.
+
+    Attributes:
+        bandwidth: The unit of capacities and demands.
+        delay: The unit of delays and their bounds.
+        time: The unit of times, such as `mtbf` and `mttr`.
+    """
 
     bandwidth: Literal["Mbit/s"] | None = None
     delay: Literal["ms"] | None = None
@@ -110,14 +143,21 @@ class Units(Value, frozen=True):
 class Substrate(Value, frozen=True):
     """The physical network: its sites, its links and its shared-risk groups.
 
-    Geographic locations are (longitude, latitude), with distances in km.
+    Attributes:
+        nodes: The sites. A strategy knows each by its position in this list.
+        links: The links. A strategy knows each by its position in this list.
+        coordinates: "plane" if locations are (x, y). "geographic" if they are (longitude,
+            latitude), and distances are in km.
+        groups: For each shared-risk group (SRLG), the links that fail together. Each is named by
+            its id, or by a pair of node ids, which means every link between the two.
+        group_details: The nodes and failure rates of the groups that have any.
+        units: The units of the amounts.
     """
 
     nodes: tuple[SubstrateNode, ...]
     links: tuple[SubstrateLink, ...]
     coordinates: Literal["plane", "geographic"] = "plane"
     groups: dict[str, tuple[LinkName, ...]] = {}  # noqa: RUF012
-    """The links of each shared-risk group, which fail together."""
     group_details: dict[str, GroupDetails] = {}  # noqa: RUF012
     units: Units = Units()
 

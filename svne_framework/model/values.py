@@ -12,7 +12,7 @@ Share = Annotated[float, Meta(ge=0, le=1)]
 Coordinate = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Location = tuple[Coordinate, Coordinate]
 Resources = dict[str, Amount]
-"""Amounts by name, beside CPU. A value that holds some defines its own hash."""
+"""Amounts of resources other than CPU, by name. As a dict has no hash, its holder defines one."""
 LinkName = tuple[str, str] | str
 """A pair of nodes, which means every link between them, or one link's id."""
 
@@ -23,4 +23,8 @@ SLACK = TOLERANCE / 2
 
 
 class Value(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
-    """Immutable and acyclic, so the garbage collector need not visit millions of them."""
+    """A record that cannot be changed. `msgspec.structs.replace` gives a changed copy.
+
+    Values never refer to each other in a circle, so the garbage collector is spared visiting
+    millions of them.
+    """
