@@ -1,4 +1,15 @@
-"""Building blocks for plugins: path searches, the LP adapter and the path-flow LP."""
+"""Building blocks for plugins.
+
+To place virtual nodes: `match_by_rank`, `distinct_hosts` and `Hosting`.
+To find paths: `fewest_hops`, `ShortestPaths`, `SimplePaths` and `components`.
+To route over candidate paths: `primary_flows`, `path_flows` and `fill_shortest`.
+To tidy a flow in a recovery: `without_stale_detours`.
+To solve any LP or MILP: `LinearProgram`, `Rows`, `Solution`, `require_solver` and `solver_unit`.
+To pass hints from a link embedder to a node embedder: `advice_in` and `Advice`.
+
+Test for room with `room >= need * NEARLY`, so that rounding hides no exact fit. `Floats`, `Ints`
+and `Bools` are the types of numpy arrays, for annotations.
+"""
 
 from ..contract import Bools, Floats, Ints
 from .advice import Advice, advice_in
@@ -7,7 +18,8 @@ from .detours import without_stale_detours
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import Hosting, distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
-from .search import NEARLY, ShortestPaths, fewest_hops
+from .search import NEARLY, fewest_hops
+from .shortest_paths import ShortestPaths
 from .simple_paths import SimplePaths
 
 __all__ = [

@@ -11,15 +11,23 @@ KEY = "svne_framework.advice"
 
 @dataclass
 class Advice:
-    """The link embedder sets what it knows, and the node embedder may heed it."""
+    """Hints that a run's link embedder may set, and its node embedder may heed.
+
+    Both get the same object from `advice_in`. A hint is None until it is set.
+
+    Attributes:
+        screen: A function that raises `Rejection` for a request that would be refused wherever it
+            is placed. Calling it first can save the search for a placement.
+        reserve: For each link, roughly how much of its room protection will need.
+    """
 
     screen: Callable[[Request, View], None] | None = None
-    """Raises Rejection for a request that would be refused wherever it is placed."""
     reserve: Floats | None = None
-    """By link, roughly how much of its room protection will need."""
 
 
 def advice_in(view: View) -> Advice:
-    """This run's, from the blackboard."""
-    advice: Advice = view.blackboard.get(KEY) or view.blackboard.setdefault(KEY, Advice())
+    """Return the advice of the run that `view` belongs to. It is kept on the blackboard."""
+    if KEY not in view.blackboard:
+        view.blackboard[KEY] = Advice()
+    advice: Advice = view.blackboard[KEY]
     return advice

@@ -1,106 +1,186 @@
-"""Matching virtual nodes to hosts of their own."""
+"""Matching the virtual nodes of a request to different hosts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..contract import Floats, Rejection, View
 from ..model import Placement, Request
 
+NO_HOST = -1
+
 
 class Hosting:
-    """What a request's nodes need and what hosts have, in a row for CPU and for each of `kinds`.
+    """What a request's virtual nodes need and what the hosts have, of all resources alike.
 
-    All is in CPU's unit: a share of the network's total of a resource counts as that share of its
-    CPU. So rows can be added, whatever their own units.
+    Each array has a row for CPU, and then one for each of `kinds`. All rows are in CPU's unit: a
+    share of the network's total of a resource counts as that share of its total CPU. So rows can
+    be added up, whatever their own units.
+
+    Args:
+        request: The request to place.
+        view: The network as it is now.
+
+    Attributes:
+        kinds: The further resources that the request asks for and the network has.
+        needs: What each virtual node needs, with the shape (resources, virtual nodes).
+        free: What each node has left, with the shape (resources, nodes).
+        capacity: What each node has in all, with the shape (resources, nodes).
     """
 
     kinds: list[str]
-    """The further resources that the request asks for and the network has."""
     needs: Floats
-    """Shape (resources, virtual nodes)."""
     free: Floats
-    """Shape (resources, nodes), as is `capacity`."""
     capacity: Floats
 
     def __init__(self, request: Request, view: View) -> None:
-        network, nodes = view.network, request.nodes
-        asked = request.resources if network.resources else {}
-        self.kinds = [k for k, has in network.resources.items() if asked.get(k) and has.any()]
-        self.needs = np.array([[node.cpu for node in nodes]], dtype=float)
-        self.free, self.capacity = view.cpu[None], network.cpu[None]
+        network = view.network
+        self.needs = np.array([[node.cpu for node in request.nodes]], dtype=float)
+        self.free = view.cpu[None]
+        self.capacity = network.cpu[None]
+        self.kinds = []
+        if network.resources:
+            asked_for = request.resources
+            for kind, capacity in network.resources.items():
+                if asked_for.get(kind) and capacity.any():
+                    self.kinds.append(kind)
         if self.kinds:
-            capacity = np.array([network.resources[kind] for kind in self.kinds])
-            needs = np.array([[n.resources.get(kind, 0.0) for n in nodes] for kind in self.kinds])
-            free = np.array([view.resources[kind] for kind in self.kinds])
-            totals, cpu = capacity.sum(axis=1, keepdims=True), network.cpu.sum() or 1.0
-            self.needs = np.concatenate([self.needs, needs / totals * cpu])
-            self.free = np.concatenate([self.free, free / totals * cpu])
-            self.capacity = np.concatenate([self.capacity, capacity / totals * cpu])
+            self._add_further_resources(request, view)
+
+    def _add_further_resources(self, request: Request, view: View) -> None:
+        needs = []
+        for kind in self.kinds:
+            needs.append([node.resources.get(kind, 0.0) for node in request.nodes])
+        free = np.array([view.resources[kind] for kind in self.kinds])
+        capacity = np.array([view.network.resources[kind] for kind in self.kinds])
+
+        totals = capacity.sum(axis=1, keepdims=True)
+        total_cpu = view.network.cpu.sum() or 1.0
+        self.needs = np.concatenate([self.needs, np.array(needs) / totals * total_cpu])
+        self.free = np.concatenate([self.free, free / totals * total_cpu])
+        self.capacity = np.concatenate([self.capacity, capacity / totals * total_cpu])
 
     def strain(self) -> Floats:
-        """Shape (virtual nodes, nodes): the mean share that one would take of what is free."""
+        """Return the share of each host's free resources that each virtual node would take.
+
+        Returns:
+            An array with the shape (virtual nodes, nodes). Each entry is the mean over the
+            resources, from 0 to 1. A resource of which the host has too little counts as 1.
+        """
         needs = self.needs[:, :, None]
         room = np.maximum(self.free[:, None], needs)
-        shares: Floats = (needs / np.where(room > 0, room, 1.0)).mean(axis=0)
-        return shares
+        shares = needs / np.where(room > 0, room, 1.0)
+        mean: Floats = shares.mean(axis=0)
+        return mean
 
 
 def match_by_rank(
     request: Request, view: View, virtual_scores: Sequence[float] | Floats, host_scores: Floats
 ) -> Placement:
-    """In falling order of score, give each virtual node its best unused eligible host.
+    """Give each virtual node in turn the best eligible host that is still unused.
 
-    Ties go to the earlier node. Raises Rejection if one is left without.
+    Among equal scores, the earlier node wins.
+
+    Args:
+        request: The request to place.
+        view: The network as it is now.
+        virtual_scores: A score for each virtual node. The highest chooses first.
+        host_scores: A numpy array with a score for each substrate node. The highest is the best.
+
+    Returns:
+        The host of each virtual node, in the order of `request.nodes`.
+
+    Raises:
+        Rejection: A virtual node is left without a host. `distinct_hosts` may still find one.
     """
-    ranked = (-host_scores).argsort(kind="stable")
+    ranked_hosts = (-host_scores).argsort(kind="stable")
+    ranked_virtual_nodes = (-np.asarray(virtual_scores)).argsort(kind="stable").tolist()
+    host_count = len(ranked_hosts)
     # As bytes, in which the next eligible host is found without a call into numpy.
-    eligible, size = view.eligible(request).take(ranked, axis=1).tobytes(), len(ranked)
-    hosts, taken = [0] * len(request.nodes), set()
-    for row in (-np.asarray(virtual_scores)).argsort(kind="stable").tolist():
-        own = eligible[row * size : (row + 1) * size]
-        rank = own.find(True)
-        while rank in taken:
-            rank = own.find(True, rank + 1)
+    eligible = view.eligible(request).take(ranked_hosts, axis=1).tobytes()
+
+    hosts = [NO_HOST] * len(request.nodes)
+    taken_ranks = set()
+    for virtual_node in ranked_virtual_nodes:
+        start = virtual_node * host_count
+        eligible_by_rank = eligible[start : start + host_count]
+        rank = eligible_by_rank.find(True)
+        while rank in taken_ranks:
+            rank = eligible_by_rank.find(True, rank + 1)
         if rank < 0:
             raise Rejection(
                 "hosts taken",
-                f"every eligible host of virtual node {request.nodes[row].id!r} "
+                f"every eligible host of virtual node {request.nodes[virtual_node].id!r} "
                 "went to another of its nodes",
             )
-        taken.add(rank)
-        hosts[row] = ranked.item(rank)
+        taken_ranks.add(rank)
+        hosts[virtual_node] = ranked_hosts.item(rank)
     return tuple(hosts)
 
 
 def distinct_hosts(request: Request, view: View) -> Placement:
-    """Any valid placement, by augmenting paths. Raises Rejection only if there is none."""
-    # scipy's matching takes about 5 times as long, is slow to import, and names no rivals.
+    """Find some valid placement if there is any, without regard to its cost.
+
+    Args:
+        request: The request to place.
+        view: The network as it is now.
+
+    Returns:
+        A different eligible host for each virtual node, in the order of `request.nodes`.
+
+    Raises:
+        Rejection: There is no such placement. The detail names the virtual nodes that compete
+            for too few hosts.
+    """
+    # This is bipartite matching by augmenting paths. That of scipy takes about 5 times as long, is
+    # slow to import, and does not tell which nodes compete.
     size = len(request.nodes)
-    # With as many hosts as there are virtual nodes, one is always left.
+    # With as many hosts as there are virtual nodes, one is always left, so more are not needed.
     choices = [row.nonzero()[0][:size].tolist() for row in view.eligible(request)]
-    hosts, guest = [-1] * size, dict[int, int]()
-    for first in range(size):
-        rivals, free = [first], -1
-        wanted_by: dict[int, int] = {}
-        for row in rivals:  # grows as it goes
-            for host in choices[row]:
-                if host not in guest:
-                    free, wanted_by[host] = host, row
-                    break
-                if host not in wanted_by:
-                    wanted_by[host] = row
-                    rivals.append(guest[host])
-            if free >= 0:
-                break
-        else:
-            names = ", ".join(repr(request.nodes[row].id) for row in sorted(rivals))
-            sites = ", ".join(view.network.labels[host] for host in sorted(wanted_by)) or "none"
-            raise Rejection(
-                "hosts taken",
-                f"virtual nodes {names} each need their own host, and have only these: {sites}",
-            )
-        while free >= 0:
-            row = guest[free] = wanted_by[free]
-            hosts[row], free = free, hosts[row]
+    hosts = [NO_HOST] * size
+    guest_of: dict[int, int] = {}
+    for newcomer in range(size):
+        host, wanted_by = _search_unused_host(newcomer, choices, guest_of)
+        if host == NO_HOST:
+            rivals = [newcomer, *(guest_of[wanted] for wanted in wanted_by)]
+            raise _too_few_hosts(request, view, rivals, wanted_by)
+        # Each virtual node on the augmenting path moves, and leaves its host to the one before.
+        while host != NO_HOST:
+            virtual_node = wanted_by[host]
+            vacated = hosts[virtual_node]
+            hosts[virtual_node] = host
+            guest_of[host] = virtual_node
+            host = vacated
     return tuple(hosts)
+
+
+def _search_unused_host(
+    newcomer: int, choices: list[list[int]], guest_of: dict[int, int]
+) -> tuple[int, dict[int, int]]:
+    """Search breadth-first for a host that `newcomer`, or a node in its way, can move to.
+
+    Returns:
+        That host or `NO_HOST`, and for each host reached, the virtual node that wants it.
+    """
+    wanted_by: dict[int, int] = {}
+    queue = [newcomer]
+    for virtual_node in queue:  # The queue grows during the loop.
+        for host in choices[virtual_node]:
+            if host in wanted_by:
+                continue
+            wanted_by[host] = virtual_node
+            if host not in guest_of:
+                return host, wanted_by
+            queue.append(guest_of[host])
+    return NO_HOST, wanted_by
+
+
+def _too_few_hosts(
+    request: Request, view: View, rivals: Iterable[int], hosts: Iterable[int]
+) -> Rejection:
+    names = ", ".join(repr(request.nodes[rival].id) for rival in sorted(rivals))
+    sites = ", ".join(view.network.labels[host] for host in sorted(hosts)) or "none"
+    return Rejection(
+        "hosts taken",
+        f"virtual nodes {names} each need their own host, and have only these: {sites}",
+    )

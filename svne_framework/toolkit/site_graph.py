@@ -1,9 +1,13 @@
-"""The network with one edge for each pair of sites, on which searches count hops."""
+"""The network with one edge for each pair of sites, on which searches count hops.
+
+A search finds a sequence of sites. Where some hops have parallel circuits, each choice of one
+circuit for every hop is a *way* through those sites.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..contract import Network
@@ -12,9 +16,16 @@ from ..model import Path
 # Past this many ways over the circuits of one path, a selection stands for them all.
 MOST_WAYS = 16
 
+Links = tuple[int, ...]
+
 
 class Graph(NamedTuple):
-    """`neighbours[u][v]` is a link, and `delay` has an entry for each."""
+    """A graph in plain lists and dicts, which are quicker than the network's read-only ones.
+
+    Attributes:
+        neighbours: `neighbours[u][v]` is the link between the nodes u and v.
+        delay: Each link's delay.
+    """
 
     neighbours: Sequence[Mapping[int, int]]
     delay: list[float]
@@ -22,61 +33,98 @@ class Graph(NamedTuple):
 
 @lru_cache(maxsize=2)
 def plain_graph(network: Network) -> Graph:
-    """The network as it is, with any junctions. Plain dicts are quicker than its read-only ones."""
-    return Graph([dict(own.items()) for own in network.neighbours], network.delay.tolist())
+    """Return the graph of `network` as it is, with any junctions and stubs."""
+    neighbours = [dict(adjacent.items()) for adjacent in network.neighbours]
+    return Graph(neighbours, network.delay.tolist())
 
 
 @lru_cache(maxsize=2)
-def bundles(network: Network) -> list[tuple[int, ...]]:
-    """The circuits of each pair of sites that has several."""
-    return sorted({network.between(*network.spans[link].tolist()) for link in network.junctions})
+def bundles(network: Network) -> list[Links]:
+    """Return the circuits of each pair of sites that has several."""
+    pairs = [network.spans[circuit].tolist() for circuit in network.junctions]
+    return sorted({network.between(u, v) for u, v in pairs})
 
 
 @lru_cache(maxsize=2)
 def site_graph(network: Network) -> Graph:
-    """A pair's first circuit stands for all of them, with the delay of the fastest."""
-    sites, delay = network.sites, network.delay.tolist()
+    """Return the graph of the sites alone.
+
+    A pair's first circuit stands for all of its circuits, and has the delay of the fastest.
+    """
+    delay = network.delay.tolist()
     for circuits in bundles(network):
         delay[circuits[0]] = min(delay[link] for link in circuits)
-    around = network.neighbours[:sites]
-    return Graph([{v: link for v, link in own.items() if v < sites} for own in around], delay)
+    site_count = network.sites
+    neighbours = []
+    for adjacent in network.neighbours[:site_count]:
+        neighbours.append({node: link for node, link in adjacent.items() if node < site_count})
+    return Graph(neighbours, delay)
 
 
-def every_way(network: Network, sites: Path, bound: float) -> Iterator[Path]:
-    """The paths through these sites, over every choice of circuits within a delay."""
-    hops, delay = [network.between(*hop) for hop in pairwise(sites)], plain_graph(network).delay
-    least = [min(delay[link] for link in own) for own in hops]
-    stack: list[tuple[tuple[int, ...], float]] = [((), 0.0)]
+def every_way(network: Network, sites: Path, max_delay: float) -> Iterator[Path]:
+    """Yield each path of `network` through these `sites` that is within `max_delay`."""
+    hops = [network.between(u, v) for u, v in pairwise(sites)]
+    delay = plain_graph(network).delay
+    least_delays = [min(delay[link] for link in circuits) for circuits in hops]
+
+    # Depth first. Each entry has the circuits chosen for the first hops, and their delay.
+    stack: list[tuple[Links, float]] = [((), 0.0)]
     while stack:
-        links, spent = stack.pop()
-        if len(links) == len(hops):
-            yield network.path_over(sites[0], links)
+        chosen, delay_so_far = stack.pop()
+        hop = len(chosen)
+        if hop == len(hops):
+            yield network.path_over(sites[0], chosen)
             continue
-        rest = sum(least[len(links) + 1 :])
-        for link in reversed(hops[len(links)]):
-            if spent + delay[link] + rest <= bound:
-                stack.append(((*links, link), spent + delay[link]))
+        least_delay_after = sum(least_delays[hop + 1 :])
+        for link in reversed(hops[hop]):
+            if delay_so_far + delay[link] + least_delay_after <= max_delay:
+                stack.append(((*chosen, link), delay_so_far + delay[link]))
 
 
-def some_ways(network: Network, sites: Path, bound: float) -> list[Path]:
-    """As `every_way`, or a few of many, which still use each circuit that any of them does."""
-    hops, delay = [network.between(*hop) for hop in pairwise(sites)], plain_graph(network).delay
+def some_ways(network: Network, sites: Path, max_delay: float) -> list[Path]:
+    """Return the paths of `network` through these `sites` that are within `max_delay`.
+
+    If there are many, a few are returned, which still use every circuit that any of them uses.
+    """
+    hops = [network.between(u, v) for u, v in pairwise(sites)]
     if math.prod(map(len, hops)) <= MOST_WAYS:
-        return list(every_way(network, sites, bound))
-    # The widest circuits together, then the next widest, and so on. Then the same with some hops
-    # shifted by one, so that a full circuit here and another there do not block them all.
-    hops = [tuple(sorted(own, key=network.bandwidth.item, reverse=True)) for own in hops]
-    shifts = [0, *(1 << bit for bit in range((len(hops) - 1).bit_length()))]
-    ways = [
-        tuple(own[(rank + bool(hop & shift)) % len(own)] for hop, own in enumerate(hops))
-        for shift, rank in product(shifts, range(max(map(len, hops))))
-    ]
+        return list(every_way(network, sites, max_delay))
+    delay = plain_graph(network).delay
 
-    def in_time(links: tuple[int, ...]) -> bool:
-        return sum(delay[link] for link in links) <= bound
+    def is_in_time(way: Links) -> bool:
+        return sum(delay[link] for link in way) <= max_delay
 
-    ways = list(filter(in_time, ways))
-    used, fastest = set[int]().union(*ways), [min(own, key=delay.__getitem__) for own in hops]
-    for hop, own in enumerate(hops):
-        ways += [(*fastest[:hop], link, *fastest[hop + 1 :]) for link in own if link not in used]
-    return [network.path_over(sites[0], way) for way in dict.fromkeys(ways) if in_time(way)]
+    hops = [tuple(sorted(circuits, key=network.bandwidth.item, reverse=True)) for circuits in hops]
+    ways = [way for way in _ways_by_width(hops) if is_in_time(way)]
+
+    # A circuit that is still unused gets its best chance: the fastest circuit at every other hop.
+    used = {link for way in ways for link in way}
+    fastest = [min(circuits, key=delay.__getitem__) for circuits in hops]
+    for hop, circuits in enumerate(hops):
+        for link in circuits:
+            if link not in used:
+                ways.append((*fastest[:hop], link, *fastest[hop + 1 :]))
+    distinct_ways = dict.fromkeys(ways)
+    return [network.path_over(sites[0], way) for way in distinct_ways if is_in_time(way)]
+
+
+def _ways_by_width(hops: list[Links]) -> Iterator[Links]:
+    """Yield the way over each hop's widest circuit, then over the next widest, and so on.
+
+    The same follows with some hops shifted on by one circuit, so that a full circuit here and
+    another there do not block all ways. There is a round for each bit of a hop's number, which
+    shifts the hops that have the bit. So any two hops are out of step in some round.
+
+    Args:
+        hops: The circuits of each hop, widest first.
+    """
+    bit_count = (len(hops) - 1).bit_length()
+    masks = [0, *(1 << bit for bit in range(bit_count))]
+    most_circuits = max(map(len, hops))
+    for mask in masks:
+        for rank in range(most_circuits):
+            way = []
+            for hop, circuits in enumerate(hops):
+                choice = rank + 1 if hop & mask else rank
+                way.append(circuits[choice % len(circuits)])
+            yield tuple(way)
