@@ -10,7 +10,7 @@ from ..inputs.pipeline import build
 from ..inputs.scenario import Settings
 from ..model import Failure, Request, SubstrateLink, Workload
 
-BASE = {
+BASE_SCENARIO = {
     "substrate.nodes": 12,
     "substrate.link_probability": 0.45,
     "requests.count": 40,
@@ -20,120 +20,163 @@ BASE = {
 }
 
 
-def drawn(**changes: Any) -> Workload:
-    """The base scenario; `requests_cpu=…` sets `requests.cpu`."""
-    given = BASE | {key.replace("_", ".", 1): value for key, value in changes.items()}
-    return build(Blueprint("a check", None, Settings(given)), 0).workload
+def _draw(settings: dict[str, Any] | None = None) -> Workload:
+    """Draw a workload from the base scenario, with these `settings` changed."""
+    scenario = Settings(BASE_SCENARIO | (settings or {}))
+    return build(Blueprint("a check", None, scenario), 0).workload
 
 
-def _each_request(workload: Workload, change: Callable[[Request], Request]) -> Workload:
+def _change_requests(workload: Workload, change: Callable[[Request], Request]) -> Workload:
     return replace(workload, requests=tuple(map(change, workload.requests)))
 
 
+def _change_substrate(workload: Workload, **fields: Any) -> Workload:
+    return replace(workload, substrate=replace(workload.substrate, **fields))
+
+
 def under_failures() -> Workload:
-    """Links and nodes fail and overlap, so detours are hit and hosts are down."""
-    workload = drawn(failures_gamma=2)
-    nodes = workload.substrate.nodes[:6]
-    more = [Failure(100 + 130 * i, 150, nodes=(node.id,)) for i, node in enumerate(nodes)]
-    return replace(workload, failures=(*workload.failures, *more))
+    """Return a workload whose link and node failures overlap, so detours and hosts are hit."""
+    workload = _draw({"failures.gamma": 2})
+    failures = list(workload.failures)
+    for position, node in enumerate(workload.substrate.nodes[:6]):
+        failures.append(Failure(time=100 + 130 * position, duration=150, nodes=(node.id,)))
+    return replace(workload, failures=tuple(failures))
+
+
+def _one_node_requests() -> Workload:
+    return replace(_draw({"requests.nodes": 1}), failures=under_failures().failures)
 
 
 def _zero_demands() -> Workload:
-    def zeroed(request: Request) -> Request:
-        first, *links = request.links
+    """Each request has a node and a link that need nothing, and one request needs nothing."""
+
+    def with_zeros(request: Request) -> Request:
         nodes = (replace(request.nodes[0], cpu=0.0), *request.nodes[1:])
-        return replace(request, nodes=nodes, links=(replace(first, bandwidth=0.0), *links))
+        links = (replace(request.links[0], bandwidth=0.0), *request.links[1:])
+        return replace(request, nodes=nodes, links=links)
 
-    workload = _each_request(drawn(failures_gamma=1), zeroed)
-    (nothing,) = drawn(
-        requests_count=1, requests_cpu=0, requests_bandwidth=0, requests_lifetime=0
-    ).requests
-    return replace(workload, requests=(replace(nothing, id="nothing"), *workload.requests))
-
-
-def _full() -> Workload:
-    # Round amounts, so that residuals reach exactly zero.
-    workload = drawn(
-        substrate_cpu=20,
-        substrate_bandwidth=20,
-        requests_cpu=5,
-        requests_bandwidth=20,
-        failures_gamma=1,
+    workload = _change_requests(_draw({"failures.gamma": 1}), with_zeros)
+    all_zero = _draw(
+        {"requests.count": 1, "requests.cpu": 0, "requests.bandwidth": 0, "requests.lifetime": 0}
     )
-    nodes, links = workload.substrate.nodes, workload.substrate.links
-    nodes, links = (
-        (replace(nodes[0], cpu=0.0), *nodes[1:]),
-        (*links[:-1], replace(links[-1], bandwidth=0.0)),
+    empty_request = replace(all_zero.requests[0], id="nothing")
+    return replace(workload, requests=(empty_request, *workload.requests))
+
+
+def _full_substrate() -> Workload:
+    """Amounts are round, so residuals reach exactly 0. One node and one link have no capacity."""
+    workload = _draw(
+        {
+            "substrate.cpu": 20,
+            "substrate.bandwidth": 20,
+            "requests.cpu": 5,
+            "requests.bandwidth": 20,
+            "failures.gamma": 1,
+        }
     )
-    return replace(workload, substrate=replace(workload.substrate, nodes=nodes, links=links))
+    substrate = workload.substrate
+    nodes = (replace(substrate.nodes[0], cpu=0.0), *substrate.nodes[1:])
+    links = (*substrate.links[:-1], replace(substrate.links[-1], bandwidth=0.0))
+    return _change_substrate(workload, nodes=nodes, links=links)
 
 
-def _two_rings(*joins: tuple[int, int]) -> Workload:
-    """Rings of nodes 0 to 4 and 5 to 10, and node 11. Every link fails once."""
-    workload = drawn()
-    pairs = [(i, (i + 1) % 5) for i in range(5)] + [(5 + i, 5 + (i + 1) % 6) for i in range(6)]
-    links = tuple(SubstrateLink(str(u), str(v), 150.0, 1.0) for u, v in (*joins, *pairs))
-    failures = tuple(
-        Failure(300 + 50 * i, 40, ((s.source, s.target),)) for i, s in enumerate(links)
-    )
+def _disconnected_substrate() -> Workload:
+    return _two_rings(bridges=[])
 
-    def across(request: Request) -> Request:
-        if int(request.arrival) % 3:
+
+def _bridged_substrate() -> Workload:
+    return _two_rings(bridges=[(4, 5), (10, 11)])
+
+
+def _two_rings(bridges: list[tuple[int, int]]) -> Workload:
+    """Nodes 0 to 4 and 5 to 10 form rings, and node 11 is in neither. Every link fails once."""
+    first_ring = [(i, (i + 1) % 5) for i in range(5)]
+    second_ring = [(5 + i, 5 + (i + 1) % 6) for i in range(6)]
+    links = []
+    failures = []
+    for position, (u, v) in enumerate(bridges + first_ring + second_ring):
+        links.append(SubstrateLink(str(u), str(v), bandwidth=150.0, delay=1.0))
+        failures.append(Failure(time=300 + 50 * position, duration=40, links=((str(u), str(v)),)))
+
+    def pin_some_apart(request: Request) -> Request:
+        """Make about one request in three reach from the second ring to a node outside it."""
+        if int(request.arrival) % 3 != 0:
             return request
-        a, b, *rest = request.nodes
-        return replace(
-            request,
-            nodes=(replace(a, candidates=("4", "11")), replace(b, candidates=("7",)), *rest),
-        )
+        first = replace(request.nodes[0], candidates=("4", "11"))
+        second = replace(request.nodes[1], candidates=("7",))
+        return replace(request, nodes=(first, second, *request.nodes[2:]))
 
-    workload = replace(
-        workload, substrate=replace(workload.substrate, links=links), failures=failures
-    )
-    return _each_request(workload, across)
+    workload = _change_substrate(_draw(), links=tuple(links))
+    workload = replace(workload, failures=tuple(failures))
+    return _change_requests(workload, pin_some_apart)
+
+
+def _delay_bounds() -> Workload:
+    return _draw({"requests.max_delay": [8, 30], "failures.gamma": 1})
 
 
 def _location_bounds() -> Workload:
-    def listed(request: Request) -> Request:
+    """Each request's last node has a list of candidates, and its others a greatest distance."""
+
+    def with_candidates(request: Request) -> Request:
         last = replace(request.nodes[-1], max_distance=None, candidates=("3", "8", "11"))
         return replace(request, nodes=(*request.nodes[:-1], last))
 
-    return _each_request(
-        replace(drawn(requests_max_distance=9), failures=under_failures().failures), listed
+    workload = _draw({"requests.max_distance": 9})
+    workload = replace(workload, failures=under_failures().failures)
+    return _change_requests(workload, with_candidates)
+
+
+def _unsplittable_requests() -> Workload:
+    return _draw(
+        {"requests.splittable": False, "requests.bandwidth": [20, 70], "failures.gamma": 1}
     )
 
 
-def _circuits() -> Workload:
+def _parallel_circuits() -> Workload:
     """Two links in three have a slower, narrower twin. Circuits, pairs and nodes fail."""
     workload = under_failures()
-    links = [replace(link, id=f"first {i}") for i, link in enumerate(workload.substrate.links)]
-    links += [
-        replace(link, id=f"second {i}", bandwidth=link.bandwidth / 2, delay=link.delay + 3)
-        for i, link in enumerate(links)
-        if i % 3
-    ]
-    alone = [Failure(50 + 20 * i, 60, (str(link.id),)) for i, link in enumerate(links)]
-    substrate = replace(workload.substrate, links=tuple(links))
-    return replace(workload, substrate=substrate, failures=(*workload.failures[::3], *alone))
+    first_circuits = []
+    twins = []
+    for position, link in enumerate(workload.substrate.links):
+        first_circuits.append(replace(link, id=f"first {position}"))
+        if position % 3 != 0:
+            twin = replace(
+                link, id=f"second {position}", bandwidth=link.bandwidth / 2, delay=link.delay + 3
+            )
+            twins.append(twin)
+    links = (*first_circuits, *twins)
+
+    failures = list(workload.failures[::3])
+    for position, link in enumerate(links):
+        failures.append(Failure(time=50 + 20 * position, duration=60, links=(str(link.id),)))
+    return replace(_change_substrate(workload, links=links), failures=tuple(failures))
 
 
 def _further_resources() -> Workload:
     """Every virtual node needs RAM, which a third of the hosts lack."""
 
-    def needy(request: Request) -> Request:
+    def with_ram(request: Request) -> Request:
         nodes = [replace(node, resources={"ram": 20 - node.cpu}) for node in request.nodes]
         return replace(request, nodes=tuple(nodes))
 
     workload = under_failures()
-    nodes = [
-        replace(node, resources={"ram": 50.0}) if position % 3 else node
-        for position, node in enumerate(workload.substrate.nodes)
-    ]
-    substrate = replace(workload.substrate, nodes=tuple(nodes))
-    return _each_request(replace(workload, substrate=substrate), needy)
+    hosts = list(workload.substrate.nodes)
+    for position, host in enumerate(hosts):
+        if position % 3 != 0:
+            hosts[position] = replace(host, resources={"ram": 50.0})
+    return _change_requests(_change_substrate(workload, nodes=tuple(hosts)), with_ram)
 
 
 class Case(NamedTuple):
-    """A workload that a strategy must get through, and what to mend if it does not."""
+    """A workload that a strategy must get through without breaking the model.
+
+    Attributes:
+        name: What is awkward about it.
+        workload: Makes the workload.
+        advice: What to mend if the strategy fails.
+        must_accept: Whether it is a fault to refuse every request.
+    """
 
     name: str
     workload: Callable[[], Workload]
@@ -144,7 +187,7 @@ class Case(NamedTuple):
 CASES = (
     Case(
         "under load",
-        drawn,
+        _draw,
         "keep to view.eligible(request) and view.primary_room, counting what the request's own "
         "earlier nodes and links take; raise Rejection when nothing fits",
         must_accept=True,
@@ -157,7 +200,7 @@ CASES = (
     ),
     Case(
         "one-node requests",
-        lambda: replace(drawn(requests_nodes=1), failures=under_failures().failures),
+        _one_node_requests,
         "a request may have one node and no links: place it, and route it with no flows",
         must_accept=True,
     ),
@@ -169,33 +212,33 @@ CASES = (
     ),
     Case(
         "a full substrate",
-        _full,
+        _full_substrate,
         "capacities and residuals may be exactly 0: do not divide by them",
     ),
     Case(
         "a disconnected substrate",
-        _two_rings,
+        _disconnected_substrate,
         "two nodes may have no path between them, and a node no links: refuse or skip them",
     ),
     Case(
         "a bridged substrate",
-        lambda: _two_rings((4, 5), (10, 11)),
+        _bridged_substrate,
         "a bridge has no detour, and its two sides no second disjoint path: expect none",
     ),
     Case(
         "delay bounds",
-        lambda: drawn(requests_max_delay=[8, 30], failures_gamma=1),
+        _delay_bounds,
         "pass each virtual link's max_delay on to the search, or check view.network.delay_of(path)",
     ),
     Case("location bounds", _location_bounds, "choose hosts only from view.eligible(request)"),
     Case(
         "unsplittable requests",
-        lambda: drawn(requests_splittable=False, requests_bandwidth=[20, 70], failures_gamma=1),
+        _unsplittable_requests,
         "if request.splittable is false, give each virtual link one primary flow",
     ),
     Case(
         "parallel circuits",
-        _circuits,
+        _parallel_circuits,
         "a further circuit runs over a junction, which hosts nothing: take hosts from "
         "view.eligible(request), and a path's links from view.network.links_of(path)",
         must_accept=True,
