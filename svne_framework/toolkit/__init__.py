@@ -3,6 +3,7 @@
 To place virtual nodes: `match_by_rank`, `distinct_hosts` and `Hosting`.
 To find paths: `fewest_hops`, `ShortestPaths`, `SimplePaths` and `components`.
 To route over candidate paths: `primary_flows`, `path_flows` and `fill_shortest`.
+To list the failures to try: `list_failures`, `Contingency` and `FAILURE_KINDS`.
 To tidy a flow in a recovery: `without_stale_detours`.
 To solve any LP or MILP: `LinearProgram`, `Rows`, `Solution`, `require_solver` and `solver_unit`.
 To pass hints from a link embedder to a node embedder: `advice_in` and `Advice`.
@@ -15,6 +16,7 @@ from ..contract import Bools, Floats, Ints
 from .advice import Advice, advice_in
 from .connectivity import components
 from .detours import without_stale_detours
+from .failures import FAILURE_KINDS, Contingency, list_failures
 from .lp import LinearProgram, Rows, Solution, require_solver, solver_unit
 from .matching import Hosting, distinct_hosts, match_by_rank
 from .path_lp import fill_shortest, path_flows, primary_flows
@@ -23,9 +25,11 @@ from .shortest_paths import ShortestPaths
 from .simple_paths import SimplePaths
 
 __all__ = [
+    "FAILURE_KINDS",
     "NEARLY",
     "Advice",
     "Bools",
+    "Contingency",
     "Floats",
     "Hosting",
     "Ints",
@@ -39,6 +43,7 @@ __all__ = [
     "distinct_hosts",
     "fewest_hops",
     "fill_shortest",
+    "list_failures",
     "match_by_rank",
     "path_flows",
     "primary_flows",
