@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from ..contract import Network
 from ..inputs.join import Blueprint
 from ..inputs.pipeline import build
 from ..inputs.scenario import Settings
 from ..model import Failure, Request, SubstrateLink, Workload
+from ..toolkit import list_failures
 
 BASE_SCENARIO = {
     "substrate.nodes": 12,
@@ -34,13 +36,22 @@ def _change_substrate(workload: Workload, **fields: Any) -> Workload:
     return replace(workload, substrate=replace(workload.substrate, **fields))
 
 
+def _each_in_turn(
+    workload: Workload, kind: str, start: float, gap: float, duration: float
+) -> tuple[Failure, ...]:
+    """List every failure of one kind, the first at `start` and the others `gap` apart."""
+    listed = list_failures(Network(workload.substrate), kind)
+    return tuple(
+        replace(contingency.failure, time=start + gap * position, duration=duration)
+        for position, contingency in enumerate(listed)
+    )
+
+
 def under_failures() -> Workload:
     """Return a workload whose link and node failures overlap, so detours and hosts are hit."""
     workload = _draw({"failures.gamma": 2})
-    failures = list(workload.failures)
-    for position, node in enumerate(workload.substrate.nodes[:6]):
-        failures.append(Failure(time=100 + 130 * position, duration=150, nodes=(node.id,)))
-    return replace(workload, failures=tuple(failures))
+    of_nodes = _each_in_turn(workload, "node", start=100, gap=130, duration=150)
+    return replace(workload, failures=(*workload.failures, *of_nodes[:6]))
 
 
 def _one_node_requests() -> Workload:
@@ -93,10 +104,8 @@ def _two_rings(bridges: list[tuple[int, int]]) -> Workload:
     first_ring = [(i, (i + 1) % 5) for i in range(5)]
     second_ring = [(5 + i, 5 + (i + 1) % 6) for i in range(6)]
     links = []
-    failures = []
-    for position, (u, v) in enumerate(bridges + first_ring + second_ring):
+    for u, v in bridges + first_ring + second_ring:
         links.append(SubstrateLink(str(u), str(v), bandwidth=150.0, delay=1.0))
-        failures.append(Failure(time=300 + 50 * position, duration=40, links=((str(u), str(v)),)))
 
     def pin_some_apart(request: Request) -> Request:
         """Make about one request in three reach from the second ring to a node outside it."""
@@ -107,7 +116,8 @@ def _two_rings(bridges: list[tuple[int, int]]) -> Workload:
         return replace(request, nodes=(first, second, *request.nodes[2:]))
 
     workload = _change_substrate(_draw(), links=tuple(links))
-    workload = replace(workload, failures=tuple(failures))
+    failures = _each_in_turn(workload, "link", start=300, gap=50, duration=40)
+    workload = replace(workload, failures=failures)
     return _change_requests(workload, pin_some_apart)
 
 
@@ -145,12 +155,9 @@ def _parallel_circuits() -> Workload:
                 link, id=f"second {position}", bandwidth=link.bandwidth / 2, delay=link.delay + 3
             )
             twins.append(twin)
-    links = (*first_circuits, *twins)
-
-    failures = list(workload.failures[::3])
-    for position, link in enumerate(links):
-        failures.append(Failure(time=50 + 20 * position, duration=60, links=(str(link.id),)))
-    return replace(_change_substrate(workload, links=links), failures=tuple(failures))
+    workload = _change_substrate(workload, links=(*first_circuits, *twins))
+    of_circuits = _each_in_turn(workload, "link", start=50, gap=20, duration=60)
+    return replace(workload, failures=(*workload.failures[::3], *of_circuits))
 
 
 def _further_resources() -> Workload:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svne_framework import Failure, Network, VirtualNode
-from svne_framework.toolkit import Floats, Ints, ShortestPaths, components
+from svne_framework import Network, VirtualNode
+from svne_framework.toolkit import Floats, Ints, ShortestPaths, components, list_failures
 
 from .damage import needs_of
 
@@ -115,16 +115,10 @@ class Risks:
 def _list_risks(network: Network, kinds: Collection[str]) -> list[Risk]:
     """List the risks of these kinds: every link in its order, then the groups, then the nodes."""
     risks = []
-    if "link" in kinds:
-        for link in range(network.circuits):
-            risks.append(Risk("link", network.link_name(link), frozenset([link])))
-    if "group" in kinds:
-        for name, failure in network.groups.items():
-            risks.append(Risk("group", name, *network.taken_down(failure)))
-    if "node" in kinds:
-        for site in range(network.sites):
-            failure = Failure(0, 0, (), (network.ids[site],))
-            risks.append(Risk("node", network.labels[site], *network.taken_down(failure)))
+    for kind in KINDS:
+        if kind in kinds:
+            for failure in list_failures(network, kind):
+                risks.append(Risk(kind, failure.name, failure.links, failure.sites))
     return risks
 
 
