@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from svne_framework import Failure, InputError
 from svne_framework.reports import count
+from svne_framework.toolkit import list_failures
 
 from ..inputs.case import Case
 from ..inputs.geography import distance_km
@@ -145,6 +146,7 @@ def _notes_on_borrowed_rates(borrowed: list[str], cuts: float | None) -> list[st
 
 def _link_rates(case: Case, cuts: float | None) -> list[_Rates]:
     rates = []
+    failures = list_failures(case.network, "link")
     for position, link in enumerate(case.workload.substrate.links):
         is_unbuilt_candidate = position >= case.built_links and not any(link.capacities)
         if is_unbuilt_candidate:
@@ -152,7 +154,7 @@ def _link_rates(case: Case, cuts: float | None) -> list[_Rates]:
         mtbf = link.mtbf
         if mtbf is None and cuts:
             mtbf = _mtbf_from_length(case, position, cuts)
-        outage = Outage("link", case.link_names[position], frozenset([position]))
+        outage = Outage("link", failures[position].name, failures[position].links)
         rates.append(_Rates(outage, mtbf, link.mttr))
     return rates
 
@@ -171,17 +173,18 @@ def _mtbf_from_length(case: Case, link: int, cuts: float) -> float | None:
 
 def _site_rates(case: Case) -> list[_Rates]:
     rates = []
-    for site, node in enumerate(case.workload.substrate.nodes):
-        outage = case.outage("node", case.network.labels[site], Failure(0, 0, (), (node.id,)))
+    failures = list_failures(case.network, "node")
+    for node, site in zip(case.workload.substrate.nodes, failures, strict=True):
+        outage = case.outage("node", site.name, site.failure)
         rates.append(_Rates(outage, node.mtbf, node.mttr))
     return rates
 
 
 def _group_rates(case: Case) -> list[_Rates]:
     rates = []
-    for name, failure in case.network.groups.items():
-        outage = case.outage("group", name, failure)
-        details = case.workload.substrate.group_details.get(name)
+    for group in list_failures(case.network, "group"):
+        outage = case.outage("group", group.name, group.failure)
+        details = case.workload.substrate.group_details.get(group.name)
         if details is None:
             rates.append(_Rates(outage, None, None))
         else:

@@ -1,6 +1,5 @@
 """Saves a network's tables as CSV files or as one workbook. All files appear, or none."""
 
-import csv
 import io
 import re
 from contextlib import ExitStack
@@ -8,11 +7,10 @@ from pathlib import Path
 
 from svne_framework import InputError
 from svne_framework.batch import companion_files, write_whole
+from svne_framework.reports import csv_text
 
-from .network_tables import Cell, Tables
+from .network_tables import Tables
 
-# A spreadsheet would run such text as a formula, unless an apostrophe stands before it.
-FORMULA = re.compile(r"\s*[=+@-]")
 SHEET_NAMES = {"nodes": "sites"}
 
 
@@ -38,7 +36,7 @@ def save_tables(tables: Tables, path: Path) -> None:
     with ExitStack() as drafts:
         for kind, rows in tables.items():
             file = drafts.enter_context(write_whole(files[kind]))
-            file.write(_csv(rows).encode())
+            file.write(csv_text(rows, keep_control_characters=True).encode())
             file.flush()
         for kind in files.keys() - tables.keys():
             _remove(files[kind])
@@ -50,17 +48,6 @@ def _remove(stale: Path) -> None:
             stale.unlink()
     except OSError as error:
         raise InputError(f"{stale}: cannot remove it: {error.strerror}") from None
-
-
-def _csv(rows: list[list[Cell]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(map(_as_text, row) for row in rows)
-    return text.getvalue()
-
-
-def _as_text(cell: Cell) -> Cell:
-    return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
 
 
 def _workbook(tables: Tables) -> bytes:

@@ -10,6 +10,8 @@ import msgspec
 import numpy as np
 from msgspec import UNSET
 
+from svne_framework.reports import map_positions
+
 from ...model.results import (
     Assessment,
     BriefState,
@@ -24,7 +26,6 @@ from ...model.results import (
     WorstLoad,
 )
 from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
-from .positions import positions
 
 PageData = dict[str, Any]
 # What is kept of a list that is cut short for size.
@@ -92,7 +93,7 @@ class _Converter:
             [(position[link.source], position[link.target]) for link in result.links]
         )
         locations = np.array([site.location or (np.nan, np.nan) for site in result.sites], float)
-        places = positions(locations, result.coordinates == "geographic", link_ends)
+        places = map_positions(locations, result.coordinates == "geographic", link_ends)
         return [
             {"name": site.name, "x": x, "y": y}
             for site, (x, y) in zip(result.sites, places.round(5).tolist(), strict=True)
