@@ -1,4 +1,4 @@
-"""`embed` and `stress`: where one policy puts requests, and what each failure then costs."""
+"""Adds `svne embed` and `svne stress`: where requests go, and what each failure then costs."""
 
 import click
 
@@ -9,4 +9,5 @@ from .commands import embed_command, stress_command
 
 @hookimpl
 def svne_commands() -> list[click.Command]:
+    """Add the commands `embed` and `stress`."""
     return [embed_command, stress_command]

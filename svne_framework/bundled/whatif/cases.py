@@ -1,17 +1,30 @@
-"""Lists the failures that `stress` tries."""
+"""Chooses the failures that `stress` tries, and finds one by its name."""
 
-import math
 from collections.abc import Iterable
-from itertools import combinations
+from typing import NamedTuple
 
 from svne_framework import Failure, InputError, Network
 from svne_framework.readers import suggest
+from svne_framework.toolkit import Contingency, list_failures
 
-from .outcome import KINDS as SINGLE_KINDS
-from .outcome import Case, each_alone
 
-KINDS = (*SINGLE_KINDS, "double")
-MOST_PAIRS = 50_000
+class Case(NamedTuple):
+    """A failure to try, with the names that the report and the JSON give it.
+
+    Attributes:
+        kind: One of `FAILURE_KINDS`.
+        key: What the JSON calls it: a link's two sites, a site's id, a group's name, or the names
+            of two links.
+        name: What the report calls it.
+        failure: What goes down.
+        circuit: The id of the link that fails alone, if it has one.
+    """
+
+    kind: str
+    key: str | list[str]
+    name: str
+    failure: Failure
+    circuit: str | None = None
 
 
 def list_cases(network: Network, kinds: Iterable[str], file: str) -> list[Case]:
@@ -19,62 +32,63 @@ def list_cases(network: Network, kinds: Iterable[str], file: str) -> list[Case]:
 
     Args:
         network: The network.
-        kinds: Some of `KINDS`. Without any, each link fails, and each risk group if there are any.
+        kinds: Some of `FAILURE_KINDS`. Without any, each link fails, and each risk group if there
+            are any.
         file: The network's name, for errors.
 
     Raises:
         InputError: If groups or pairs are asked for and there are none, or too many pairs.
     """
     kinds = list(kinds)
-    groups = group_cases(network)
-    if "group" in kinds and not groups:
+    if "group" in kinds and not cases_of_kind(network, "group"):
         raise InputError(f"{file}: it has no risk groups; name a table of them with --groups")
-    cases = []
-    for kind in kinds or ["link", "group"]:
-        if kind == "group":
-            cases += groups
-        elif kind == "double":
-            cases += _pairs_of_links(network, file)
-        else:
-            cases += each_alone(network, kind)
-    return cases
-
-
-def group_cases(network: Network) -> list[Case]:
-    """List the failures of the risk groups that have a link or a site."""
-    cases = each_alone(network, "group")
-    return [case for case in cases if case.failure.links or case.failure.nodes]
-
-
-def _pairs_of_links(network: Network, file: str) -> list[Case]:
-    links = list(each_alone(network, "link"))
-    pair_count = math.comb(len(links), 2)
-    if not pair_count:
+    if "double" in kinds and network.circuits < 2:
         cause = "the network has fewer than two links, so there is no pair to try"
         raise InputError(f"{file}: --each double: {cause}")
-    if pair_count > MOST_PAIRS:
-        cause = f"{pair_count:,} pairs of links are more than the limit of {MOST_PAIRS:,}"
-        raise InputError(f"{file}: --each double: {cause}")
     cases = []
-    for first, second in combinations(links, 2):
-        names = [first.name, second.name]
-        failure = Failure(0, 0, (*first.failure.links, *second.failure.links))
-        cases.append(Case("double", names, " + ".join(names), failure))
+    for kind in kinds or ["link", "group"]:
+        try:
+            cases += cases_of_kind(network, kind)
+        except InputError as error:
+            raise InputError(f"{file}: --each {kind}: {error}") from None
     return cases
+
+
+def cases_of_kind(network: Network, kind: str) -> list[Case]:
+    """List the failures of one `kind` that take down a link or a site of the `network`."""
+    listed = list_failures(network, kind)
+    return [_as_case(entry, network) for entry in listed if entry.links or entry.sites]
+
+
+def _as_case(contingency: Contingency, network: Network) -> Case:
+    key: str | list[str] = contingency.name
+    circuit = None
+    if contingency.kind == "link":
+        (position,) = contingency.links
+        link = network.physical.links[position]
+        key = [link.source, link.target]
+        circuit = link.id
+    elif contingency.kind == "node":
+        (key,) = contingency.failure.nodes
+    elif contingency.kind == "double":
+        key = [network.link_name(position) for position in sorted(contingency.links)]
+    return Case(contingency.kind, key, contingency.name, contingency.failure, circuit)
 
 
 def case_named(name: str, cases: list[Case]) -> Case:
     """Find a case by its name in the report, or its circuit's id. A hyphen will do for the dash.
 
     Raises:
-        InputError: If there is none of this `name`.
+        InputError: If none of the `cases` has this `name`.
     """
-    found = [case for case in cases if name in (case.name, case.circuit)]
-    found += [case for case in cases if _loosely(name) == _loosely(case.name)]
-    if not found:
-        known = [case.name for case in cases]
-        raise InputError(f"after: no failure that is tried is named {name!r}{suggest(name, known)}")
-    return found[0]
+    for case in cases:
+        if name in (case.name, case.circuit):
+            return case
+    for case in cases:
+        if _loosely(name) == _loosely(case.name):
+            return case
+    known = [case.name for case in cases]
+    raise InputError(f"after: no failure that is tried is named {name!r}{suggest(name, known)}")
 
 
 def _loosely(name: str) -> str:

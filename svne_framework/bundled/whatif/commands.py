@@ -1,4 +1,4 @@
-"""`svne embed` and `svne stress`. They import the rest only when they run."""
+"""The commands `svne embed` and `svne stress`. They import the rest only when they run."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -16,6 +16,9 @@ from svne_framework.cli import (
 )
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# A copy of the toolkit's FAILURE_KINDS, as importing that would load numpy for `svne --help`.
+KINDS = ("link", "node", "group", "double")
 
 
 def _planner_options(check: str) -> Callable[[F], F]:
@@ -47,9 +50,12 @@ def _planner_options(check: str) -> Callable[[F], F]:
 
 
 def _keep_inputs(workload: str, arguments: dict[str, Any]) -> None:
-    groups = {"substrate.groups": arguments["groups"]} if arguments.get("groups") else {}
+    """Refuse a table or a picture that would be written over an input."""
+    settings = dict(arguments["settings"])
+    if arguments.get("groups"):
+        settings["substrate.groups"] = arguments["groups"]
     for output in (arguments["csv"], arguments["picture"]):
-        keep_inputs(output, workload, arguments | {"settings": arguments["settings"] | groups})
+        keep_inputs(output, workload, arguments | {"settings": settings})
 
 
 @click.command("embed")
@@ -90,7 +96,7 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
     "--each",
     "each",
     multiple=True,
-    type=click.Choice(["link", "node", "group", "double"]),
+    type=click.Choice(KINDS),
     help="What fails; double is each pair of links. Repeatable.  [default: link, and any groups]",
 )
 @click.option(

@@ -1,11 +1,11 @@
-"""`embed`: all requests placed together, with the reason for each refusal."""
+"""Places all requests together for `embed`, and keeps the reason for each refusal."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from svne_framework import Embedding, Flow, Network, Request, View, Workload
+from svne_framework import Embedding, Flow, Network, Request, View, VirtualLink, Workload
 from svne_framework.batch import Engine, Policy, Progress
 from svne_framework.reports import Grounds
 from svne_framework.toolkit import Floats
@@ -16,7 +16,16 @@ from .refusal import Refusal, explain
 
 @dataclass(frozen=True)
 class Layout:
-    """The network once every request has been tried."""
+    """The network once every request has been tried, as `embed` returns it.
+
+    Attributes:
+        workload: What reports call the input.
+        policy: What placed the requests.
+        view: The network with the requests that were placed.
+        requests: All requests, in the order in which they were tried.
+        refusals: Why each of the others was refused, by its id.
+        grounds: The reasons to doubt the answer.
+    """
 
     workload: str
     policy: Policy
@@ -28,13 +37,15 @@ class Layout:
     @property
     def utilisation(self) -> Floats:
         """The share of each link's capacity that is booked."""
-        view = self.view
-        return (view.primary + view.backup) / np.maximum(view.network.bandwidth, 1e-300)
+        booked = self.view.primary + self.view.backup
+        # A link without capacity has nothing booked, and so comes to 0.
+        return booked / np.maximum(self.view.network.bandwidth, 1e-300)
 
     def fullest(self) -> list[int]:
         """Return the links that are in use, fullest first."""
         shares = self.utilisation
-        return [link for link in (-shares).argsort(kind="stable").tolist() if shares[link]]
+        fullest_first = (-shares).argsort(kind="stable").tolist()
+        return [link for link in fullest_first if shares[link]]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the layout as `svne embed --json` prints it. Nodes go by their ids."""
@@ -69,7 +80,7 @@ class Layout:
         if embedding is None:
             details = self.refusals[request.id].to_dict(network)
         else:
-            details = _placed(embedding, network)
+            details = _embedding_dict(embedding, network)
         return {"id": request.id, "accepted": embedding is not None} | details
 
 
@@ -94,11 +105,12 @@ def lay_out(
     engine = Engine(workload, policy, seed)
     refusals = {}
     requests = sorted(workload.requests, key=lambda request: request.arrival)
-    for done, request in enumerate(requests):
-        if (step := engine.admit(request)).rejection:
+    for done, request in enumerate(requests, start=1):
+        step = engine.admit(request)
+        if step.rejection:
             refusals[request.id] = explain(request, step.rejection, step.tried, engine)
         if progress:
-            progress(done + 1, len(requests))
+            progress(done, len(requests))
     return Layout(name, policy, engine.view, requests, refusals, grounds)
 
 
@@ -114,9 +126,10 @@ def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
     return flows
 
 
-def _placed(embedding: Embedding, network: Network) -> dict[str, Any]:
+def _embedding_dict(embedding: Embedding, network: Network) -> dict[str, Any]:
     request = embedding.request
     hosts = zip(request.nodes, embedding.allocation.hosts, strict=True)
+    links = zip(request.links, flows_by_link(embedding), strict=True)
     return {
         "hosts": {node.id: network.ids[host] for node, host in hosts},
         "links": [
@@ -124,17 +137,18 @@ def _placed(embedding: Embedding, network: Network) -> dict[str, Any]:
                 "source": link.source,
                 "target": link.target,
                 "bandwidth": link.bandwidth,
-                "paths": [
-                    {
-                        **path_keys(network, flow.path[0], network.links_of(flow.path)),
-                        "role": flow.role,
-                        "bandwidth": flow.bandwidth,
-                        "share": flow.bandwidth / (link.bandwidth or 1.0),
-                        "delay": network.delay_of(flow.path),
-                    }
-                    for flow in flows
-                ],
+                "paths": [_flow_dict(flow, link, network) for flow in flows],
             }
-            for link, flows in zip(request.links, flows_by_link(embedding), strict=True)
+            for link, flows in links
         ],
+    }
+
+
+def _flow_dict(flow: Flow, link: VirtualLink, network: Network) -> dict[str, Any]:
+    return {
+        **path_keys(network, flow.path[0], network.links_of(flow.path)),
+        "role": flow.role,
+        "bandwidth": flow.bandwidth,
+        "share": flow.bandwidth / (link.bandwidth or 1.0),
+        "delay": network.delay_of(flow.path),
     }

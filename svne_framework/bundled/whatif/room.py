@@ -1,48 +1,99 @@
-"""Whether the network or the policy is at fault where a way around exists."""
+"""Tells whether the network or the policy is at fault where a way around a failure exists."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from svne_framework import Failure, View
+from svne_framework import Failure, Flow, Network, View
 from svne_framework.batch import Engine
 from svne_framework.toolkit import fewest_hops
 
-from .service import ROUNDING
+from .service import ROUNDING, late_and_split, missing_bandwidth
+
+
+class _Demand(NamedTuple):
+    """A harmed virtual link that needs new paths between its hosts."""
+
+    ends: tuple[int, int]
+    bandwidth: float
+    max_delay: float | None
+    splittable: bool
 
 
 def has_room(view: View, harmed: Mapping[str, set[int]]) -> bool:
-    """Whether these virtual links, by request, fit anew on what is free, within their terms.
+    """Tell whether some virtual links fit anew on the free bandwidth, within their terms.
 
-    They give back what they hold, and nothing else moves. True means that paths were found;
-    the search is greedy, so False proves nothing.
+    Args:
+        view: The network after the failure and its recovery.
+        harmed: The virtual links, by request. They give back what they hold; nothing else moves.
+
+    Returns:
+        True if paths were found. The search is greedy, so False proves nothing.
     """
-    network, room, demands = view.network, view.free.tolist(), []
-    for name, links in harmed.items():
-        request, allocation = view.embeddings[name].request, view.embeddings[name].allocation
-        ends = request.ends(allocation.hosts)
-        demands += [(request.links[k], ends[k], request.splittable) for k in sorted(links)]
-        for flow in [flow for flow in allocation.flows if flow.link in links]:
-            held = [(flow.path, flow.bandwidth), *((d.path, d.bandwidth) for d in flow.detours)]
-            for path, width in held:
-                for link in network.cached_links_of(path):
-                    room[link] += width * (link not in view.down_links)
-    for demand, pair, splittable in sorted(demands, key=lambda d: (d[2], -d[0].bandwidth)):
-        left, dust = demand.bandwidth, ROUNDING * demand.bandwidth
-        while left > dust:
-            found = fewest_hops(network, *pair, room, left, demand.max_delay)
-            if not found and splittable:
-                found = fewest_hops(network, *pair, room, dust, demand.max_delay)
-            if not found:
-                return False
-            route = network.cached_links_of(found)
-            width = min(left, *(room[link] for link in route))
-            for link in route:
-                room[link] -= width
-            left -= width
+    room = view.free.tolist()
+    demands = []
+    for request_id, links in harmed.items():
+        embedding = view.embeddings[request_id]
+        request = embedding.request
+        ends = request.ends(embedding.allocation.hosts)
+        for index in sorted(links):
+            link = request.links[index]
+            demands.append(_Demand(ends[index], link.bandwidth, link.max_delay, request.splittable))
+        for flow in embedding.allocation.flows:
+            if flow.link in links:
+                _give_back(flow, room, view)
+    # The hardest go first: those that cannot be split, and among them the widest.
+    demands.sort(key=lambda demand: (demand.splittable, -demand.bandwidth))
+    return all(_route(demand, room, view.network) for demand in demands)
+
+
+def _give_back(flow: Flow, room: list[float], view: View) -> None:
+    """Add to `room` what a flow and its detours hold on the links that are up."""
+    held = [(flow.path, flow.bandwidth)]
+    held += [(detour.path, detour.bandwidth) for detour in flow.detours]
+    for path, bandwidth in held:
+        for link in view.network.cached_links_of(path):
+            if link not in view.down_links:
+                room[link] += bandwidth
+
+
+def _route(demand: _Demand, room: list[float], network: Network) -> bool:
+    """Take a demand's bandwidth from `room`, on paths of few hops, and tell whether all fitted."""
+    unrouted = demand.bandwidth
+    negligible = ROUNDING * demand.bandwidth
+    while unrouted > negligible:
+        path = fewest_hops(network, *demand.ends, room, unrouted, demand.max_delay)
+        if not path and demand.splittable:
+            path = fewest_hops(network, *demand.ends, room, negligible, demand.max_delay)
+        if not path:
+            return False
+        links = network.cached_links_of(path)
+        bandwidth = min(unrouted, *(room[link] for link in links))
+        for link in links:
+            room[link] -= bandwidth
+        unrouted -= bandwidth
     return True
 
 
-def without_backup_quota(engine: Engine, failure: Failure) -> View:
-    """A copy of the run after this failure, had its recovery been allowed all that is free."""
+def does_better_without_quota(
+    engine: Engine, failure: Failure, after: View, request_ids: list[str]
+) -> bool:
+    """Tell whether the recovery would do less harm if it could use all the free bandwidth.
+
+    Args:
+        engine: The run, before the failure.
+        failure: The failure.
+        after: The network after the recovery that kept to the backup quota.
+        request_ids: The harmed requests to compare.
+    """
+
+    def unsupplied(view: View, request_id: str) -> float:
+        embedding = view.embeddings.get(request_id)
+        if embedding is None:
+            return after.embeddings[request_id].request.bandwidth
+        return missing_bandwidth(embedding) + sum(late_and_split(embedding, view))
+
     copy = engine.fork(backup_quota=False)
     copy.fail(failure)
-    return copy.view
+    harm_without_quota = sum(unsupplied(copy.view, request_id) for request_id in request_ids)
+    harm_with_quota = sum(unsupplied(after, request_id) for request_id in request_ids)
+    return harm_without_quota < harm_with_quota * (1 - ROUNDING)

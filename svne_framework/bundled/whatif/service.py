@@ -1,4 +1,4 @@
-"""The paths that carry a virtual link while links are down, and whether they keep its terms."""
+"""Traces a virtual link's paths while links are down, and checks them against its terms."""
 
 import math
 from collections.abc import Iterator
@@ -11,30 +11,40 @@ from .naming import path_keys
 # The model's tolerance, as a share of the amount.
 ROUNDING = 1e-6
 
+Links = tuple[int, ...]
+"""The real links of a path, in order."""
+
 
 class Route(NamedTuple):
-    """Real links from end to end, with detours in place of those that are down."""
+    """A path from end to end, with detours in place of the links that are down."""
 
-    links: tuple[int, ...]
+    links: Links
     bandwidth: float
     delay: float
     role: str
 
 
 class Service(NamedTuple):
-    """How `request.links[link]` is carried. Its routes begin at the host `source`."""
+    """How one virtual link is carried.
+
+    Attributes:
+        request: The request that it belongs to.
+        link: Its position in `request.links`.
+        source: The host at which its routes begin.
+        routes: The paths that work.
+        late: The bandwidth that is supplied only beyond the delay bound.
+        split: The bandwidth that is supplied only by splitting an unsplittable link.
+    """
 
     request: Request
     link: int
     source: int
     routes: list[Route]
     late: float
-    """The bandwidth that is supplied only beyond the delay bound."""
     split: float
-    """The bandwidth that is supplied only by splitting an unsplittable link."""
 
     def to_dict(self, network: Network) -> dict[str, Any]:
-        """Ready for JSON."""
+        """Return the virtual link and its paths for the JSON, with the ids of the `network`."""
         link = self.request.links[self.link]
         return {
             "request": self.request.id,
@@ -51,81 +61,125 @@ class Service(NamedTuple):
 
 
 def is_late(delay: float, bound: float | None) -> bool:
-    """Whether a delay breaks a bound by more than the ledger lets a path do."""
+    """Tell whether a `delay` breaks a `bound` by more than the ledger lets a path do."""
     return bound is not None and delay > bound + ROUNDING / 2 * max(1.0, bound)
 
 
-def touched(embedding: Embedding, view: View) -> set[int]:
-    """The virtual links with a flow over a link that is down in this view."""
-    down, links_of = view.down_links, view.network.cached_links_of
-    return {f.link for f in embedding.allocation.flows if not down.isdisjoint(links_of(f.path))}
+def links_hit(embedding: Embedding, view: View) -> set[int]:
+    """Return the virtual links of an `embedding` with a flow over a link that is down."""
+    links_of = view.network.cached_links_of
+    down = view.down_links
+    flows = embedding.allocation.flows
+    return {flow.link for flow in flows if not down.isdisjoint(links_of(flow.path))}
+
+
+def missing_bandwidth(embedding: Embedding) -> float:
+    """Return the bandwidth that a request does not get at all."""
+    return sum(bandwidth for _, bandwidth in embedding.missing)
+
+
+def late_and_split(embedding: Embedding, view: View) -> tuple[float, float]:
+    """Return the bandwidth of a request that is late, and that is split against its terms."""
+    if not view.down_links:
+        return 0.0, 0.0
+    carried = services(embedding, links_hit(embedding, view), view)
+    late = sum(service.late for service in carried)
+    split = sum(service.split for service in carried)
+    return late, split
 
 
 def services(embedding: Embedding, links: set[int], view: View) -> list[Service]:
-    """How these virtual links are carried."""
-    request, flows = embedding.request, {link: list[Flow]() for link in sorted(links)}
+    """Work out how these virtual `links` of an `embedding` are carried in this `view`."""
+    request = embedding.request
+    flows_of: dict[int, list[Flow]] = {link: [] for link in sorted(links)}
     for flow in embedding.allocation.flows:
-        if flow.link in flows:
-            flows[flow.link].append(flow)
+        if flow.link in flows_of:
+            flows_of[flow.link].append(flow)
     ends = request.ends(embedding.allocation.hosts)
-    return [_service(request, link, ends[link][0], own, view) for link, own in flows.items()]
+    return [_service(request, link, ends[link][0], flows, view) for link, flows in flows_of.items()]
 
 
 def _service(request: Request, index: int, source: int, flows: list[Flow], view: View) -> Service:
-    link, delay = request.links[index], view.network.delay.item
-    widths: dict[tuple[int, ...], float] = {}
-    roles: dict[tuple[int, ...], str] = {}
-    for flow in flows:
-        for links, width in _carried(flow, source, view):
-            widths[links] = widths.get(links, 0.0) + width
-            roles.setdefault(links, flow.role)
-    routes = [Route(s, width, math.fsum(map(delay, s)), roles[s]) for s, width in widths.items()]
+    link = request.links[index]
+    routes = _routes(flows, source, view)
     timely = [route.bandwidth for route in routes if not is_late(route.delay, link.max_delay)]
-    supplied, in_time = min(link.bandwidth, sum(widths.values())), min(link.bandwidth, sum(timely))
-    whole = in_time if request.splittable else min(in_time, max(timely, default=0.0))
-    late, split = (
-        gap if gap > ROUNDING * link.bandwidth else 0.0
-        for gap in (supplied - in_time, in_time - whole)
-    )
+    supplied = min(link.bandwidth, sum(route.bandwidth for route in routes))
+    in_time = min(link.bandwidth, sum(timely))
+    on_terms = in_time if request.splittable else min(in_time, max(timely, default=0.0))
+    late = _unless_rounding(supplied - in_time, link.bandwidth)
+    split = _unless_rounding(in_time - on_terms, link.bandwidth)
     return Service(request, index, source, routes, late, split)
 
 
-def _carried(flow: Flow, source: int, view: View) -> Iterator[tuple[tuple[int, ...], float]]:
-    """A flow's ways from end to end, with what each carries.
+def _unless_rounding(difference: float, bandwidth: float) -> float:
+    return difference if difference > ROUNDING * bandwidth else 0.0
+
+
+def _routes(flows: list[Flow], source: int, view: View) -> list[Route]:
+    """List the working paths of some flows. Those over the same links count as one."""
+    bandwidth_on: dict[Links, float] = {}
+    role_of: dict[Links, str] = {}
+    for flow in flows:
+        for links, bandwidth in _working_paths(flow, source, view):
+            bandwidth_on[links] = bandwidth_on.get(links, 0.0) + bandwidth
+            role_of.setdefault(links, flow.role)
+    routes = []
+    for links, bandwidth in bandwidth_on.items():
+        delay = math.fsum(map(view.network.delay.item, links))
+        routes.append(Route(links, bandwidth, delay, role_of[links]))
+    return routes
+
+
+def _working_paths(flow: Flow, source: int, view: View) -> Iterator[tuple[Links, float]]:
+    """Yield a flow's paths from end to end, each with the bandwidth that it carries.
 
     Nothing says which detour around one link feeds which around the next. So the slowest are
     taken to feed the slowest, which is the worst case.
     """
-    network, down = view.network, view.down_links
+    network = view.network
     path = flow.path if flow.path[0] == source else flow.path[::-1]
     links = network.cached_links_of(path)
-    if down.isdisjoint(links):
+    if view.down_links.isdisjoint(links):
         yield links, flow.bandwidth
         return
-    ways = {
-        link: _ways_around(flow, link, site, view)
-        for link, site in zip(links, network.sites_of(path), strict=False)
-        if link in down
-    }
-    left, dust = flow.bandwidth, 1e-12 * flow.bandwidth
-    while left > dust and all(ways.values()):
-        width = min(left, *(own[-1][0] for own in ways.values()))
-        yield tuple(s for k in links for s in (ways[k][-1][1] if k in ways else (k,))), width
-        left -= width
-        for own in ways.values():
-            room, way = own.pop()
-            if room - width > dust:
-                own.append((room - width, way))
+    detours_around = {}
+    for link, site in zip(links, network.sites_of(path), strict=False):
+        if link in view.down_links:
+            detours_around[link] = _working_detours(flow, link, site, view)
+
+    unassigned = flow.bandwidth
+    negligible = 1e-12 * flow.bandwidth
+    while unassigned > negligible and all(detours_around.values()):
+        chosen = {link: detours.pop() for link, detours in detours_around.items()}
+        bandwidth = min(unassigned, *(detour.bandwidth for detour in chosen.values()))
+        route: list[int] = []
+        for link in links:
+            if link in chosen:
+                route += chosen[link].links
+            else:
+                route.append(link)
+        yield tuple(route), bandwidth
+        unassigned -= bandwidth
+        for link, detour in chosen.items():
+            unused = detour.bandwidth - bandwidth
+            if unused > negligible:
+                detours_around[link].append(_Detour(detour.links, unused))
 
 
-def _ways_around(
-    flow: Flow, link: int, site: int, view: View
-) -> list[tuple[float, tuple[int, ...]]]:
-    """The bandwidth and links of each working detour from this site on, the fastest last."""
-    network, found = view.network, []
+class _Detour(NamedTuple):
+    """A way around a link that is down, in the direction of its flow."""
+
+    links: Links
+    bandwidth: float
+
+
+def _working_detours(flow: Flow, link: int, site: int, view: View) -> list[_Detour]:
+    """List a flow's working detours around `link`, from `site` on, the fastest last."""
+    network = view.network
+    working = []
     for detour in flow.detours:
         links = network.cached_links_of(detour.path)
         if detour.around == link and detour.bandwidth and view.down_links.isdisjoint(links):
-            forward = network.sites_of(detour.path)[0] == site
-            found.append((detour.bandwidth, links if forward else links[::-1]))
-    return sorted(found, key=lambda way: -sum(map(network.delay.item, way[1])))
+            is_forward = network.sites_of(detour.path)[0] == site
+            working.append(_Detour(links if is_forward else links[::-1], detour.bandwidth))
+    return sorted(working, key=lambda detour: -sum(map(network.delay.item, detour.links)))

@@ -1,4 +1,4 @@
-"""The answers of `embed` and `stress` as rows for a spreadsheet."""
+"""Turns the answers of `embed` and `stress` into rows for a spreadsheet."""
 
 from collections.abc import Iterator
 
@@ -7,48 +7,83 @@ from svne_framework.reports import Grounds
 
 from .layout import Layout, flows_by_link
 from .naming import path_name
+from .outcome import Outcome
 from .service import Service
 from .stress_test import StressTest
 
 Row = dict[str, object]
 LAYOUT_COLUMNS = (
-    *("request", "status", "source", "target", "role"),
-    *("bandwidth", "share", "delay", "path", "reason", "advice"),
+    "request",
+    "status",
+    "source",
+    "target",
+    "role",
+    "bandwidth",
+    "share",
+    "delay",
+    "path",
+    "reason",
+    "advice",
 )
 STRESS_COLUMNS = (
-    *("kind", "failure", "request", "status", "cause"),
-    *("hit", "missing", "late", "split", "penalty_rate", "delay", "paths"),
+    "kind",
+    "failure",
+    "request",
+    "status",
+    "cause",
+    "hit",
+    "missing",
+    "late",
+    "split",
+    "penalty_rate",
+    "delay",
+    "paths",
 )
 BANDWIDTHS = ("bandwidth", "hit", "missing", "late", "split")
 
 
 def layout_sheet(layout: Layout) -> list[list[object]]:
-    """A row for each path, and one for each request that has none."""
+    """Return a header, a row for each path, and one for each request that has none."""
     return _sheet(LAYOUT_COLUMNS, _layout_rows(layout), layout.view.network, layout.grounds)
 
 
 def stress_sheet(test: StressTest) -> list[list[object]]:
-    """A row for each failure and each request that it touches, then those that were not tested."""
+    """Return a header, a row for each failure and request that it touches, and the untested."""
     return _sheet(STRESS_COLUMNS, _stress_rows(test), test.view.network, test.grounds)
 
 
 def _sheet(
     columns: tuple[str, ...], rows: Iterator[Row], network: Network, grounds: Grounds
 ) -> list[list[object]]:
-    """What was drawn stands in every row, so that no filter hides it."""
-    own = network.physical.units
-    units = dict[str, str | None].fromkeys(BANDWIDTHS, own.bandwidth) | {"delay": own.delay}
-    header = [f"{name} ({units[name]})" if units.get(name) else name for name in columns]
+    """Put the rows below a header that names the units."""
+    units = network.physical.units
+    header: list[object] = []
+    for column in columns:
+        if column in BANDWIDTHS and units.bandwidth:
+            header.append(f"{column} ({units.bandwidth})")
+        elif column == "delay" and units.delay:
+            header.append(f"{column} ({units.delay})")
+        else:
+            header.append(column)
+    # What was drawn stands in every row, so that no filter hides it.
     drawn = ", ".join(map(str, grounds.drawn))
-    return [[*header, "drawn"], *([*map(row.get, columns), drawn] for row in rows)]
+    sheet = [[*header, "drawn"]]
+    for row in rows:
+        cells = [row.get(column) for column in columns]
+        sheet.append([*cells, drawn])
+    return sheet
 
 
 def _layout_rows(layout: Layout) -> Iterator[Row]:
     network = layout.view.network
     for request in layout.requests:
         if refusal := layout.refusals.get(request.id):
-            why = {"reason": refusal.cause, "advice": "; ".join(refusal.advice) or refusal.detail}
-            yield {"request": request.id, "status": "refused", **why}
+            yield {
+                "request": request.id,
+                "status": "refused",
+                "reason": refusal.cause,
+                "advice": "; ".join(refusal.advice) or refusal.detail,
+            }
             continue
         embedding = layout.view.embeddings[request.id]
         placed: Row = {"request": request.id, "status": "placed"}
@@ -68,26 +103,38 @@ def _layout_rows(layout: Layout) -> Iterator[Row]:
 
 
 def _stress_rows(test: StressTest) -> Iterator[Row]:
-    network = test.view.network
     for outcome in test.outcomes:
-        failure: Row = {"kind": outcome.case.kind, "failure": outcome.case.name}
-        harms = {harm.request: harm._asdict() for harm in outcome.harms}
-        after: dict[str, list[Service]] = {name: [] for name in (*harms, *outcome.hit)}
-        for service in outcome.after:
-            after.setdefault(service.request.id, []).append(service)
-        if not after:
-            yield failure | {"status": "hits nothing"}
-        for name, own in after.items():
-            routes = [(service.source, route) for service in own for route in service.routes]
-            yield {
-                **failure,
-                **harms.get(name, {"request": name}),
-                "status": "harmed" if name in harms else "no new harm",
-                "hit": outcome.hit.get(name, 0.0),
-                "delay": max((route.delay for _, route in routes), default=None),
-                "paths": "; ".join(path_name(network, s, route.links) for s, route in routes),
-            }
-    for name in test.already_harmed:
-        yield {"request": name, "status": "already harmed"}
-    for name, why in test.untested.items():
-        yield {"request": name, "status": "untested", "cause": why}
+        yield from _outcome_rows(outcome, test.view.network)
+    for request in test.already_harmed:
+        yield {"request": request, "status": "already harmed"}
+    for request, reason in test.untested.items():
+        yield {"request": request, "status": "untested", "cause": reason}
+
+
+def _outcome_rows(outcome: Outcome, network: Network) -> Iterator[Row]:
+    """Yield a row for each request that a failure harms, hits or moves, in that order."""
+    failure: Row = {"kind": outcome.case.kind, "failure": outcome.case.name}
+    harms = {harm.request: harm for harm in outcome.harms}
+    services_of: dict[str, list[Service]] = {request: [] for request in (*harms, *outcome.hit)}
+    for service in outcome.after:
+        services_of.setdefault(service.request.id, []).append(service)
+    if not services_of:
+        yield failure | {"status": "hits nothing"}
+
+    for request, services in services_of.items():
+        delays = []
+        paths = []
+        for service in services:
+            for route in service.routes:
+                delays.append(route.delay)
+                paths.append(path_name(network, service.source, route.links))
+        row = failure | {
+            "request": request,
+            "status": "harmed" if request in harms else "no new harm",
+            "hit": outcome.hit.get(request, 0.0),
+            "delay": max(delays, default=None),
+            "paths": "; ".join(paths),
+        }
+        if request in harms:
+            row |= harms[request]._asdict()
+        yield row

@@ -1,4 +1,4 @@
-"""The report of `svne stress`."""
+"""Lays out the report of `svne stress`."""
 
 from collections import Counter
 
@@ -8,8 +8,8 @@ from rich.text import Text
 
 from svne_framework import Network
 from svne_framework.reports import amount, count, heading, literal, new_table
+from svne_framework.toolkit import FAILURE_KINDS
 
-from .cases import KINDS
 from .naming import path_name, unit_details
 from .outcome import Harm, Outcome
 from .refusal import USES_ALL_ROOM
@@ -38,15 +38,16 @@ def stress_report(test: StressTest, top: int, request: str | None) -> list[Rende
     view = test.view
     details = [test.workload, f"α = {test.policy.alpha:g}", f"time {view.time:,.6g}"]
     parts: list[RenderableType] = [heading(test.policy.name, details + unit_details(view.network))]
-    for kind in KINDS:
-        outcomes = [o for o in test.outcomes if o.case.kind == kind and (o.affected or o.harms)]
+    for kind in FAILURE_KINDS:
+        outcomes = [outcome for outcome in test.of_kind(kind) if outcome.affected or outcome.harms]
         if outcomes:
             parts.append(_failure_table(kind, outcomes, top))
     if shown := test.shown or test.worst_for(request):
         parts.append(_paths_after(shown, view.network, request, top))
     if points := test.single_points():
         parts.append(_single_point_table(points, top))
-    if remarks := [*_room(test, top), *_left_out(test, top)]:
+    remarks = _remarks_on_room(test, top) + _remarks_on_untested(test, top)
+    if remarks:
         parts.append(Group(*(literal(remark, "yellow") for remark in remarks)))
     return [*parts, _verdict(test)]
 
@@ -61,7 +62,7 @@ def _failure_table(kind: str, outcomes: list[Outcome], top: int) -> Table:
             amount(outcome.affected),
             amount(outcome.restored),
             amount(outcome.penalty_rate),
-            literal(_first(sufferers, MOST_NAMED_IN_A_LINE) or "none"),
+            literal(_list_up_to(sufferers, MOST_NAMED_IN_A_LINE) or "none"),
             style="" if outcome.harms else "dim",
         )
     if len(outcomes) > top:
@@ -72,21 +73,29 @@ def _failure_table(kind: str, outcomes: list[Outcome], top: int) -> Table:
 def _single_point_table(points: list[Outcome], top: int) -> Table:
     table = new_table("", "", title=f"Single points of failure: {len(points):,}")
     for cause, text in CAUSES.items():
-        if names := [outcome.case.name for outcome in points if _cause(outcome) == cause]:
-            table.add_row(literal(f"{text}:"), literal(_first(names, top)))
+        names = [outcome.case.name for outcome in points if _main_cause(outcome) == cause]
+        if names:
+            table.add_row(literal(f"{text}:"), literal(_list_up_to(names, top)))
     return table
 
 
 def _sufferer(harm: Harm) -> str:
-    broken = [term for term, gap in (("delay", harm.late), ("split", harm.split)) if gap]
+    """Name a harmed request, with the terms that are broken."""
+    broken = []
+    if harm.late:
+        broken.append("delay")
+    if harm.split:
+        broken.append("split")
     return f"{harm.request} ({', '.join(broken)})" if broken else harm.request
 
 
-def _cause(outcome: Outcome) -> str:
-    return next(cause for cause in CAUSES if any(harm.cause == cause for harm in outcome.harms))
+def _main_cause(outcome: Outcome) -> str:
+    """Return the first of `CAUSES` from which some request suffers."""
+    causes = {harm.cause for harm in outcome.harms}
+    return next(cause for cause in CAUSES if cause in causes)
 
 
-def _first(names: list[str], most: int) -> str:
+def _list_up_to(names: list[str], most: int) -> str:
     listed = ", ".join(names[:most])
     if len(names) > most:
         listed += f" and {len(names) - most:,} more"
@@ -98,16 +107,16 @@ def _paths_after(
 ) -> RenderableType:
     """List the paths after a failure, those of the requests that suffer most first."""
     rank = {harm.request: place for place, harm in enumerate(outcome.harms)}
-    found = [service for service in outcome.after if request in (None, service.request.id)]
-    found.sort(key=lambda service: rank.get(service.request.id, len(rank)))
+    services = [service for service in outcome.after if request in (None, service.request.id)]
+    services.sort(key=lambda service: rank.get(service.request.id, len(rank)))
     title = f"After {outcome.case.name} fails"
-    if not found:
+    if not services:
         return literal(f"{title}, no running request takes another path.")
     table = new_table("Request", "Link", ">Bandwidth", ">Delay", "Path", title=title)
-    for service in found[:top]:
+    for service in services[:top]:
         _add_routes(table, service, network)
-    if len(found) > top:
-        table.add_row(f"… and {len(found) - top:,} more", style="dim")
+    if len(services) > top:
+        table.add_row(f"… and {len(services) - top:,} more", style="dim")
     return table
 
 
@@ -127,28 +136,32 @@ def _add_routes(table: Table, service: Service, network: Network) -> None:
         names = [literal(""), literal("")]
 
 
-def _room(test: StressTest, top: int) -> list[str]:
+def _remarks_on_room(test: StressTest, top: int) -> list[str]:
     """Name the failures that did harm although the network has room."""
     recovery = test.policy.entries[-1].name
+    with_room = [outcome for outcome in test.outcomes if outcome.room]
+    held_back = [outcome.case.name for outcome in with_room if outcome.quota]
+    overlooked = [outcome.case.name for outcome in with_room if not outcome.quota]
     lines = []
-    for quota, text in (
-        (True, f"The network has room; {recovery}'s backup quota is the cause"),
-        (False, f"The network has room that the recovery {recovery!r} does not use"),
-    ):
-        if names := [o.case.name for o in test.outcomes if o.room and o.quota == quota]:
-            lines.append(f"{text}: {_first(names, top)}.")
+    if held_back:
+        text = f"The network has room; {recovery}'s backup quota is the cause"
+        lines.append(f"{text}: {_list_up_to(held_back, top)}.")
+    if overlooked:
+        text = f"The network has room that the recovery {recovery!r} does not use"
+        lines.append(f"{text}: {_list_up_to(overlooked, top)}.")
     if lines and not USES_ALL_ROOM.endswith(f"+{recovery}"):
         lines[-1] += f" Try -p {USES_ALL_ROOM}, which may use all free bandwidth."
     return lines
 
 
-def _left_out(test: StressTest, top: int) -> list[str]:
+def _remarks_on_untested(test: StressTest, top: int) -> list[str]:
+    """Name the requests and the risk groups that the verdict does not cover."""
     lines = []
     for reason in dict.fromkeys(test.untested.values()):
         names = [name for name, why in test.untested.items() if why == reason]
-        lines.append(f"Untested ({reason}): {_first(names, top)}.")
+        lines.append(f"Untested ({reason}): {_list_up_to(names, top)}.")
     if test.already_harmed:
-        lines.append(f"Already harmed at that time: {_first(test.already_harmed, top)}.")
+        lines.append(f"Already harmed at that time: {_list_up_to(test.already_harmed, top)}.")
     if groups := test.untried_groups:
         lines.append(f"Not tried: {count(len(groups), 'risk group')}; add --each group.")
     return lines
@@ -169,12 +182,13 @@ def _verdict(test: StressTest) -> Text:
 def _verdict_sentence(test: StressTest) -> tuple[str, str]:
     """Return the verdict and its colour."""
     kinds = Counter(outcome.case.kind for outcome in test.outcomes)
-    tried = " and ".join(count(kinds[kind], f"{kind} failure") for kind in KINDS if kinds[kind])
+    counts = [count(kinds[kind], f"{kind} failure") for kind in FAILURE_KINDS if kinds[kind]]
+    tried = " and ".join(counts)
     harmful = sum(bool(outcome.harms) for outcome in test.outcomes)
     caveat = f", {test.grounds.clause}" if test.grounds.clause else ""
     untried = ""
     if groups := test.untried_groups:
-        names = _first(groups, MOST_NAMED_IN_A_LINE)
+        names = _list_up_to(groups, MOST_NAMED_IN_A_LINE)
         untried = f", with {count(len(groups), 'risk group')} left out ({names})"
 
     if not test.view.embeddings:

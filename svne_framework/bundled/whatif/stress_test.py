@@ -1,33 +1,44 @@
-"""`stress`: at one moment of a run, each failure alone, on a copy of the run."""
+"""Stops a run at one moment for `stress`, and tries each failure alone on a copy of it."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from svne_framework import Request, View, Workload
+from svne_framework import Embedding, Request, View, Workload
 from svne_framework.batch import Engine, Policy, Progress
 from svne_framework.reports import Grounds
+from svne_framework.toolkit import FAILURE_KINDS
 
-from .cases import KINDS, group_cases
+from .cases import Case, cases_of_kind
+from .failure_trial import try_failure
 from .naming import units_of
-from .outcome import Case, Outcome, off_terms, try_failure
+from .outcome import Outcome
+from .service import late_and_split
 
 
 @dataclass(frozen=True)
 class StressTest:
-    """What each failure would cost at one moment of a run. The `outcomes` are worst first."""
+    """What each failure would cost at one moment of a run, as `stress` returns it.
+
+    Attributes:
+        workload: What reports call the input.
+        policy: What placed and recovered the requests.
+        engine: The run, stopped at the moment of the test.
+        outcomes: What each failure costs, worst first.
+        untested: Why a request was not running, by its id: `refused`, `evicted`,
+            `not yet arrived` or `departed`.
+        already_harmed: The requests that suffer from the workload's own failures at that moment.
+        grounds: The reasons to doubt the answer.
+        shown: The failure that the user wants to see in detail.
+    """
 
     workload: str
     policy: Policy
     engine: Engine
-    """The run, stopped at the moment of the test."""
     outcomes: list[Outcome]
     untested: dict[str, str]
-    """By request: `refused`, `evicted`, `not yet arrived` or `departed`."""
     already_harmed: list[str]
-    """The requests that suffer from the workload's own failures at that moment."""
     grounds: Grounds
     shown: Outcome | None = None
-    """The failure that the user wants to see in detail."""
 
     @property
     def view(self) -> View:
@@ -37,7 +48,7 @@ class StressTest:
     @property
     def refused(self) -> int:
         """How many requests were refused by then."""
-        return [*self.untested.values()].count("refused")
+        return list(self.untested.values()).count("refused")
 
     @property
     def harmless(self) -> bool:
@@ -54,25 +65,31 @@ class StressTest:
     @property
     def untried_groups(self) -> list[str]:
         """The names of the risk groups that were left out."""
-        if any(outcome.case.kind == "group" for outcome in self.outcomes):
+        if self.of_kind("group"):
             return []
-        return [case.name for case in group_cases(self.view.network)]
+        return [case.name for case in cases_of_kind(self.view.network, "group")]
+
+    def of_kind(self, kind: str) -> list[Outcome]:
+        """Return the outcomes of the failures of one `kind`, worst first."""
+        return [outcome for outcome in self.outcomes if outcome.case.kind == kind]
 
     def single_points(self) -> list[Outcome]:
         """Return the links and nodes whose failure alone harms some request."""
-        return [o for o in self.outcomes if o.harms and o.case.kind in ("link", "node")]
+        harmful = [outcome for outcome in self.outcomes if outcome.harms]
+        return [outcome for outcome in harmful if outcome.case.kind in ("link", "node")]
 
     def worst_for(self, request: str | None) -> Outcome | None:
         """Return the worst failure for this request, or for all; None if none touches it."""
         if request is None:
-            return next((o for o in self.outcomes if o.harms or o.hit), None)
+            touching = (outcome for outcome in self.outcomes if outcome.harms or outcome.hit)
+            return next(touching, None)
         worst = max(self.outcomes, key=lambda outcome: outcome.harm_to(request), default=None)
         return worst if worst and any(worst.harm_to(request)) else None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the test as `svne stress --json` prints it. Nodes go by their ids."""
         view = self.view
-        return {
+        document: dict[str, Any] = {
             "workload": self.workload,
             "policy": self.policy.name,
             "alpha": self.policy.alpha,
@@ -88,18 +105,21 @@ class StressTest:
             "unread": self.grounds.unread_to_list(),
             "untried_groups": self.untried_groups,
             "single_points_of_failure": [outcome.case.key for outcome in self.single_points()],
-        } | {
-            f"{kind}s": [o.to_dict(view.network) for o in self.outcomes if o.case.kind == kind]
-            for kind in KINDS
         }
+        for kind in FAILURE_KINDS:
+            document[f"{kind}s"] = [outcome.to_dict(view.network) for outcome in self.of_kind(kind)]
+        return document
 
 
 def busiest_moment(engine: Engine) -> float:
     """Return the middle of the first period with the most primary load. It may play the run."""
-    periods = {(r.arrival, r.arrival + r.lifetime) for r in engine.workload.requests}
-    start, end = periods.pop() if len(periods) == 1 else (0.0, 0.0)
-    if end > start and not engine.workload.failures:  # all run together, as in a traffic matrix
-        return (start + end) / 2
+    requests = engine.workload.requests
+    periods = {(request.arrival, request.arrival + request.lifetime) for request in requests}
+    # Where all run together, as the demands of a traffic matrix do, there is nothing to search.
+    if len(periods) == 1 and not engine.workload.failures:
+        start, end = periods.pop()
+        if end > start:
+            return (start + end) / 2
     moment = 0.0
     since = 0.0
     # A load is the primary bandwidth, and then the number of requests, which settles a tie.
@@ -141,15 +161,14 @@ def stress_test(
     engine = Engine(workload, policy, seed)
     refused = {step.index for step in engine.steps(until=at) if step.rejection}
     view = engine.view
-    untested = {
-        request.id: "refused" if index in refused else _why_absent(request, at)
-        for index, request in enumerate(workload.requests)
-        if request.id not in view.embeddings
-    }
+    untested = {}
+    for index, request in enumerate(workload.requests):
+        if request.id not in view.embeddings:
+            untested[request.id] = "refused" if index in refused else _why_absent(request, at)
     harmed = [
-        request
-        for request, own in view.embeddings.items()
-        if own.missing or any(off_terms(own, view)) or view.down_nodes & {*own.allocation.hosts}
+        request_id
+        for request_id, embedding in view.embeddings.items()
+        if _is_harmed(embedding, view)
     ]
     outcomes = []
     for case in cases:
@@ -158,6 +177,13 @@ def stress_test(
             progress(len(outcomes), len(cases))
     outcomes.sort(key=_severity, reverse=True)
     return StressTest(name, policy, engine, outcomes, untested, harmed, grounds)
+
+
+def _is_harmed(embedding: Embedding, view: View) -> bool:
+    """Tell whether a request lacks bandwidth or a host, or is carried against its terms."""
+    if embedding.missing or any(late_and_split(embedding, view)):
+        return True
+    return not view.down_nodes.isdisjoint(embedding.allocation.hosts)
 
 
 def _severity(outcome: Outcome) -> tuple[float, float, bool, float]:
