@@ -12,7 +12,14 @@ TrafficDirections = Literal["one-way", "folded"]
 
 
 class Failure(Value, frozen=True):
-    """An outage of links and nodes for `duration`. A node takes its links with it."""
+    """An outage of links and nodes for some time.
+
+    Attributes:
+        time: When it begins.
+        duration: How long it lasts.
+        links: The links that fail, each by its id or by its two nodes.
+        nodes: The ids of the nodes that fail. A node takes its links with it.
+    """
 
     time: Amount
     duration: Amount
@@ -21,7 +28,16 @@ class Failure(Value, frozen=True):
 
 
 class Economics(Value, frozen=True):
-    """Prices and penalties (section 3.5)."""
+    """Prices and penalties (section 3.5).
+
+    Attributes:
+        bandwidth_price: The revenue for one unit of bandwidth and of time.
+        cpu_price: The revenue for one unit of CPU and of time.
+        penalty_scale: A factor on every penalty.
+        migration_cost: The cost of moving one virtual node.
+        service_classes: By the name of a service class, a further factor on its penalties.
+        resource_prices: By the name of a further resource, its price. It is 1 where not listed.
+    """
 
     bandwidth_price: Amount = 1.0
     cpu_price: Amount = 1.0
@@ -82,13 +98,20 @@ def lists_both_directions(traffic: Iterable[Demand]) -> bool:
 
 
 class Workload(Value, frozen=True):
-    """The whole input of a run."""
+    """The whole input of a run.
+
+    Attributes:
+        substrate: The physical network.
+        requests: The virtual networks that arrive.
+        failures: The outages.
+        economics: The prices and penalties.
+        traffic: The network file's own demands. They run only once folded into requests.
+        traffic_directions: How a plan takes `traffic`, where the pairs that it lists do not tell.
+    """
 
     substrate: Substrate
     requests: tuple[Request, ...]
     failures: tuple[Failure, ...] = ()
     economics: Economics = Economics()
     traffic: tuple[Demand, ...] = ()
-    """The network file's own demands. They are kept, and run only once folded into requests."""
     traffic_directions: TrafficDirections | None = None
-    """How a plan takes `traffic`, where that cannot be told from the pairs that it lists."""

@@ -165,7 +165,8 @@ class _Model:
             links = self.network.links_of(route)
             scale = 1.0
             if relative and not single_path:
-                bottleneck = min(room.item(used) for used in links)
+                # The stub of a parallel circuit is a route without a real link.
+                bottleneck = min((room.item(used) for used in links), default=link.bandwidth)
                 scale = min(1.0, bottleneck / link.bandwidth) / SPAN
             column = len(self.cost)
             self.f[v][route] = _ShareVariable(column, scale)
