@@ -66,14 +66,14 @@ class Svne(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         """Load the command of this name and give it `--debug`; return None if there is none."""
-        command: click.Command
         if cmd_name in COMMANDS:
             module = import_module(f"{__package__}.{cmd_name.replace('-', '_')}_command")
-            command = module.command
+            provided = module.command
         elif entry := self._registry(ctx).get("svne_commands", cmd_name):
-            command = entry.provided
+            provided = entry.provided
         else:
             return None
+        command: click.Command = provided
         has_debug = any(parameter.name == "debug" for parameter in command.params)
         if not has_debug:
             debug_option(command)
