@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from support import network, outage, pinned, random_workload, seeds, with_circuits
 
 import svne_framework as api
-from svne_experiments.network_map import courses, positions
+from svne_experiments.network_map import link_lines, positions
 from svne_framework import (
     Allocation,
     Detour,
@@ -184,7 +184,7 @@ def test_embed_names_circuits_units_and_resources(svne):
 
 def test_a_picture_draws_circuits_apart():
     net = Network(TWO_CIRCUITS)
-    north, south = courses(net, at := positions(net))
+    north, south = link_lines(net, at := positions(net))
     assert len(at) == 2
     assert np.allclose([north[[0, -1]], south[[0, -1]]], at)
     assert np.hypot(*(north - south).T).max() > 0.04
