@@ -2,6 +2,10 @@
 
 A search finds a sequence of sites. Where some hops have parallel circuits, each choice of one
 circuit for every hop is a *way* through those sites.
+
+Sites and circuits are the real nodes and links, and `Network.sites` and `Network.circuits` count
+them. So that a path can be a tuple of nodes, `Network` leads each further circuit between two sites
+over an artificial node (a junction) and an artificial link (a stub). This graph leaves those out.
 """
 
 import math
@@ -13,7 +17,7 @@ from typing import NamedTuple
 from ..contract import Network
 from ..model import Path
 
-# Past this many ways over the circuits of one path, a selection stands for them all.
+# Up to this many ways through the same sites, all are offered. Past it, a selection is.
 MOST_WAYS = 16
 
 Links = tuple[int, ...]
