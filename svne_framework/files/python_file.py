@@ -14,28 +14,37 @@ from .text import read_text
 from .user_code import drop_stale_bytecode, is_library
 
 # By the name of its module, where each plugin file is.
-_files: dict[str, Path] = {}
-# The folders of those that were not on `sys.path` before.
-_added: set[str] = set()
+_plugin_files: dict[str, Path] = {}
+# The folders of plugin files that were not on `sys.path` before.
+_added_folders: set[str] = set()
 # The user's top-level modules that plugin files were the first to import, and their files' content.
-_imported: dict[str, dict[Path, bytes]] = {}
+_user_modules: dict[str, dict[Path, bytes]] = {}
 
 
 def import_file(path: Path) -> tuple[ModuleType, str]:
-    """Run a plugin file as a module. Its version is a hash of its text."""
+    """Run the plugin file at `path` as a module. What it prints goes to standard error.
+
+    Returns:
+        The module, and its version, which is a hash of its text.
+
+    Raises:
+        InputError: If the file cannot be read. Whatever its code raises is passed on.
+    """
     import hashlib
 
     text = read_text(path)
     digest = hashlib.sha256(text.encode()).hexdigest()[:12]
-    module = sys.modules[f"svne_file_{digest}"] = ModuleType(f"svne_file_{digest}")
-    module.__file__, _files[module.__name__] = str(path), path.resolve()
-    _put_on_path(folder := path.resolve().parent)
-    if any(_is_edited(files) or _hides(name, folder) for name, files in _imported.items()):
-        # All go together, as each may hold values of the others.
-        for name in [name for name in sys.modules if name.partition(".")[0] in _imported]:
-            del sys.modules[name]
-        _imported.clear()
-    sys.meta_path.insert(0, watcher := _Watcher())
+    module = ModuleType(f"svne_file_{digest}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    _plugin_files[module.__name__] = path.resolve()
+
+    folder = path.resolve().parent
+    _put_on_path(folder)
+    if any(_is_edited(files) or _is_hidden(name, folder) for name, files in _user_modules.items()):
+        _forget_user_modules()
+    watcher = _ImportWatcher()
+    sys.meta_path.insert(0, watcher)
     try:
         with redirect_stdout(sys.stderr):
             exec(compile(text, str(path), "exec"), vars(module))
@@ -45,55 +54,88 @@ def import_file(path: Path) -> tuple[ModuleType, str]:
 
 
 def plugin_file_of(module: str) -> Path | None:
-    """The file, if `import_file` made this module."""
-    return _files.get(module)
+    """Return the file of the `module` of this name, if `import_file` made it."""
+    return _plugin_files.get(module)
 
 
 def require_own_neighbours(file: Path, imported: Iterable[str]) -> None:
-    """One process has one module of a name, though two plugin files each have their own."""
+    """Check that the modules that a plugin `file` has `imported` are those beside it.
+
+    Raises:
+        InputError: If one has a namesake beside another plugin file, since a process can hold
+            only one module of a name.
+    """
     for name in imported:
-        if _hides(name, file.parent):
+        if _is_hidden(name, file.parent):
             cause = f"the module {name} beside it has a namesake beside another plugin file"
             raise InputError(f"{file}: {cause}; rename one of them")
 
 
+def _forget_user_modules() -> None:
+    """Have all of the user's modules loaded anew, as each may hold values of the others."""
+    for name in list(sys.modules):
+        if _top_level(name) in _user_modules:
+            del sys.modules[name]
+    _user_modules.clear()
+
+
 def _put_on_path(folder: Path) -> None:
-    """So that a file imports its neighbours: after libraries, but before other files' folders."""
-    if (name := str(folder)) in _added or name not in sys.path:
-        others = [entry for entry in sys.path if entry != name]
-        place = next((i for i, entry in enumerate(others) if entry in _added), len(others))
-        sys.path[:] = [*others[:place], name, *others[place:]]
-        _added.add(name)
+    """Let a file import its neighbours: after libraries, but before other plugin files' folders."""
+    entry = str(folder)
+    if entry in sys.path and entry not in _added_folders:
+        return
+    others = [other for other in sys.path if other != entry]
+    added = [position for position, other in enumerate(others) if other in _added_folders]
+    others.insert(min(added, default=len(others)), entry)
+    sys.path[:] = others
+    _added_folders.add(entry)
 
 
-def _hides(name: str, folder: Path) -> bool:
-    """Whether importing this name gives another plugin file's neighbour, and not the folder's."""
-    own = _home(PathFinder.find_spec(name, [str(folder)]))
-    return bool(own) and _home(find_spec(name)) in _added - {own}
+def _is_hidden(name: str, folder: Path) -> bool:
+    """Tell whether importing a name gives another plugin file's neighbour, not the folder's."""
+    wanted = _folder_of(PathFinder.find_spec(name, [str(folder)]))
+    if wanted is None:
+        return False
+    actual = _folder_of(find_spec(name))
+    return actual != wanted and actual in _added_folders
 
 
-def _home(spec: ModuleSpec | None) -> str:
-    """The folder that a top-level module is imported from."""
-    places = spec and (spec.submodule_search_locations or [spec.origin or ""])
-    return str(Path(next(iter(places))).parent) if places else ""
+def _folder_of(spec: ModuleSpec | None) -> str | None:
+    """Return the folder that a top-level module is imported from, if there is such a module."""
+    if spec is None:
+        return None
+    places = list(spec.submodule_search_locations or [spec.origin or ""])
+    return str(Path(places[0]).parent)
 
 
 def _is_edited(files: dict[Path, bytes]) -> bool:
     return any(not file.is_file() or file.read_bytes() != code for file, code in files.items())
 
 
-class _Watcher:
+def _top_level(module: str) -> str:
+    return module.partition(".")[0]
+
+
+class _ImportWatcher:
     """Sees each module that a plugin file imports, before Python loads it."""
 
     def find_spec(self, name: str, *where: Any) -> ModuleSpec | None:
-        finders = sys.meta_path[sys.meta_path.index(self) + 1 :]
-        specs = (f.find_spec(name, *where) for f in finders if hasattr(f, "find_spec"))
-        if not (spec := next(filter(None, specs), None)):
-            return None
-        file, top = Path(spec.origin or "").absolute(), name.partition(".")[0]
-        if spec.has_location and file.is_file() and not is_library(file):
-            drop_stale_bytecode(file)
-            # A package with code that was running before is not ours to load again.
-            if top in _imported or not getattr(sys.modules.get(top), "__file__", None):
-                _imported.setdefault(top, {})[file] = file.read_bytes()
-        return spec
+        """Have Python's other finders find a module, and record it if it is the user's."""
+        later_finders = sys.meta_path[sys.meta_path.index(self) + 1 :]
+        for finder in later_finders:
+            if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, *where)):
+                _record_if_users(name, spec)
+                return spec
+        return None
+
+
+def _record_if_users(name: str, spec: ModuleSpec) -> None:
+    file = Path(spec.origin or "").absolute()
+    if not spec.has_location or not file.is_file() or is_library(file):
+        return
+    drop_stale_bytecode(file)
+    package = _top_level(name)
+    # A package with code that was running before is not ours to load again.
+    was_running = getattr(sys.modules.get(package), "__file__", None)
+    if package in _user_modules or not was_running:
+        _user_modules.setdefault(package, {})[file] = file.read_bytes()

@@ -5,6 +5,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ..model.errors import InputError
@@ -45,6 +46,7 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
             notes.append(Note(line, sentence))
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Some tools write a second byte order mark, and DOS ends a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -82,6 +84,7 @@ def chunks_of(path: Path) -> Iterator[bytes]:
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """Return the encoding that the first bytes show, or None if they show none."""
     for mark, encoding in MARKS:
         if content.startswith(mark):
             return encoding
@@ -92,24 +95,32 @@ def _marked_encoding(content: bytes) -> str | None:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and not odd.count(0):
         return "utf-16-be"
-    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", content[:200]):
-        name = declared[1].decode().lower()
-        try:
-            b"a".decode(name, "replace")
-        except (LookupError, UnicodeError):
-            return None
-        # An editor that saves as UTF-8 leaves the old declaration standing.
-        if not name.startswith("utf") and content.decode("utf-8", "ignore").encode() != content:
-            return name
-    return None
+    return _declared_encoding(content)
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    """Return the encoding that an XML file declares, if the content is not UTF-8 after all."""
+    declaration = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", content[:200])
+    if declaration is None:
+        return None
+    encoding = declaration[1].decode().lower()
+    try:
+        b"a".decode(encoding, "replace")  # to see if Python knows it
+    except (LookupError, UnicodeError):
+        return None
+    if encoding.startswith("utf"):
+        return None
+    # An editor that saves as UTF-8 leaves the old declaration standing.
+    is_utf8 = content.decode("utf-8", "ignore").encode() == content
+    return None if is_utf8 else encoding
 
 
 def _decode_legacy(content: bytes, encoding: str | None, error: UnicodeError, path: Path) -> str:
-    line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    """Decode as Windows-1252 what failed with an `error`, or raise InputError if it is not that."""
     # UTF-8 with a damaged byte is not Windows-1252: reading it so would garble every accent.
-    if encoding is None and content.decode("utf-8", "ignore").isascii():
-        try:
+    has_utf8_accents = not content.decode("utf-8", "ignore").isascii()
+    if encoding is None and not has_utf8_accents:
+        with suppress(UnicodeError):
             return content.decode("cp1252")
-        except UnicodeError:
-            pass
+    line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
     raise InputError(f"{path}, line {line}: not valid {encoding or 'UTF-8'} text; save it as UTF-8")

@@ -1,38 +1,51 @@
 """Stage 5: what was joined and drawn must be a valid workload."""
 
-from ..model import Workload
+from collections.abc import Iterable
+
+from ..model import Failure, Workload
 from ..model.errors import InputError
+from ..model.values import LinkName
 from .complete import Completed
 from .scenario import as_file_names
 from .validation import check_workload
 
 
 def check(completed: Completed) -> Completed:
-    """The same value, or an InputError.
+    """Check the parts of a workload that no earlier stage could, and return it unchanged.
 
     A workload file was checked as it was read, and what is drawn alone is valid by construction.
+
+    Raises:
+        InputError: If the workload is not valid.
     """
-    workload, blueprint = completed.workload, completed.blueprint
-    scenario = blueprint.settings.scenario()
+    blueprint = completed.blueprint
     if blueprint.base is None:
         _check_drawn_links(completed)
     if blueprint.requests is not None:
-        files = [*as_file_names(scenario.requests.traffic), blueprint.name]
-        check_workload(workload, scenario.requests.file or files[0])
+        named = blueprint.settings.scenario().requests
+        files = [*as_file_names(named.file), *as_file_names(named.traffic), blueprint.name]
+        check_workload(completed.workload, files[0])
     elif blueprint.has_requests and not isinstance(blueprint.base, Workload):
-        check_workload(workload, blueprint.name)
+        check_workload(completed.workload, blueprint.name)
     return completed
 
 
 def _check_drawn_links(completed: Completed) -> None:
-    """Which links a random graph has was not known when the tables' names were looked up."""
-    blueprint, files = completed.blueprint, completed.blueprint.settings.scenario().failures
-    named = [(files.log, pair) for failure in blueprint.log or () for pair in failure.links]
-    named += [(files.groups, pair) for group in blueprint.groups.values() for pair in group.links]
-    named += [(files.rates, pair) for pair, _ in blueprint.rates.links]
-    own = blueprint.own_groups.values()
-    named += [(blueprint.settings.scenario().substrate.groups, p) for g in own for p in g.links]
-    links = {(s.source, s.target) for s in completed.workload.substrate.links} if named else set()
-    for file, pair in named:
-        if pair not in links:
-            raise InputError(f"{file}: the drawn substrate has no link {'–'.join(pair)}")
+    """Check the tables' links, which were looked up before the random graph was drawn."""
+    blueprint = completed.blueprint
+    scenario = blueprint.settings.scenario()
+    links_by_file = [
+        (scenario.failures.log, _links_of(blueprint.log or ())),
+        (scenario.failures.groups, _links_of(blueprint.groups.values())),
+        (scenario.failures.rates, [link for link, _ in blueprint.rates.links]),
+        (scenario.substrate.groups, _links_of(blueprint.own_groups.values())),
+    ]
+    drawn = {(link.source, link.target) for link in completed.workload.substrate.links}
+    for file, links in links_by_file:
+        for link in links:
+            if link not in drawn:
+                raise InputError(f"{file}: the drawn substrate has no link {'–'.join(link)}")
+
+
+def _links_of(failures: Iterable[Failure]) -> list[LinkName]:
+    return [link for failure in failures for link in failure.links]

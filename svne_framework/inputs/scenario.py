@@ -22,7 +22,7 @@ Range = tuple[Amount, Amount]
 
 
 class SubstrateScenario(Value, frozen=True):
-    """A random graph on a square, unless `topology` names a real one."""
+    """The table `substrate`: a random graph on a square, unless `topology` names a real one."""
 
     nodes: Size = 50
     link_probability: Share = 0.5
@@ -40,7 +40,7 @@ class SubstrateScenario(Value, frozen=True):
 
 
 class RequestScenario(Value, frozen=True):
-    """Poisson arrivals of connected random graphs."""
+    """The table `requests`: Poisson arrivals of connected random graphs."""
 
     count: Count = 1000
     arrival_rate: Positive = 0.04
@@ -61,7 +61,7 @@ class RequestScenario(Value, frozen=True):
 
 
 class FailureScenario(Value, frozen=True):
-    """Poisson failures, at `gamma` times the rate of arrivals."""
+    """The table `failures`: Poisson failures, at `gamma` times the rate of arrivals."""
 
     gamma: Amount = 1.0
     repair_time: Amount = 100.0
@@ -94,10 +94,12 @@ TABLES: dict[str, type[Value]] = {
     "economics": Economics,
 }
 KEYS = tuple(f"{name}.{key}" for name, table in TABLES.items() for key in table.__struct_fields__)
+# The keys that hold a range, by table.
 RANGES = {
     "substrate": ("cpu", "bandwidth"),
     "requests": ("nodes", "cpu", "bandwidth", "penalty", "max_delay"),
 }
+# The keys that describe a random substrate, and so have no effect on a real one.
 RANDOM_GRAPH = (
     "substrate.nodes",
     "substrate.link_probability",
@@ -123,6 +125,7 @@ BY_NAME = (
     "substrate.resources",
     "requests.resources",
 )
+# The keys that name files.
 FILE_KEYS = (
     "substrate.topology",
     "substrate.node_table",
@@ -143,36 +146,55 @@ class Settings:
 
     @classmethod
     def of_document(cls, document: dict[str, Any], name: str, folder: Path) -> "Settings":
-        """The settings of a parsed scenario file, whose file names are relative to `folder`."""
+        """Return the settings of a scenario file.
+
+        Args:
+            document: The parsed file.
+            name: What errors call it.
+            folder: The folder to which its file names are relative.
+
+        Raises:
+            InputError: If a key is unknown, or a value is wrong.
+        """
         check_version(document, "svne-scenario", name)
         _checked(document, name)
-        given = {
-            f"{t}.{key}": value for t, table in document.items() for key, value in table.items()
-        }
+        given = {}
+        for table, values in document.items():
+            for key, value in values.items():
+                given[f"{table}.{key}"] = value
         return cls(relative_to(folder, given))
 
     def updated(self, values: Mapping[str, Any], name: str = "") -> "Settings":
-        """These settings with more on top, checked."""
+        """Return these settings with further `values` on top.
+
+        Raises:
+            InputError: If a key is unknown, or a value is wrong. It names `name`, if that is given.
+        """
         given = dict(self.given)
         for key, value in values.items():
-            if table := next((t for t in BY_NAME if key.startswith(f"{t}.")), None):
-                given[table] = {**given.get(table, {}), key.removeprefix(f"{table}."): value}
+            for table in BY_NAME:
+                if key.startswith(f"{table}."):
+                    entry = key.removeprefix(f"{table}.")
+                    given[table] = {**given.get(table, {}), entry: value}
+                    break
             else:
                 given[key] = _with_paths_as_text(value)
         _checked(_nested(given), name)
         return Settings(given)
 
     def scenario(self, fitted: Mapping[str, Any] | None = None) -> Scenario:
-        """The paper's scenario, under `fitted` values, under the user's."""
-        return _checked(_nested({**(fitted or {}), **self.given}), "")
+        """Return the scenario: the user's values, else the `fitted` ones, else the paper's."""
+        values = dict(fitted or {})
+        values.update(self.given)
+        return _checked(_nested(values), "")
 
     def under(self, table: str) -> list[str]:
-        """The keys set in one table."""
+        """Return the keys that are set in one table, such as `requests`."""
         return [key for key in self.given if key.startswith(f"{table}.")]
 
 
 def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings in which the name of a file in `folder` has become its path."""
+    """Return the settings in `values`, with a path for each name of a file in `folder`."""
 
     def located(value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -186,7 +208,9 @@ def relative_to(folder: Path, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def as_file_names(value: str | Sequence[str] | None) -> list[str]:
     """Return the files that a key names: none, one or several."""
-    names = [value] if isinstance(value, str) else value or ()
+    if value is None:
+        return []
+    names = [value] if isinstance(value, str) else value
     return [name for name in names if name]
 
 
@@ -197,44 +221,58 @@ def _with_paths_as_text(value: Any) -> Any:
 
 
 def split_settings(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Scenario keys apart from strategies' options."""
+    """Split the settings in `values` into the scenario's keys and the strategies' options."""
     scenario = {key: value for key, value in values.items() if key.partition(".")[0] in TABLES}
-    return scenario, {key: value for key, value in values.items() if key not in scenario}
+    options = {key: value for key, value in values.items() if key not in scenario}
+    return scenario, options
 
 
 def _nested(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Turn keys such as `requests.count` into the tables of a scenario file."""
     document: dict[str, dict[str, Any]] = {}
     for dotted, value in values.items():
         table, _, key = dotted.partition(".")
-        document.setdefault(table, {})[key] = value.tolist() if hasattr(value, "tolist") else value
+        is_from_numpy = hasattr(value, "tolist")
+        document.setdefault(table, {})[key] = value.tolist() if is_from_numpy else value
     return document
 
 
 def _checked(document: dict[str, Any], name: str) -> Scenario:
-    # Not left to a union of number and pair: msgspec 0.23 crashes on one that has bounds.
+    """Build the scenario of a document. Errors begin with the file's `name`, if it has one."""
+    scenario = convert(_with_both_bounds(document), Scenario, name)
+    prefix = f"{name}: " if name else ""
     for table, keys in RANGES.items():
-        if isinstance(values := document.get(table), dict):
-            pairs: dict[str, Any] = {
-                key: [values[key]] * 2 for key in keys if isinstance(values.get(key), int | float)
-            }
-            if isinstance(named := values.get("resources"), dict):
-                pairs["resources"] = {
-                    k: [v] * 2 if isinstance(v, int | float) else v for k, v in named.items()
-                }
-            document = document | {table: values | pairs}
-    scenario = convert(document, Scenario, name)
-    for table, keys in RANGES.items():
-        own = getattr(scenario, table)
-        ranges = {key: getattr(own, key) for key in keys}
-        for key, value in (
-            ranges | {f"resources.{k}": v for k, v in own.resources.items()}
-        ).items():
-            place = f"{name}: {table}.{key}".removeprefix(": ")
+        values = getattr(scenario, table)
+        ranges = {key: getattr(values, key) for key in keys}
+        ranges |= {f"resources.{kind}": bounds for kind, bounds in values.resources.items()}
+        for key, bounds in ranges.items():
+            place = f"{prefix}{table}.{key}"
             if key == "resources.cpu":
                 raise InputError(f"{place}: cpu has a key of its own, {table}.cpu")
-            if value and value[0] > value[1]:
-                raise InputError(f"{place}: write the lower bound first, not {list(value)}")
+            if bounds and bounds[0] > bounds[1]:
+                raise InputError(f"{place}: write the lower bound first, not {list(bounds)}")
     if scenario.failures.node_share + scenario.failures.group_share > 1 + 1e-9:
-        cause = "failures: node_share and group_share add up to more than 1"
-        raise InputError(f"{name}: {cause}".removeprefix(": "))
+        raise InputError(f"{prefix}failures: node_share and group_share add up to more than 1")
     return scenario
+
+
+def _with_both_bounds(document: dict[str, Any]) -> dict[str, Any]:
+    """Return a copy in which each range that is written as one number has become a pair."""
+    # This is not left to a union of number and pair: msgspec 0.23 crashes on one that has bounds.
+    document = dict(document)
+    for table, keys in RANGES.items():
+        if not isinstance(document.get(table), dict):
+            continue
+        values = dict(document[table])
+        for key in keys:
+            if key in values:
+                values[key] = _as_pair(values[key])
+        resources = values.get("resources")
+        if isinstance(resources, dict):
+            values["resources"] = {kind: _as_pair(bounds) for kind, bounds in resources.items()}
+        document[table] = values
+    return document
+
+
+def _as_pair(bounds: object) -> object:
+    return [bounds, bounds] if isinstance(bounds, int | float) else bounds

@@ -9,20 +9,24 @@ from ..model.values import LinkName
 
 
 def check_workload(workload: Workload, name: str) -> None:
-    """Raise InputError at the first fault. `name` is the file's."""
+    """Check that a `workload` has unique ids, that its references resolve, and its size.
+
+    Raises:
+        InputError: At the first fault. The message begins with the file's `name`.
+    """
     requests = workload.requests
     within_limit(len(requests), "requests", name)
     within_limit(len(workload.failures), "failures", name)
-    within_limit(
-        sum([len(r.nodes) + len(r.links) for r in requests]), "virtual nodes and links", name
-    )
+    elements = sum(len(request.nodes) + len(request.links) for request in requests)
+    within_limit(elements, "virtual nodes and links", name)
     nodes, links = _check_substrate(workload.substrate, f"{name}: substrate")
     _unique([request.id for request in requests], f"{name}: requests")
     classes = workload.economics.service_classes
     for position, request in enumerate(requests):
         place = f"{name}: requests[{position}]"
         _check_request(request, nodes, place)
-        if classes and (label := request.service_class) is not None and label not in classes:
+        label = request.service_class
+        if classes and label is not None and label not in classes:
             raise InputError(f"{place}: unknown service class {label!r}{suggest(label, classes)}")
     for position, failure in enumerate(workload.failures):
         _check_failure(failure, nodes, links, f"{name}: failures[{position}]")
@@ -34,55 +38,69 @@ def check_workload(workload: Workload, name: str) -> None:
         raise InputError(f"{name}: economics.resource_prices: the price of cpu is cpu_price")
 
 
-def _unique(ids: Sequence[str], place: str) -> dict[str, int]:
-    first: dict[str, int] = {}
+def _unique(ids: Sequence[str], place: str) -> Collection[str]:
+    """Return the ids, ready for quick look-ups, or raise InputError if one is used twice."""
+    first_position: dict[str, int] = {}
     for position, name in enumerate(ids):
-        if first.setdefault(name, position) != position:
+        if first_position.setdefault(name, position) != position:
             raise InputError(f"{place}[{position}]: the id {name!r} is used twice")
-    return first
+    return first_position
 
 
 def no_node(name: str, nodes: Collection[str], place: str) -> InputError:
-    """The error for a reference to a node that is not there."""
+    """Return the error for a `name` at a `place` that is none of the `nodes`."""
     return InputError(f"{place}: there is no node {name!r}{suggest(name, nodes)}")
 
 
 def _check_substrate(
     substrate: Substrate, place: str
-) -> tuple[dict[str, int], Collection[LinkName]]:
+) -> tuple[Collection[str], Collection[LinkName]]:
+    """Check a substrate, and return its nodes' ids and every name of its links."""
     within_limit(len(substrate.nodes), "substrate nodes", place)
     within_limit(len(substrate.links), "substrate links", place)
     if not substrate.nodes:
         raise InputError(f"{place}: it has no nodes")
     nodes = _unique([node.id for node in substrate.nodes], f"{place}.nodes")
     for position, node in enumerate(substrate.nodes):
-        if substrate.coordinates == "geographic" and node.location and abs(node.location[1]) > 90:
-            raise InputError(
-                f"{place}.nodes[{position}]: latitude {node.location[1]:g} is beyond 90; "
-                "write [longitude, latitude]"
-            )
-        _check_resources(node.resources, f"{place}.nodes[{position}]")
-    links: dict[LinkName, SubstrateLink] = {}
-    for position, link in enumerate(substrate.links):
-        u, v, here = link.source, link.target, f"{place}.links[{position}]"
-        if u not in nodes or v not in nodes:
-            raise no_node(v if u in nodes else u, nodes, here)
-        if u == v:
-            raise InputError(f"{here}: the link {u}–{v} joins a node to itself")
-        if (twin := links.get((u, v))) and None in (twin.id, link.id):
-            cause = "is listed twice; parallel circuits each need an id"
-            raise InputError(f"{here}: the link {u}–{v} {cause}")
-        if link.id is not None:
-            if link.id in links or not link.id:
-                raise InputError(f"{here}: the id {link.id!r} is empty, or used twice")
-            links[link.id] = link
-        links[u, v] = links[v, u] = link
+        here = f"{place}.nodes[{position}]"
+        if substrate.coordinates == "geographic" and node.location:
+            _, latitude = node.location
+            if abs(latitude) > 90:
+                advice = "write [longitude, latitude]"
+                raise InputError(f"{here}: latitude {latitude:g} is beyond 90; {advice}")
+        _check_resources(node.resources, here)
+    links = _check_links(substrate.links, nodes, place)
     for name, members in substrate.groups.items():
         _check_failure(Failure(0, 0, members), nodes, links, f"{place}.groups[{name!r}]")
     for name, details in substrate.group_details.items():
         here = f"{place}.group_details[{name!r}]"
         _check_failure(Failure(0, 0, (), details.nodes), nodes, links, here)
-    return nodes, links.keys()
+    return nodes, links
+
+
+def _check_links(
+    links: Sequence[SubstrateLink], nodes: Collection[str], place: str
+) -> Collection[LinkName]:
+    """Check a substrate's links, and return their ids and their ends in both orders."""
+    by_name: dict[LinkName, SubstrateLink] = {}
+    for position, link in enumerate(links):
+        here = f"{place}.links[{position}]"
+        for end in (link.source, link.target):
+            if end not in nodes:
+                raise no_node(end, nodes, here)
+        if link.source == link.target:
+            raise InputError(f"{here}: the link {link.source}–{link.target} joins a node to itself")
+        parallel = by_name.get((link.source, link.target))
+        if parallel is not None and (parallel.id is None or link.id is None):
+            cause = "is listed twice; parallel circuits each need an id"
+            raise InputError(f"{here}: the link {link.source}–{link.target} {cause}")
+        if link.id is not None:
+            if link.id in by_name or not link.id:
+                raise InputError(f"{here}: the id {link.id!r} is empty, or used twice")
+            by_name[link.id] = link
+        by_name[link.source, link.target] = link
+        by_name[link.target, link.source] = link
+    return by_name
 
 
 def _check_resources(resources: Collection[str], place: str) -> None:
@@ -104,12 +122,14 @@ def _check_request(request: Request, hosts: Collection[str], place: str) -> None
             if name not in hosts:
                 raise no_node(name, hosts, f"{place}.nodes[{position}].candidates")
     for link in request.links:
-        u, v = link.source, link.target
-        if u == v or u not in nodes or v not in nodes:
-            here = f"{place}.links[{request.links.index(link)}]"
-            if u == v:
-                raise InputError(f"{here}: it joins node {u!r} to itself")
-            raise no_node(v if u in nodes else u, nodes, here)
+        if link.source != link.target and link.source in nodes and link.target in nodes:
+            continue
+        # The place is worked out only for a fault, as a workload may have a million links.
+        here = f"{place}.links[{request.links.index(link)}]"
+        if link.source == link.target:
+            raise InputError(f"{here}: it joins node {link.source!r} to itself")
+        unknown = link.target if link.source in nodes else link.source
+        raise no_node(unknown, nodes, here)
 
 
 def _check_failure(
@@ -119,8 +139,10 @@ def _check_failure(
         if name not in nodes:
             raise no_node(name, nodes, place)
     for link in failure.links:
-        if link not in links and isinstance(link, str):
+        if link in links:
+            continue
+        if isinstance(link, str):
             ids = [name for name in links if isinstance(name, str)]
             raise InputError(f"{place}: no link has the id {link!r}{suggest(link, ids)}")
-        if link not in links:
-            raise InputError(f"{place}: there is no link between {link[0]!r} and {link[1]!r}")
+        source, target = link
+        raise InputError(f"{place}: there is no link between {source!r} and {target!r}")

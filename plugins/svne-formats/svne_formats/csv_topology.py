@@ -26,20 +26,28 @@ class CsvTables(Reader):
             return _links_in(source) is not None
         if source.path.suffix.lower() == ".json":
             return False
-        named_so = bool(source.head) and source.path.suffix.lower() in (".csv", ".tsv")
-        return named_so or bool(source.sheets) or has_link_header(source)
+        if source.head and source.path.suffix.lower() in (".csv", ".tsv"):
+            return True
+        return bool(source.sheets) or has_link_header(source)
 
     def read(self, source: Source) -> Dataset:
-        file = (source.path.is_dir() and _links_in(source)) or source
-        return Dataset(topology_of_tables(file, source.companion or _nodes_beside(file)))
+        links = source
+        if source.path.is_dir():
+            links = _links_in(source) or source
+        sites = source.companion or _nodes_beside(links)
+        return Dataset(topology_of_tables(links, sites))
 
 
 def _links_in(folder: Source) -> Source | None:
-    paths = [path for path in sorted(folder.path.iterdir()) if path.name.lower() in LINK_FILES]
-    return folder.part(paths[0]) if paths else None
+    """Return a folder's table of links, if it has one."""
+    for path in sorted(folder.path.iterdir()):
+        if path.name.lower() in LINK_FILES:
+            return folder.part(path)
+    return None
 
 
 def _nodes_beside(links: Source) -> Source | None:
+    """Return the table of sites that is named like that of the links, as nodes.csv by links.csv."""
     name = re.sub("links|edges", "nodes", links.path.name)
     if name == links.path.name or not links.path.with_name(name).is_file():
         return None

@@ -34,7 +34,7 @@ def number(source: Source, line: int, word: str, what: str, lowest: float = 0.0)
 
 
 def location(source: Source, line: int, x: str | None, y: str | None) -> Point | None:
-    """Return two words of a line as coordinates, or None if one is missing."""
+    """Return the words `x` and `y` on a `line` of a `source` as a point; None if one is missing."""
     if not (x and y):
         return None
     return number(source, line, x, "x", -LARGEST), number(source, line, y, "y", -LARGEST)

@@ -32,8 +32,10 @@ class GraphMl(Reader):
         directions = _directions(root, default)
         links = []
         for edge in root.all("edge"):
-            own = {key: text for key, text in edge.attributes.items() if key not in EDGE_STRUCTURE}
-            attributes = own | keys.data(edge) | {"directed": directions.get(edge)}
+            inline = {
+                key: text for key, text in edge.attributes.items() if key not in EDGE_STRUCTURE
+            }
+            attributes = inline | keys.data(edge) | {"directed": directions.get(edge)}
             start = edge.required(source, "source")
             end = edge.required(source, "target")
             links.append((start, end, attributes, f"line {edge.line}"))
@@ -76,8 +78,8 @@ class _Keys:
             text = entry.text()
             if text and text not in texts:
                 texts.append(text)
-        own = {name: texts[0] if len(texts) == 1 else texts for name, texts in values.items()}
-        return self._defaults.get(element.tag, {}) | own
+        given = {name: texts[0] if len(texts) == 1 else texts for name, texts in values.items()}
+        return self._defaults.get(element.tag, {}) | given
 
 
 def _directions(root: Element, default: str | None) -> dict[Element, bool]:

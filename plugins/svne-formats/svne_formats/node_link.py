@@ -93,7 +93,7 @@ def _graph_attributes(document: Row) -> Row:
     attributes: Row = {}
     for key, value in document.items():
         if key in ("graph", "data") and isinstance(value, dict):
-            attributes |= {name: own for name, own in value.items() if name not in document}
+            attributes |= {name: item for name, item in value.items() if name not in document}
         elif key not in ("nodes", *LINK_LISTS):
             attributes[key] = value
     return attributes
@@ -146,7 +146,7 @@ def _identify(
     """Return the ids of the nodes, and those of each link's ends."""
     key = next((key for key in NODE_KEYS if any(key in node for node in nodes)), "id")
     own_ids = [node.get(key) for node in nodes]
-    ids = [_as_text(own) for own in own_ids]
+    ids = [_as_text(node) for node in own_ids]
     if not _go_by_position(ends, own_ids, key):
         if None in own_ids:
             raise source.error(None, f"nodes[{own_ids.index(None)}]: the key {key!r} is missing")
@@ -166,8 +166,8 @@ def _go_by_position(ends: list[list[Any]], own_ids: list[Any], key: str) -> bool
         return False
     # Where the nodes have numbers, an end that is none of them is a mistake and no position.
     if key in ("id", "key"):
-        return not any(_as_text(own).isdigit() for own in own_ids)
-    return not any(isinstance(own, int) for own in own_ids)
+        return not any(_as_text(node).isdigit() for node in own_ids)
+    return not any(isinstance(node, int) for node in own_ids)
 
 
 def _as_text(node: Any) -> str:

@@ -68,7 +68,8 @@ def _topology(source: Source, nodes: list[Row], interfaces: list[Row]) -> Topolo
     listed = {cells["name"] for _, cells in nodes}
     links = []
     for line, cells in interfaces:
-        start, end = cells[ENDS[0]], cells[ENDS[1]]
+        start = cells[ENDS[0]]
+        end = cells[ENDS[1]]
         # Only a node with a place or without links needs a row of its own.
         for node in (start, end):
             if node not in listed:

@@ -10,7 +10,7 @@ Concern = Literal["risk", "capacity", "delay bound"]
 
 
 def note_unused(source: Source, what: str, count: int) -> None:
-    """Note that the file has `count` of something that cannot bear on a verdict, if it has any."""
+    """Note that a `source` has a `count` of `what` cannot bear on a verdict, unless that is 0."""
     if count:
         sentence = f"The file's {what} ({count:,}) are not used."
         source.notes.append(Note(f"{what} not used: {count:,}", sentence))
@@ -36,13 +36,20 @@ def note_unread(
 
 
 def note_doubt(source: Source, part: Part, name: str, concern: Concern) -> None:
-    """Note that an unread part is known to bear on a verdict, unless the user dismissed it."""
+    """Note that an unread part is known to bear on a verdict, unless the user dismissed it.
+
+    Args:
+        source: The file.
+        part: What kind of part it is, such as `attribute`.
+        name: Its name, by which the user can dismiss it.
+        concern: What it holds, such as `risk`.
+    """
     if not is_chosen(source, "ignore", name):
         source.notes.append(Unread(part, name, source.label, concern, can_be_read=False))
 
 
 def is_chosen(source: Source, role: str, name: str) -> bool:
-    """Tell whether `--column ROLE=NAME` was given, and mark that choice as used."""
+    """Tell whether `--column` gave this `role` to this `name`, and mark that choice as used."""
     for choice in source.columns.chosen.get(role, ()):
         if choice.strip().casefold() == name.strip().casefold():
             source.columns.used.add((role, choice))

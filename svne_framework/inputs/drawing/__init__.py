@@ -1,1 +1,1 @@
-"""All that is drawn by seed. Only the stage `complete` uses it."""
+"""Draws by seed what no file gives. Only the stage `complete` uses this package."""

@@ -17,9 +17,22 @@ from .streams import Stream
 
 
 class Risks:
-    """All that may fail: each link, then each node, then each group.
+    """All that may fail, in one order: each link, then each node, then each risk group.
 
-    Failures come at `rate`, and fall on each in proportion to its weight.
+    Args:
+        scenario: How failures are spread, and how long repairs take.
+        substrate: The network. An `mtbf` or `mttr` of its own goes before the scenario's.
+        arrival_rate: The rate of the requests, which the scenario's `gamma` multiplies.
+        seed: The seed of the links' differences, and of the ducts.
+
+    Attributes:
+        rate: The rate of all failures together.
+        weights: Each risk fails in proportion to its weight.
+        repair_times: Each risk's mean time to repair.
+        has_own_rates: Whether the substrate gives some risk an `mtbf`.
+
+    Raises:
+        InputError: If links are to fail by their length, and none has one.
     """
 
     def __init__(
@@ -29,109 +42,149 @@ class Risks:
         arrival_rate: float,
         seed: int,
     ) -> None:
-        self.scenario, self._substrate, self._seed = scenario, substrate, seed
-        links, nodes = substrate.links, substrate.nodes
-        pairs = Counter(frozenset((link.source, link.target)) for link in links)
-        # A circuit fails alone, so one that is parallel to another goes by its id.
-        self._links: list[LinkName] = [
-            s.id if s.id and pairs[frozenset((s.source, s.target))] > 1 else (s.source, s.target)
-            for s in links
-        ]
+        self.scenario = scenario
+        self._substrate = substrate
+        self._seed = seed
+        self._links = _link_names(substrate.links)
         details = {name: GroupDetails() for name in substrate.groups} | substrate.group_details
-        self._groups = [
-            (substrate.groups.get(name, ()), own.nodes) for name, own in details.items()
+        self._groups = [(substrate.groups.get(name, ()), details[name].nodes) for name in details]
+
+        stream = Stream(seed, "failure rates")
+        # The weights add up to this. They are then whole numbers in the paper's scenario, so that
+        # picking a link is exact.
+        total_weight = len(self._links) or 1
+        self.weights = self._scenario_weights(total_weight, stream)
+        self.repair_times = [scenario.repair_time * self._deviation(stream) for _ in self._links]
+        self.repair_times += [scenario.repair_time] * (len(self.weights) - len(self._links))
+        rate = scenario.gamma * arrival_rate
+        if not rate:
+            # Only what has a rate of its own fails, and any scale will do for that.
+            self.weights = [0.0] * len(self.weights)
+            rate = 1.0
+
+        self.has_own_rates = False
+        parts: list[SubstrateLink | SubstrateNode | GroupDetails] = [
+            *substrate.links,
+            *substrate.nodes,
+            *details.values(),
         ]
-        stream, spread = Stream(seed, "failure rates"), scenario.spread
+        for risk, part in enumerate(parts):
+            if part.mttr is not None:
+                self.repair_times[risk] = part.mttr
+            if part.mtbf:
+                self.weights[risk] = total_weight / rate / part.mtbf
+                self.has_own_rates = True
+        self.rate = rate * (sum(self.weights) / total_weight)
+
+    def _scenario_weights(self, total_weight: int, stream: Stream) -> list[float]:
+        """Share the weight out among links, nodes and groups, as the scenario says."""
+        scenario = self.scenario
+        links = self._substrate.links
         proneness = [link.delay if scenario.by_length else 1.0 for link in links]
         if links and not any(proneness):
             raise InputError("failures.by_length needs links with delays, or with coordinates")
-        proneness = [share * spread ** stream.uniform((-1, 1)) for share in proneness]
-        self.repair_times = [
-            scenario.repair_time * spread ** stream.uniform((-1, 1)) for _ in links
-        ]
+        proneness = [of_link * self._deviation(stream) for of_link in proneness]
+        link_share = max(0.0, 1 - scenario.node_share - scenario.group_share)
+        scale = link_share * total_weight / (sum(proneness) or 1.0)
+        weights = [scale * of_link for of_link in proneness]
 
-        # Whole numbers in the paper's scenario, so that picking a link is exact.
-        size, rate = len(links) or 1, scenario.gamma * arrival_rate
-        link_share = max(0.0, 1 - scenario.node_share - scenario.group_share) if rate else 0.0
-        scale = link_share * size / (sum(proneness) or 1.0)
-        self.weights = [scale * share for share in proneness]
-        for share, count in (
-            (scenario.node_share, len(nodes)),
-            (scenario.group_share, len(self._groups) or len(links)),
-        ):
-            self.weights += [(share if rate else 0.0) * size / (count or 1)] * count
-        rate = rate or 1.0
-        self.repair_times += [scenario.repair_time] * (len(self.weights) - len(links))
-        self.has_own_rates = False
-        parts: list[SubstrateLink | SubstrateNode | GroupDetails] = [
-            *links,
-            *nodes,
-            *details.values(),
-        ]
-        for index, part in enumerate(parts):
-            if part.mttr is not None:
-                self.repair_times[index] = part.mttr
-            if part.mtbf:
-                self.weights[index] = size / rate / part.mtbf
-                self.has_own_rates = True
-        self.rate = rate * (sum(self.weights) / size)
+        nodes = len(self._substrate.nodes)
+        groups = len(self._groups) or len(links)  # without groups, each link has a duct
+        for share, count in ((scenario.node_share, nodes), (scenario.group_share, groups)):
+            if count:
+                weights += [share * total_weight / count] * count
+        return weights
+
+    def _deviation(self, stream: Stream) -> float:
+        """Draw the factor by which one link differs from the others, from 1/spread to spread."""
+        return float(self.scenario.spread ** stream.uniform((-1, 1)))
 
     def failure(self, index: int, time: float, stream: Stream) -> Failure:
-        """The failure of one of them, with a drawn time to repair."""
-        duration, nodes = stream.exponential(self.repair_times[index]), self._substrate.nodes
+        """Return the failure of the risk at an `index`, with a repair time from the `stream`."""
+        duration = stream.exponential(self.repair_times[index])
         if index < len(self._links):
             return Failure(time, duration, (self._links[index],))
-        if (index := index - len(self._links)) < len(nodes):
-            return Failure(time, duration, (), (nodes[index].id,))
+        nodes = self._substrate.nodes
+        node = index - len(self._links)
+        if node < len(nodes):
+            return Failure(time, duration, (), (nodes[node].id,))
+        group = node - len(nodes)
         if self._groups:
-            return Failure(time, duration, *self._groups[index - len(nodes)])
-        return Failure(
-            time, duration, tuple(self._links[s] for s in self._duct(index - len(nodes)))
-        )
+            group_links, group_nodes = self._groups[group]
+            return Failure(time, duration, group_links, group_nodes)
+        return Failure(time, duration, self._duct(group))
 
     def ducts(self) -> dict[str, tuple[LinkName, ...]]:
-        """The groups that fail where the substrate has none: one for each link."""
-        grown = map(self._duct, range(len(self._links)))
-        return {f"duct {n}": tuple(self._links[s] for s in own) for n, own in enumerate(grown)}
+        """Return the groups that fail where the substrate has none: one for each link."""
+        return {f"duct {link}": self._duct(link) for link in range(len(self._links))}
 
-    def _duct(self, first: int) -> list[int]:
-        """The group that grows from a link over links that touch it; the same throughout a run."""
-        network, stream, group = self._network, Stream(self._seed, f"group {first}"), [first]
-        touching: dict[int, None] = {}
+    def _duct(self, first_link: int) -> tuple[LinkName, ...]:
+        """Grow a group from a link over links that touch it. It is the same throughout a run."""
+        network = self._network
+        stream = Stream(self._seed, f"group {first_link}")
+        group = [first_link]
+        touching: dict[int, None] = {}  # a set that keeps its order
         while len(group) < self.scenario.group_size:
-            for node in network.spans[group[-1]].tolist():
-                others = [other for other in network.neighbours[node] if other < network.sites]
-                touching |= {
-                    link: None for other in others for link in network.between(node, other)
-                }
-            if not (open_links := [link for link in touching if link not in group]):
+            for site in network.spans[group[-1]].tolist():
+                for neighbour in network.neighbours[site]:
+                    if neighbour < network.sites:
+                        touching |= dict.fromkeys(network.between(site, neighbour))
+            outside = [link for link in touching if link not in group]
+            if not outside:
                 break
-            group.append(stream.pick(open_links))
-        return group
+            group.append(stream.pick(outside))
+        return tuple(self._links[link] for link in group)
 
     @cached_property
     def _network(self) -> Network:
         return Network(self._substrate)
 
 
+def _link_names(links: Sequence[SubstrateLink]) -> list[LinkName]:
+    """Name each link by its ends; or by its id if it has a parallel one, as it fails alone."""
+    circuits_between = Counter(frozenset((link.source, link.target)) for link in links)
+    names: list[LinkName] = []
+    for link in links:
+        ends = (link.source, link.target)
+        if link.id and circuits_between[frozenset(ends)] > 1:
+            names.append(link.id)
+        else:
+            names.append(ends)
+    return names
+
+
 def failure_horizon(requests: Sequence[Request]) -> float:
-    """The last arrival; or, if all arrive at 0, the last departure."""
-    last = max((request.arrival for request in requests), default=0.0)
-    return last or max((request.lifetime for request in requests), default=0.0)
+    """Return the time of the last arrival; or, if all arrive at 0, of the last departure."""
+    last_arrival = max((request.arrival for request in requests), default=0.0)
+    return last_arrival or max((request.lifetime for request in requests), default=0.0)
 
 
 def draw_failures(
     risks: Risks, requests: Sequence[Request], seed: int, name: str
 ) -> tuple[Failure, ...]:
-    """Poisson failures until the horizon, each with its time to repair."""
+    """Draw failures as a Poisson process, each with its time to repair.
+
+    Args:
+        risks: What may fail, and how often.
+        requests: Failures are drawn until their `failure_horizon`.
+        seed: The seed of the draws.
+        name: What errors call the input.
+
+    Raises:
+        InputError: If there would be more failures than the limit.
+    """
     horizon = failure_horizon(requests)
     within_limit(risks.rate * horizon, "failures", f"{name}: failures")
     if not risks.rate:
         return ()
-    stream, failures, steps = Stream(seed, "failures"), [], list(accumulate(risks.weights))
+    stream = Stream(seed, "failures")
+    cumulative_weights = list(accumulate(risks.weights))
+    failures = []
     now = stream.exponential(1 / risks.rate)
     while now < horizon:
-        failures.append(risks.failure(bisect(steps, stream.unit() * steps[-1]), now, stream))
-        wait = 0.0 if risks.scenario.overlap else failures[-1].duration
+        risk = bisect(cumulative_weights, stream.unit() * cumulative_weights[-1])
+        failure = risks.failure(risk, now, stream)
+        failures.append(failure)
+        wait = 0.0 if risks.scenario.overlap else failure.duration
         now += wait + stream.exponential(1 / risks.rate)
     return tuple(failures)
