@@ -101,7 +101,7 @@ def test_a_sheet_for_each_matrix(header):
 
 def test_a_hidden_sheet_is_no_matrix_beside_visible_ones(monkeypatch):
     sheets = [Sheet(name, ROWS + "A,B,1", name == "Old") for name in ("Old", "Mon", "Tue")]
-    monkeypatch.setattr("svne_framework.readers.source.read_sheets", lambda path: sheets)
+    monkeypatch.setattr("svne_framework.files.workbook_reader.read_sheets", lambda path: sheets)
     workbook(Path("t.ods"))
     assert list(series_of("t.ods")) == ["Mon", "Tue"]
 

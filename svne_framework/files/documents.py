@@ -14,7 +14,12 @@ T = TypeVar("T")
 
 
 def parse_json(text: str, name: str) -> Any:
-    """Parse JSON, refusing a repeated key, which would otherwise hide one of its values."""
+    """Parse the `text` of the file `name` as JSON.
+
+    Raises:
+        InputError: If it is no JSON, is nested too deeply, or repeats a key, which would hide one
+            of that key's values.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table = dict(pairs)
@@ -35,11 +40,16 @@ def parse_json(text: str, name: str) -> Any:
         raise InputError(f"{name}: not valid JSON: {error}") from None
     except RecursionError:
         within_limit(float("inf"), "levels of nesting", name)
-    return _shallow(document, name)
+    _check_depth(document, name)
+    return document
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
-    """Parse TOML."""
+    """Parse the `text` of the file `name` as TOML.
+
+    Raises:
+        InputError: If it is no TOML, or is nested too deeply.
+    """
     import tomllib
 
     try:
@@ -49,65 +59,95 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{name}: not valid TOML: {cause}") from None
     except RecursionError:
         within_limit(float("inf"), "levels of nesting", name)
-    return _shallow(document, name)
-
-
-def _shallow(document: T, name: str) -> T:
-    level: list[Any] = [document]
-    for _ in range(LIMITS["levels of nesting"]):
-        level = [
-            child
-            for parent in level
-            if isinstance(parent, dict | list)
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-            if isinstance(child, dict | list)
-        ]
-    if level:
-        within_limit(float("inf"), "levels of nesting", name)
+    _check_depth(document, name)
     return document
 
 
+def _check_depth(document: object, name: str) -> None:
+    level: list[Any] = [document] if isinstance(document, dict | list) else []
+    for _ in range(LIMITS["levels of nesting"]):
+        deeper = []
+        for parent in level:
+            children = parent.values() if isinstance(parent, dict) else parent
+            deeper += [child for child in children if isinstance(child, dict | list)]
+        level = deeper
+    if level:
+        within_limit(float("inf"), "levels of nesting", name)
+
+
 def check_version(document: dict[str, Any], kind: str, name: str) -> None:
-    """Take `format` and `version` out of a hand-written file, where both are optional."""
-    if (stated := document.pop("format", kind)) != kind:
+    """Take `format` and `version` out of a hand-written file, where both are optional.
+
+    Args:
+        document: The parsed file.
+        kind: The format that it must have, such as `svne-scenario`.
+        name: What errors call the file.
+
+    Raises:
+        InputError: If it states another format, or another version than 1.
+    """
+    stated = document.pop("format", kind)
+    if stated != kind:
         raise InputError(f"{name}: format: expected {kind!r}, got {stated!r}")
-    if (version := document.pop("version", 1)) != 1 or version is True:
+    version = document.pop("version", 1)
+    if version != 1 or version is True:
         raise InputError(f"{name}: version: this release reads version 1, not {version!r}")
 
 
 def convert(document: object, kind: type[T], name: str) -> T:
-    """Check a parsed document against a type, and build it."""
+    """Check a parsed document against a type, and build it.
+
+    Args:
+        document: The parsed file.
+        kind: The type to build.
+        name: What errors call the file; empty if the values come from no file.
+
+    Raises:
+        InputError: If it does not fit. The message names the key, and what was expected there.
+    """
     try:
         return msgspec.convert(document, kind)
     except msgspec.ValidationError as error:
-        cause, _, path = str(error).partition(" - at `$")
+        # msgspec gives the place and the cause only as text.
+        complaint, _, path = str(error).partition(" - at `$")
     path = path.rstrip("`")
-    value, schema = _follow(document, kind, path)
-    if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.S):
+    value, schema = _value_and_schema_at(path, document, kind)
+    parts = [name, path.lstrip("."), _plain_cause(complaint, value, schema)]
+    raise InputError(": ".join(part for part in parts if part))
+
+
+def _plain_cause(complaint: str, value: Any, schema: Any) -> str:
+    """Put msgspec's complaint about a value into a user's words."""
+    if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", complaint, re.DOTALL):
         keys = [field.encode_name for field in getattr(schema, "fields", ())]
-        cause = f"unknown key {unknown[1]!r}{suggest(unknown[1], keys)}"
-    elif missing := re.fullmatch(r"Object missing required field `(.*)`", cause):
-        cause = f"the key {missing[1]!r} is missing"
-    else:
-        cause = cause[0].lower() + cause[1:].replace("`", "").replace("float", "a number")
-        if isinstance(value, str | int | float) and not cause.startswith("invalid enum"):
-            cause = f"{cause.partition(', got')[0]}, got {str(value)[:40]!r}"
-            cause = cause if isinstance(value, str) else cause.replace("'", "")
-        if choices := getattr(schema, "values", None):
-            cause += suggest(str(value), map(str, choices))
-    raise InputError(": ".join(filter(None, (name, path.lstrip("."), cause))))
+        return f"unknown key {unknown[1]!r}{suggest(unknown[1], keys)}"
+    if missing := re.fullmatch(r"Object missing required field `(.*)`", complaint):
+        return f"the key {missing[1]!r} is missing"
+
+    cause = complaint[0].lower() + complaint[1:].replace("`", "").replace("float", "a number")
+    shows_the_value = cause.startswith("invalid enum")
+    if isinstance(value, str | int | float) and not shows_the_value:
+        expected, _, _ = cause.partition(", got")
+        cause = f"{expected}, got {str(value)[:40]!r}"
+        if not isinstance(value, str):
+            cause = cause.replace("'", "")
+    if choices := getattr(schema, "values", None):
+        cause += suggest(str(value), map(str, choices))
+    return cause
 
 
-def _follow(value: Any, kind: type, path: str) -> tuple[Any, Any]:
-    """The value and the schema at a path such as `.requests[3].nodes`."""
+def _value_and_schema_at(path: str, document: Any, kind: type) -> tuple[Any, Any]:
+    """Follow a path such as `.requests[3].nodes` through a document and through its type."""
+    value = document
     schema: Any = msgspec.inspect.type_info(kind)
     for key, position in re.findall(r"\.(\w+)|\[(\d+|\.\.\.)\]", path):
         if position == "...":
-            return None, None
-        value = value[key] if key else value[int(position)]
+            return None, None  # msgspec does not say which entry of a mapping it means
         if key:
+            value = value[key]
             fields = getattr(schema, "fields", ())
             schema = next((field.type for field in fields if field.encode_name == key), None)
         else:
+            value = value[int(position)]
             schema = getattr(schema, "item_type", None)
     return value, schema

@@ -1,21 +1,12 @@
-"""A workbook's sheets (.xlsx, .xls, .ods), each as the text of a CSV."""
+"""Tells a workbook from other files, and names its sheets and columns."""
 
-import json
 import os
-import sys
-import zlib
 from collections.abc import Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..model.errors import InputError
-from ..model.limits import LIMITS, within_limit
-
 ZIP = b"PK\x03\x04"
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-SIZE = "bytes in a workbook"
-TIME = "seconds for a workbook"
 
 
 class Sheet(NamedTuple):
@@ -48,7 +39,7 @@ class Sheet(NamedTuple):
 
 def is_workbook(path: Path) -> bool:
     """Tell whether a file starts as a workbook does."""
-    return _mark(path) in (ZIP, COMPOUND_FILE)
+    return first_bytes(path) in (ZIP, COMPOUND_FILE)
 
 
 def split_sheet(name: str | os.PathLike[str]) -> tuple[str, str | None]:
@@ -79,55 +70,8 @@ def column_letters(column: int) -> str:
     return letters
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """Return the sheets that are not empty.
-
-    Raises:
-        InputError: If the workbook is damaged, has a password, or is past a limit.
-    """
-    within_limit(path.stat().st_size, SIZE, str(path))
-    if _mark(path) == ZIP:
-        _check_archive(path)
-    try:
-        return list(_sheets_in(path.read_bytes()))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-# Several flags may name the same workbook.
-@lru_cache(maxsize=1)
-def _sheets_in(content: bytes) -> tuple[Sheet, ...]:
-    """Read in a process of its own, as a small file can make a library take any time and memory."""
-    import subprocess
-
-    command = [sys.executable, "-P", "-m", f"{__package__}.spreadsheets"]
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-        # Out of memory, Rust waits for ever for the memory to print its backtrace.
-        "RUST_BACKTRACE": "0",
-    }
-    advice = "save the tables as CSV"
-    try:
-        done = subprocess.run(
-            command,
-            input=content,
-            capture_output=True,
-            env=environment,
-            timeout=LIMITS[TIME],
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(f"more than the limit of {LIMITS[TIME]} {TIME}; {advice}") from None
-    if done.returncode:
-        cause = f"its sheets span more than the limit of {LIMITS[SIZE]:,} {SIZE}"
-        raise InputError(f"{cause}, or it is damaged; {advice}")
-    answer = json.loads(done.stdout)
-    if isinstance(answer, str):
-        raise InputError(answer)
-    return tuple(Sheet(**fields) for fields in answer)
-
-
-def _mark(path: Path) -> bytes:
+def first_bytes(path: Path) -> bytes:
+    """Return the four bytes that tell a file's format, or none if it cannot be read twice."""
     try:
         if not path.is_file():
             return b""
@@ -135,17 +79,3 @@ def _mark(path: Path) -> bytes:
             return file.read(4)
     except OSError:
         return b""
-
-
-def _check_archive(path: Path) -> None:
-    import zipfile
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked_size = sum(part.file_size for part in archive.infolist())
-            within_limit(unpacked_size, SIZE, f"{path}, unpacked")
-            is_damaged = archive.testzip() is not None  # also if a part is larger than it says
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
-        is_damaged = True
-    if is_damaged:
-        raise InputError(f"{path}: the workbook is damaged, cut short or locked")

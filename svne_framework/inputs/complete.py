@@ -11,13 +11,12 @@ from ..model.notes import Note
 from ..model.series import TrafficSeries
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
+from .blueprint import Blueprint
 from .drawing.amendments import amended_economics, amended_requests, in_windows, with_resources
 from .drawing.drawn import Drawn
 from .drawing.failures import Risks, draw_failures, failure_horizon
 from .drawing.fitting import at_sites, fit_requests
-from .drawing.gaps import fill_gaps
 from .drawing.generator import check_size, draw_requests, draw_substrate, on_square
-from .join import Blueprint
 from .reconcile import scaled_requests, scaled_substrate
 from .scenario import Scenario
 
@@ -25,7 +24,14 @@ __all__ = ["Completed", "Drawn", "complete"]
 
 
 class Completed(NamedTuple):
-    """A whole workload, and a line for each thing merged, dropped or drawn."""
+    """A whole workload, and how it came about.
+
+    Attributes:
+        workload: The workload.
+        notes: A line for each thing that was merged, dropped or drawn.
+        blueprint: What was read.
+        drawn: What no file gave.
+    """
 
     workload: Workload
     notes: list[str]
@@ -73,132 +79,164 @@ class Completed(NamedTuple):
 
 
 def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Completed:
-    """The workload of this seed; without `failures`, none are drawn or kept."""
-    scenario, notes = blueprint.settings.scenario(), [*blueprint.notes]
+    """Draw what a blueprint lacks.
+
+    Args:
+        blueprint: What was read.
+        seed: The seed of all that is drawn.
+        failures: Whether the workload is to have failures. If not, none are drawn or kept.
+
+    Raises:
+        InputError: If the scenario is too large, or does not fit the network.
+    """
+    settings = blueprint.settings
+    scenario = settings.scenario()
     check_size(scenario.substrate, scenario.requests, blueprint.name)
-    base, settings, drawn = blueprint.base, blueprint.settings, list[Drawn]()
-    if isinstance(base, Dataset):
-        substrate = fill_gaps(
-            base.topology, settings, seed, notes, not base.requests, drawn, blueprint.taken
-        )
-    elif base:
-        substrate = scaled_substrate(base.substrate, blueprint.taken)
-    else:
-        substrate = draw_substrate(scenario.substrate, seed)
-        links, nodes = len(substrate.links), len(substrate.nodes)
-        drawn += Drawn("bandwidth", links, True), Drawn("cpu", nodes, True)
-        drawn.append(Drawn("delay", links, True))
-    substrate = blueprint.group_rates.on(
-        _with_groups(substrate, blueprint.groups | blueprint.own_groups)
-    )
-    if scenario.failures.known_groups and not (substrate.groups or substrate.group_details):
-        substrate = replace(
-            substrate, groups=Risks(scenario.failures, substrate, 1.0, seed).ducts()
-        )
+    notes = list(blueprint.notes)
+    drawn: list[Drawn] = []
+
+    substrate = _network(blueprint, seed, notes, drawn)
+    substrate = _with_risk_groups(substrate, blueprint, seed)
     substrate = replace(substrate, units=blueprint.units)
-    make = _given if blueprint.has_requests else _drawn
-    workload, rate = make(blueprint, substrate, seed, notes)
-    found = _failures(blueprint, workload, rate, seed, notes) if failures else ()
+    if blueprint.has_requests:
+        workload, arrival_rate = _with_given_requests(blueprint, substrate, seed, notes)
+    else:
+        workload, arrival_rate = _with_drawn_requests(blueprint, substrate, seed, notes)
+    outages = _failures(blueprint, workload, arrival_rate, seed, notes) if failures else ()
     workload = with_resources(workload, settings, seed, notes, drawn)
     workload = in_windows(workload, scenario.requests.window, notes)
     if not blueprint.has_requests:
-        asked = base is None or blueprint.describes_requests
+        asked = blueprint.base is None or blueprint.describes_requests
         advice = "give your own with --requests FILE or --traffic FILE"
         drawn.append(Drawn("requests", len(workload.requests), asked, advice))
     workload = replace(
         workload,
-        failures=found,
+        failures=outages,
         traffic=blueprint.traffic,
         traffic_directions=blueprint.traffic_directions,
     )
     return Completed(workload, notes, blueprint, tuple(drawn))
 
 
+def _network(blueprint: Blueprint, seed: int, notes: list[str], drawn: list[Drawn]) -> Substrate:
+    """Return the file's substrate with its gaps filled, or else a random one."""
+    base = blueprint.base
+    if isinstance(base, Workload):
+        return scaled_substrate(base.substrate, blueprint.taken)
+    if isinstance(base, Dataset):
+        from .drawing.gaps import fill_gaps  # a stored workload loads sooner without it
+
+        derive_delays = not base.requests
+        return fill_gaps(
+            base.topology, blueprint.settings, seed, notes, derive_delays, drawn, blueprint.taken
+        )
+    substrate = draw_substrate(blueprint.settings.scenario().substrate, seed)
+    drawn.append(Drawn("bandwidth", len(substrate.links), asked=True))
+    drawn.append(Drawn("cpu", len(substrate.nodes), asked=True))
+    drawn.append(Drawn("delay", len(substrate.links), asked=True))
+    return substrate
+
+
+def _with_risk_groups(substrate: Substrate, blueprint: Blueprint, seed: int) -> Substrate:
+    """Add the tables' risk groups; or drawn ducts, if policies are to know the groups that fail."""
+    substrate = _with_groups(substrate, blueprint.groups | blueprint.own_groups)
+    substrate = blueprint.group_rates.on(substrate)
+    scenario = blueprint.settings.scenario().failures
+    if scenario.known_groups and not (substrate.groups or substrate.group_details):
+        return replace(substrate, groups=Risks(scenario, substrate, 1.0, seed).ducts())
+    return substrate
+
+
 def _with_groups(substrate: Substrate, groups: dict[str, Failure]) -> Substrate:
-    """A table's groups stand beside the substrate's own, and replace those of the same name."""
+    """Put a table's groups beside the substrate's own, in place of those of the same name."""
     if not groups:
         return substrate
-    details = {name: own for name, own in substrate.group_details.items() if name not in groups}
+    details = {name: kept for name, kept in substrate.group_details.items() if name not in groups}
     details |= {name: GroupDetails(group.nodes) for name, group in groups.items() if group.nodes}
     links = substrate.groups | {name: group.links for name, group in groups.items()}
     return replace(substrate, groups=links, group_details=details)
 
 
-def _drawn(
+def _with_drawn_requests(
     blueprint: Blueprint, substrate: Substrate, seed: int, notes: list[str]
 ) -> tuple[Workload, float]:
-    """A workload of drawn requests, and their rate of arrival."""
+    """Return a workload of drawn requests, and their rate of arrival."""
     settings = blueprint.settings
-    scenario = settings.scenario()
-    locate = on_square(scenario.substrate.grid)
     if blueprint.base:
         network = Network(substrate)
         scenario = settings.scenario(fit_requests(network, settings))
         locate = at_sites(network)
         notes += _request_notes(scenario, network)
+    else:
+        scenario = settings.scenario()
+        locate = on_square(scenario.substrate.grid)
     classes = sorted(scenario.economics.service_classes)
     requests = draw_requests(scenario.requests, locate, classes, seed)
     return Workload(substrate, requests, (), scenario.economics), scenario.requests.arrival_rate
 
 
-def _given(
+def _with_given_requests(
     blueprint: Blueprint, substrate: Substrate, seed: int, notes: list[str]
 ) -> tuple[Workload, float]:
-    """A workload of requests from a file, and their rate of arrival."""
-    base, settings = blueprint.base, blueprint.settings
-    stored = base if isinstance(base, Workload) else Workload(substrate, ())
-    if blueprint.requests is None:
-        requests = scaled_requests((base and base.requests) or (), blueprint.taken)
-        unpriced = stored is not base and all(v.penalty == 1 for r in requests for v in r.links)
+    """Return a workload of the requests from a file, and their rate of arrival."""
+    base = blueprint.base
+    lacks_penalties = False
+    if blueprint.requests is not None:
+        requests = _located(blueprint.requests, blueprint.near, substrate)
     else:
-        requests, unpriced = _located(blueprint.requests, blueprint.near, substrate), False
-    requests = amended_requests(requests, settings, seed, notes, unpriced)
-    economics, span = amended_economics(stored.economics, settings), failure_horizon(requests)
-    rate = len(requests) / span if span else 0.0
-    return Workload(substrate, requests, stored.failures, economics), rate
+        assert base is not None  # the requests are its own
+        requests = scaled_requests(base.requests or (), blueprint.taken)
+        if isinstance(base, Dataset):
+            penalties = (link.penalty for request in requests for link in request.links)
+            lacks_penalties = all(penalty == 1 for penalty in penalties)
+    requests = amended_requests(requests, blueprint.settings, seed, notes, lacks_penalties)
+
+    stored = base if isinstance(base, Workload) else Workload(substrate, ())
+    economics = amended_economics(stored.economics, blueprint.settings)
+    horizon = failure_horizon(requests)
+    arrival_rate = len(requests) / horizon if horizon else 0.0
+    return Workload(substrate, requests, stored.failures, economics), arrival_rate
 
 
 def _located(
     requests: tuple[Request, ...], near: dict[str, dict[str, str]], substrate: Substrate
 ) -> tuple[Request, ...]:
-    """Each virtual node that is `near` a site takes that site's location."""
+    """Give each virtual node that is `near` a site that site's location."""
     places = {site.id: site.location for site in substrate.nodes}
 
-    def located(request: Request, sites: dict[str, str]) -> Request:
+    def located(request: Request) -> Request:
+        if request.id not in near:
+            return request
+        site_of = near[request.id]
         nodes = [
-            replace(node, location=places[sites[node.id]]) if node.id in sites else node
+            replace(node, location=places[site_of[node.id]]) if node.id in site_of else node
             for node in request.nodes
         ]
         return replace(request, nodes=tuple(nodes))
 
-    return tuple(located(r, near[r.id]) if r.id in near else r for r in requests)
+    return tuple(map(located, requests))
 
 
 def _failures(
-    blueprint: Blueprint, workload: Workload, rate: float, seed: int, notes: list[str]
+    blueprint: Blueprint, workload: Workload, arrival_rate: float, seed: int, notes: list[str]
 ) -> tuple[Failure, ...]:
-    settings, scenario = blueprint.settings, blueprint.settings.scenario().failures
-    if blueprint.has_requests and not settings.under("failures") and blueprint.log is None:
+    """Return the failures of the log, or the file's own, or else drawn ones."""
+    settings = blueprint.settings
+    if blueprint.log is not None:
+        failures = blueprint.log
+        how = f"replayed from {settings.scenario().failures.log or 'the workbook'}"
+        notes += _late_failure_notes(failures, workload.requests)
+    elif blueprint.has_requests and not settings.under("failures"):
         if not isinstance(blueprint.base, Workload):
             line = "no failures; add some with --set failures.gamma=1"
             notes.append(Note(line, topic="failures"))
         return workload.failures
-    if blueprint.log is not None:
-        failures, how = blueprint.log, f"replayed from {scenario.log or 'the workbook'}"
-        end = max((r.arrival + r.lifetime for r in workload.requests), default=0.0)
-        if late := sum(failure.time >= end for failure in failures):
-            notes.append(f"failures after the last request has left, at {end:g}: {late:,}")
     else:
-        substrate = workload.substrate
-        if blueprint.groups:
-            substrate = _with_groups(
-                replace(substrate, groups={}, group_details={}), blueprint.groups
-            )
-        risks = Risks(scenario, blueprint.rates.on(substrate), rate, seed)
+        risks = _risks(blueprint, workload.substrate, arrival_rate, seed)
         failures = draw_failures(risks, workload.requests, seed, blueprint.name)
-        how = f"drawn at gamma {scenario.gamma:g}"
+        how = f"drawn at gamma {risks.scenario.gamma:g}"
         if risks.has_own_rates:
-            how = f"drawn at the given rates, and else at gamma {scenario.gamma:g}"
+            how = f"drawn at the given rates, and else at gamma {risks.scenario.gamma:g}"
     if workload.failures:
         how += f", in place of the file's {len(workload.failures):,}"
     if blueprint.base or blueprint.log is not None:
@@ -206,16 +244,38 @@ def _failures(
     return failures
 
 
+def _risks(blueprint: Blueprint, substrate: Substrate, arrival_rate: float, seed: int) -> Risks:
+    if blueprint.groups:
+        # Of all groups, only those of the table `failures.groups` fail.
+        without_groups = replace(substrate, groups={}, group_details={})
+        substrate = _with_groups(without_groups, blueprint.groups)
+    scenario = blueprint.settings.scenario().failures
+    return Risks(scenario, blueprint.rates.on(substrate), arrival_rate, seed)
+
+
+def _late_failure_notes(failures: tuple[Failure, ...], requests: tuple[Request, ...]) -> list[str]:
+    end = max((request.arrival + request.lifetime for request in requests), default=0.0)
+    late = sum(failure.time >= end for failure in failures)
+    if not late:
+        return []
+    return [f"failures after the last request has left, at {end:g}: {late:,}"]
+
+
 def _request_notes(scenario: Scenario, network: Network) -> list[str]:
+    """Say how the requests were fitted to a real network."""
     requests = scenario.requests
-    size, bandwidth = requests.nodes, requests.bandwidth
-    bounded = requests.max_distance < float("inf")
-    unit = " km" if network.substrate.coordinates == "geographic" else ""
-    reach = f"within {requests.max_distance:g}{unit} of a site" if bounded else "anywhere"
+    is_bounded = requests.max_distance < float("inf")
+    reach = "anywhere"
+    if is_bounded:
+        unit = " km" if network.substrate.coordinates == "geographic" else ""
+        reach = f"within {requests.max_distance:g}{unit} of a site"
+    fewest, most = requests.nodes
+    lowest, highest = requests.bandwidth
     notes = [
-        f"requests drawn ({size[0]:g} to {size[1]:g} nodes {reach}, bandwidth {bandwidth[0]:g} to "
-        f"{bandwidth[1]:g}, arrival rate {requests.arrival_rate:g}): {requests.count:,}"
+        f"requests drawn ({fewest:g} to {most:g} nodes {reach}, bandwidth {lowest:g} to "
+        f"{highest:g}, arrival rate {requests.arrival_rate:g}): {requests.count:,}"
     ]
-    if bounded and (unplaced := sum(node.location is None for node in network.physical.nodes)):
+    unplaced = sum(node.location is None for node in network.physical.nodes)
+    if is_bounded and unplaced:
         notes.append(f"nodes without coordinates, used for transit only: {unplaced:,}")
     return notes

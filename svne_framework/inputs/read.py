@@ -1,4 +1,8 @@
-"""Stage 2: each file is decoded and read, apart from the others."""
+"""Stage 2: each file is decoded and read, apart from the others.
+
+The readers of tables, graphs and workbooks are imported where they are used, as a stored workload
+needs none of them.
+"""
 
 from copy import copy
 from dataclasses import dataclass, replace
@@ -6,11 +10,8 @@ from dataclasses import dataclass, replace
 from ..model import Workload
 from ..model.errors import InputError
 from ..model.notes import Unread
-from ..readers import Dataset, Source, Topology
-from ..readers.attributes import topology_of_graph
-from ..readers.link_table import NO_NETWORK
+from ..readers import Dataset, Source, UnusedChoiceError
 from ..readers.source import ColumnChoices
-from ..readers.unread_sheets import unread_sheet_notes
 from ..registry import Registry
 from .ask import Question
 from .read_file import read_file
@@ -65,6 +66,8 @@ def read(question: Question, registry: Registry) -> Reading:
         form = "Python"
         base = checked(subject)
     else:
+        from ..readers.attributes import topology_of_graph
+
         assert not isinstance(subject, Source)
         name = "the graph"
         form = "Python"
@@ -72,6 +75,8 @@ def read(question: Question, registry: Registry) -> Reading:
 
     if isinstance(base, Dataset):
         if _has_only_traffic(base):
+            from ..readers.link_table import NO_NETWORK
+
             raise InputError(f"{name}: {NO_NETWORK}")
         shared.notes += base.topology.notes(substrate.parallel == "merge")
     sheets = read_tables(question.settings, shared, source, registry)
@@ -80,7 +85,10 @@ def read(question: Question, registry: Registry) -> Reading:
 
         if traffic := Traffic.of(base, name):
             sheets = sheets._replace(own_traffic=(traffic,))
-    shared.notes += unread_sheet_notes(shared.workbooks)
+    if shared.workbooks:
+        from ..readers.unread_sheets import unread_sheet_notes
+
+        shared.notes += unread_sheet_notes(shared.workbooks)
     _require_choices_used(shared)
     name = question.scenario_file or name
     return Reading(question, name, form, base, sheets, tuple(shared.notes))
@@ -127,6 +135,8 @@ def _without_requests(base: Workload | Dataset, name: str) -> Dataset:
     """Keep the network and its traffic, as a scenario's topology gives no more."""
     if isinstance(base, Dataset):
         return replace(base, requests=None)
+    from ..readers import Topology
+
     topology = Topology.of(base.substrate, name)
     return Dataset(
         topology,
@@ -143,16 +153,11 @@ def _has_only_traffic(dataset: Dataset) -> bool:
 
 
 def _require_choices_used(shared: Source) -> None:
-    """Raise InputError for a choice of `--column` that matches nothing, as it may be mistyped."""
+    """Refuse a choice of `--column` that matches nothing, as it may be mistyped."""
     for note in shared.notes:
         if isinstance(note, Unread):
             shared.columns.dismisses(note.name)
     for role, names in shared.columns.chosen.items():
         for name in names:
-            if (role, name) in shared.columns.used:
-                continue
-            if role == "ignore":
-                cause = f"no file has a column, an attribute or a sheet {name!r}"
-            else:
-                cause = f"no file that takes a {role!r} has a column {name!r}"
-            raise InputError(f"--column {role}={name}: {cause}")
+            if (role, name) not in shared.columns.used:
+                raise UnusedChoiceError(role, name)

@@ -6,10 +6,8 @@ from pathlib import Path
 from ..model import Workload
 from ..model.errors import InputError, SvneError
 from ..readers import Dataset, Source
-from ..readers.foreign import describe_foreign
 from ..registry import READERS, Registry
 from ..standard import install_hint
-from .companions import read_with_companions
 from .workload_file import FORMAT, read_workload
 
 # It takes any table and any archive, so its claim to a file says little.
@@ -34,6 +32,8 @@ def read_file(
     """
     if form == "workload" or (form is None and is_workload(source)):
         return read_workload(source), "workload"
+    from .companions import read_with_companions  # a stored workload loads sooner without it
+
     entries = [registry.find(READERS, form)] if form else registry.entries[READERS].values()
     for entry in entries:
         try:
@@ -71,6 +71,8 @@ def is_workload(source: Source) -> bool:
 
 def refuse_foreign(source: Source) -> None:
     """Raise InputError if a file is of a known format that svne does not read."""
+    from ..readers.foreign import describe_foreign
+
     if cause := describe_foreign(source):
         raise source.error(None, cause) from None
 

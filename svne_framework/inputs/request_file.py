@@ -1,5 +1,6 @@
 """Requests written by hand, apart from the topology, with sites by name."""
 
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -13,9 +14,9 @@ from ..readers.amounts import Stated
 from ..readers.columns import COLUMNS, RESOURCES
 from ..readers.inventory import leave_out_of_service
 from ..readers.names import loose
+from .integer_ids import convert_with_ids
 from .request_units import convert_units
 from .sites import Sites
-from .workload_file import ids_as_text
 
 NUMBERS = ("bandwidth", "max_delay", "penalty")
 LIFETIME = 1000.0
@@ -77,7 +78,7 @@ class RequestFile(NamedTuple):
             "delay": any(link.max_delay for link in links),
             "time": any(request.arrival or request.lifetime for request in self.written),
         }
-        return {dimension for dimension, found in has.items() if found}
+        return {dimension for dimension in has if has[dimension]}
 
     @classmethod
     def read(cls, source: Source) -> "RequestFile":
@@ -95,7 +96,7 @@ class RequestFile(NamedTuple):
         if isinstance(document, dict):
             check_version(document, "svne-requests", source.name)
         stated = convert_units(document, source)
-        written = convert(ids_as_text(document), Document, source.name).requests
+        written = convert_with_ids(document, Document, source.name).requests
         return cls(source.name, written, {}, stated)
 
     @classmethod
@@ -118,7 +119,7 @@ class RequestFile(NamedTuple):
             lines.setdefault(name, []).append(line)
         if not links:
             raise source.error(None, "it lists no request")
-        written = tuple(WrittenRequest(name, (), tuple(own)) for name, own in links.items())
+        written = tuple(WrittenRequest(name, (), tuple(links[name])) for name in links)
         return cls(source.name, written, lines, table.stated)
 
     def requests(self, sites: Sites) -> tuple[tuple[Request, ...], dict[str, dict[str, str]]]:
@@ -180,9 +181,14 @@ def _node(node: WrittenNode, sites: Sites, place: str) -> VirtualNode:
 
 def _resource(name: str, sites: Sites) -> str:
     """Return a resource's name as the substrate spells it."""
-    usual = next((kind for kind, names in RESOURCES.items() if loose(name) in names), loose(name))
-    fitting = (kind for kind in sorted(sites.resources) if loose(kind) in (usual, loose(name)))
-    return name if name in sites.resources else next(fitting, name)
+    if name in sites.resources:
+        return name
+    typed = loose(name)
+    usual = next((kind for kind, spellings in RESOURCES.items() if typed in spellings), typed)
+    for kind in sorted(sites.resources):
+        if loose(kind) in (usual, typed):
+            return kind
+    return name
 
 
 def _end(name: str, nodes: list[VirtualNode], sites: Sites, place: str) -> str:
@@ -190,9 +196,15 @@ def _end(name: str, nodes: list[VirtualNode], sites: Sites, place: str) -> str:
     ids = [node.id for node in nodes]
     if name in ids:
         return name
-    if not sites.matches(name) and (hint := suggest(name, ids)).startswith("; did"):
-        raise InputError(f"{place}: there is no virtual node or site {name!r}{hint}")
-    pin = (sites.node(name, place),)
-    if not any(node.candidates == pin for node in nodes):
-        nodes.append(VirtualNode(name, 0.0, candidates=pin))
-    return next(node.id for node in nodes if node.candidates == pin)
+    if not sites.matches(name) and _is_close_to_any(name, ids):
+        raise InputError(f"{place}: there is no virtual node or site {name!r}{suggest(name, ids)}")
+    only_host = (sites.node(name, place),)
+    for node in nodes:
+        if node.candidates == only_host:
+            return node.id
+    nodes.append(VirtualNode(name, 0.0, candidates=only_host))
+    return name
+
+
+def _is_close_to_any(name: str, ids: list[str]) -> bool:
+    return bool(get_close_matches(name.casefold(), [node.casefold() for node in ids], n=1))

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from ..model.errors import InputError
 from ..model.values import LARGEST
 from ..readers import Source, Unit
-from ..readers.amounts import AMBIGUOUS, Stated, decimal_mark, number_and_unit, only_unit, to_float
+from ..readers.amounts import AMBIGUOUS, Stated, decimal_mark, number_and_unit, to_float
+from ..readers.bare_numbers import unit_of_bare_number
 
 MEASURES = {
     "bandwidth": "bandwidth",
@@ -52,7 +53,7 @@ def convert_units(document: Any, source: Source) -> Stated:
         elif dimension != "size" and 0 < table[key] <= LARGEST:
             bare.append(entry)
     for table, key, dimension, place in bare:
-        if unit := only_unit(stated.get(dimension, ()), f"{source.name}: {place}"):
+        if unit := unit_of_bare_number(f"{source.name}: {place}", stated.get(dimension, ())):
             table[key] = unit.convert(table[key])
             note = f"values of {key} in {source.label} without a unit are taken as {unit.name}"
             if note not in source.notes:

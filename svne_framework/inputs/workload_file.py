@@ -6,7 +6,6 @@ from typing import Any, Literal
 import msgspec
 from msgspec.structs import replace
 
-from ..files.documents import convert
 from ..files.output import write_whole
 from ..model import (
     Demand,
@@ -22,22 +21,10 @@ from ..model.values import Value
 from ..model.versions import VERSIONS, workload_version
 from ..model.workload import TrafficDirections
 from ..readers import Source
+from .integer_ids import convert_with_ids
 from .validation import check_workload
 
 FORMAT = "svne-workload"
-ID_KEYS = {
-    "id",
-    "source",
-    "target",
-    "candidates",
-    "nodes",
-    "links",
-    "name",
-    "service_class",
-    "site",
-    "near",
-}
-AMOUNTS_BY_NAME = ("resources", "resource_prices", "service_classes")
 # Smaller files may be written by hand, so they get the parser that notices repeated keys.
 HAND_WRITTEN_CHARACTERS = 100_000
 
@@ -56,20 +43,12 @@ class WorkloadFile(Value, frozen=True):
 
 
 def read_workload(source: Source) -> Workload:
-    """Read and check a workload file."""
-    try:
-        stored = msgspec.json.decode(source.text, type=WorkloadFile)
-    except (ValueError, msgspec.MsgspecError, RecursionError):
-        stored = None  # the careful route below accepts more, and explains the rest
-    if stored is None or stored.version not in VERSIONS:
-        document = source.json()
-        version = document.get("version", 1) if isinstance(document, dict) else 1
-        if version not in VERSIONS:
-            cause = f"this release reads versions 1 to {VERSIONS[-1]}, not {version!r}"
-            raise source.error(None, cause)
-        stored = convert(ids_as_text(document), WorkloadFile, source.name)
-    elif len(source.text) <= HAND_WRITTEN_CHARACTERS:
-        source.json()  # only to refuse a repeated key
+    """Read and check the workload file `source`.
+
+    Raises:
+        InputError: If it is no valid workload, or is of a later version.
+    """
+    stored = _decode(source)
     workload = Workload(
         stored.substrate,
         stored.requests,
@@ -83,27 +62,43 @@ def read_workload(source: Source) -> Workload:
     return _without_stale_directions(workload)
 
 
+def _decode(source: Source) -> WorkloadFile:
+    try:
+        stored = msgspec.json.decode(source.text, type=WorkloadFile)
+    except (ValueError, msgspec.MsgspecError, RecursionError):
+        return _decode_leniently(source)
+    if stored.version not in VERSIONS:
+        return _decode_leniently(source)
+    if len(source.text) <= HAND_WRITTEN_CHARACTERS:
+        source.json()  # only to refuse a repeated key
+    return stored
+
+
+def _decode_leniently(source: Source) -> WorkloadFile:
+    """Take the slow way, which accepts integer ids and explains what else is wrong."""
+    document = source.json()
+    version = document.get("version", 1) if isinstance(document, dict) else 1
+    if version not in VERSIONS:
+        cause = f"this release reads versions 1 to {VERSIONS[-1]}, not {version!r}"
+        raise source.error(None, cause)
+    return convert_with_ids(document, WorkloadFile, source.name)
+
+
 def checked(workload: Workload, name: str = "the workload") -> Workload:
-    """A workload that was built in Python, after the checks that a file gets."""
-    document = msgspec.to_builtins(workload, enc_hook=lambda value: value.tolist())
-    workload = convert(ids_as_text(document), Workload, name)
+    """Return a `workload` that was built in Python, after the checks that a file gets.
+
+    Raises:
+        InputError: If it is not valid. The message begins with the `name`.
+    """
+    # msgspec checks types and ranges when it builds a value, and not when Python does.
+    document = msgspec.to_builtins(workload, enc_hook=_from_numpy)
+    workload = convert_with_ids(document, Workload, name)
     check_workload(workload, name)
     return _without_stale_directions(workload)
 
 
-def ids_as_text(value: Any, is_id: bool = False) -> Any:
-    """A document in which every integer that stands for an id has become its string."""
-    if isinstance(value, dict):
-        return {key: _entry_as_text(key, item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [ids_as_text(item, is_id) for item in value]
-    return str(value) if is_id and type(value) is int else value
-
-
-def _entry_as_text(key: str, item: Any) -> Any:
-    if key == "groups" and isinstance(item, dict):
-        return {name: ids_as_text(links, True) for name, links in item.items()}
-    return item if key in AMOUNTS_BY_NAME else ids_as_text(item, key in ID_KEYS)
+def _from_numpy(value: Any) -> Any:
+    return value.tolist()
 
 
 def _without_stale_directions(workload: Workload) -> Workload:
@@ -143,35 +138,44 @@ def _stale_direction_notes(substrate: Substrate) -> list[str]:
 
 
 def save(workload: Workload, path: str | os.PathLike[str]) -> None:
-    """Write a workload as JSON, a line for each node, link, request and failure.
+    """Write a workload as JSON, with a line for each node, link, request and failure.
 
-    A name ending in `.gz` is packed. The file appears whole or not at all.
+    Args:
+        workload: The workload.
+        path: The file, which appears whole or not at all. A name that ends in `.gz` is packed.
+
+    Raises:
+        InputError: If the file cannot be written.
     """
-    encode = msgspec.json.Encoder(enc_hook=lambda value: value.tolist()).encode
+    encode = msgspec.json.Encoder(enc_hook=_from_numpy).encode
     substrate = _without_stale_directions(workload).substrate
+    defaults = Substrate((), ())
     with write_whole(path) as file:
 
-        def rows(key: str, values: tuple[Value, ...]) -> None:
-            file.write(f'\n"{key}": ['.encode())
-            for position, value in enumerate(values):
-                file.write((b",\n " if position else b"\n ") + encode(value))
+        def write_rows(key: str, values: tuple[Value, ...]) -> None:
+            file.write(f',\n"{key}": ['.encode())
+            separator = b"\n "
+            for value in values:
+                file.write(separator + encode(value))
+                separator = b",\n "
             file.write(b"\n]")
 
+        def write_value(key: str, value: object) -> None:
+            file.write(f',\n"{key}": '.encode() + encode(value))
+
         file.write(f'{{"format": "{FORMAT}", "version": {workload_version(workload)},\n'.encode())
-        file.write(f'"substrate": {{"coordinates": "{substrate.coordinates}",'.encode())
-        rows("nodes", substrate.nodes)
-        file.write(b",")
-        rows("links", substrate.links)
+        file.write(f'"substrate": {{"coordinates": "{substrate.coordinates}"'.encode())
+        write_rows("nodes", substrate.nodes)
+        write_rows("links", substrate.links)
         for key in ("groups", "group_details", "units"):
-            if (value := getattr(substrate, key)) != getattr(Substrate((), ()), key):
-                file.write(f',\n"{key}": '.encode() + encode(value))
-        file.write(b"},")
-        rows("requests", workload.requests)
-        file.write(b",")
-        rows("failures", workload.failures)
+            if getattr(substrate, key) != getattr(defaults, key):
+                write_value(key, getattr(substrate, key))
+        file.write(b"}")
+        write_rows("requests", workload.requests)
+        write_rows("failures", workload.failures)
         if workload.traffic:
-            file.write(b",")
-            rows("traffic", workload.traffic)
+            write_rows("traffic", workload.traffic)
         if workload.traffic_directions is not None:
-            file.write(b',\n"traffic_directions": ' + encode(workload.traffic_directions))
-        file.write(b',\n"economics": ' + encode(workload.economics) + b"}\n")
+            write_value("traffic_directions", workload.traffic_directions)
+        write_value("economics", workload.economics)
+        file.write(b"}\n")

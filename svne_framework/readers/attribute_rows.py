@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
-from .spellings import DIMENSIONS, METRICS, roles_of
+from .spellings import DIMENSIONS, METRICS, roles_of, unit_role
 from .units import Unit, parse_unit, split_amount, unit_in_header
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ class AttributeRow:
             return parse_unit(text, dimension)
         if unit := _unit_in_key(str(self.roles[quantity]), dimension):
             return unit
-        text = self.text(f"{quantity} unit") or graph.text(f"{quantity} unit")
+        text = self.text(unit_role(quantity)) or graph.text(unit_role(quantity))
         return parse_unit(text, dimension) if text else None
 
     def converted_amounts(self) -> dict[str, Any]:

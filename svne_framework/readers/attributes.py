@@ -9,8 +9,9 @@ from ..model.errors import InputError
 from .attribute_notes import capacity_hints, unread_attribute_notes
 from .attribute_risks import link_is_in_service, node_is_in_service, read_groups
 from .attribute_rows import OF_LINKS, OF_NODES, AttributeRow, Attributes, flattened
+from .bare_numbers import unit_of_bare_number
 from .opposite_edges import Edge, edges_listed_twice, listed_twice_notes
-from .spellings import DIMENSIONS, SPELLINGS, plain_key
+from .spellings import DIMENSIONS, SPELLINGS, plain_key, unit_role
 from .topology import Topology
 from .units import Unit, parse_unit
 
@@ -129,7 +130,8 @@ def topology_of_graph(graph: Any, columns: "ColumnChoices | None" = None) -> Top
 def _graph_row(graph: Attributes, name: str, columns: "ColumnChoices | None") -> AttributeRow:
     """Return the graph's own attributes, of which only the units are read."""
     row = AttributeRow(graph, name, OF_LINKS)
-    row.roles = {role: key for role, key in row.roles.items() if role.endswith(" unit")}
+    of_units = {unit_role(quantity) for quantity in OF_LINKS}
+    row.roles = {role: key for role, key in row.roles.items() if role in of_units}
     if columns is not None:
         row.dismiss(graph, columns)
     return row
@@ -154,15 +156,14 @@ def _share_units(rows: list[AttributeRow], topology: Topology) -> None:
     taken: Counter[str] = Counter()
     for row in rows:
         for quantity, (number, unit) in row.amounts.items():
-            choices = units[quantity] or topology.stated.get(DIMENSIONS[quantity])
-            if unit or not choices:
+            in_file = topology.stated.get(DIMENSIONS[quantity], ())
+            if unit or not in_file:
                 continue
-            names = " and ".join(sorted(choice.name for choice in choices))
-            if len(choices) > 1:
-                cause = f"{quantity} {number:g} has no unit, and others are in {names}"
-                raise InputError(f"{row.place}: {cause}; write its unit")
-            taken[f"values of {quantity} without a unit, taken as {names} like the rest"] += 1
-            row.amounts[quantity] = number, next(iter(choices))
+            subject = f"{row.place}: {quantity} {number:g}"
+            if shared := unit_of_bare_number(subject, units[quantity], in_file):
+                what = f"values of {quantity} without a unit"
+                taken[f"{what}, taken as {shared.name} like the rest"] += 1
+                row.amounts[quantity] = number, shared
     topology.remarks += [f"{what}: {count:,}" for what, count in taken.items()]
 
 
@@ -183,8 +184,8 @@ def _add_nodes(
 
 
 def _own_direction(edge: _Link, default: bool) -> bool:
-    own = edge.row.values.get("directed")
-    return own if isinstance(own, bool) else default
+    stated = edge.row.values.get("directed")
+    return stated if isinstance(stated, bool) else default
 
 
 def _with_edges_listed_twice(

@@ -64,6 +64,7 @@ class Listing(NamedTuple):
         label: The row's name, by which a group can name it.
         groups: The risk groups that the row itself lists.
         in_service: Whether the row's status lets it carry traffic.
+        cost_has_unit: Whether its cost is per Mbit/s, and not per unit of the capacities.
     """
 
     link: Link
@@ -71,6 +72,14 @@ class Listing(NamedTuple):
     label: str | None
     groups: frozenset[str] = frozenset()
     in_service: bool = True
+    cost_has_unit: bool = False
+
+    def priced_per(self, mbps: float) -> "Listing":
+        """Return the row with its cost per Mbit/s, where a bare cost pays for so many `mbps`."""
+        if self.cost_has_unit or not self.link.cost:
+            return self
+        link = self.link._replace(cost=self.link.cost / mbps)
+        return self._replace(link=link, cost_has_unit=True)
 
 
 Circuit = list[Listing]

@@ -9,7 +9,7 @@ from .amounts import header_unit, unit_of
 from .columns import COLUMNS, has_ends, has_part
 from .headers import Accepts, Chosen, Columns, choice_of, role_of
 from .source import Source
-from .spellings import DIMENSIONS, METRICS, SPELLINGS, plain_key
+from .spellings import DIMENSIONS, METRICS, SPELLINGS, plain_key, unit_role
 from .status import is_usual_status
 
 MEASURES = {
@@ -148,11 +148,11 @@ class ColumnRoles:
             return ""
         if unit[1]:
             quantity = role_of(unit[1], self._columns, {})
-            return f"{quantity} unit" if quantity in MEASURES else ""
+            return unit_role(quantity) if quantity in MEASURES else ""
         # A lone `unit` may as well be a business unit.
         for quantity in reversed(self.names[:at]):
             if any(is_unit(cell, quantity) for cell in cells):
-                return f"{quantity} unit"
+                return unit_role(quantity)
         return ""
 
 
@@ -192,6 +192,12 @@ def columns_beside(
 
     Tables are parted by a column without a header. But such a column may also be a mere spacer,
     so a table must have the header of some kind of table by itself.
+
+    Args:
+        headers: The cells of the header row.
+        columns: The spellings of the wanted table's quantities.
+        accepts: Tells whether a header that names these quantities is the wanted table's.
+        chosen: The headers that the user named.
     """
     marks = "".join("x" if header else " " for header in headers)
     blocks = [range(*run.span()) for run in re.finditer("x+", marks)]

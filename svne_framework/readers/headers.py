@@ -153,7 +153,10 @@ def all_rows(text: str, separator: str, after: int) -> Iterator[Row]:
 
 
 def rows_of(text: str, separator: str, after: int) -> Iterator[Row]:
-    """Yield the rows as `all_rows` does; below a header, without those that look like comments."""
+    """Yield the rows of a `text` below the line `after`, split into cells at the `separator`.
+
+    Below a header, the rows that look like comments are left out.
+    """
     for line, cells in all_rows(text, separator, after):
         if not (after and looks_like_comment(cells)):
             yield line, cells

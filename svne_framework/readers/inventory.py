@@ -8,7 +8,7 @@ from .amounts import header_unit
 from .columns import INVENTORY_ENDS, LINK_COLUMNS, YES_OR_NO_STATUS, has_ends
 from .headers import Columns, header_of, role_of
 from .source import Source
-from .spellings import plain_key
+from .spellings import plain_key, unit_role
 from .status import is_in_service
 from .table import Table
 from .table_numbers import NamedRow
@@ -54,7 +54,7 @@ def tidy_export(table: Table) -> None:
     source = table.source
     for name, header in table.headers.items():
         if role_of(header, RATE_COLUMNS, {}) and not _has_unit(header):
-            if f"{name} unit" in table.headers:
+            if unit_role(name) in table.headers:
                 continue
             table.headers[name] = f"{header} (kbit/s)"
             taken = "taken as kbit/s, as NetBox and Nautobot export it"

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from ..model.errors import InputError
 from ..model.notes import Note, counted
 from .columns import COLUMNS, has_ends
+from .errors import FileError, NoHeaderError
 from .group_columns import name_groups
 from .headers import header_of
 from .inventory import (
@@ -95,8 +95,8 @@ def _link_table(source: Source) -> Table:
     columns = link_columns(source)
     try:
         table = Table(source, columns, has_ends, wanted, rows_are="substrate links", about="links")
-    except InputError as error:
-        if "no header row" in str(error) and not source.sheets:
+    except NoHeaderError:
+        if not source.sheets:
             if square_header(source.text):
                 raise source.error(None, NO_NETWORK) from None
             refuse_export_without_sites(source)
@@ -189,7 +189,7 @@ def _add_links(
         if groups[at] and not label:
             # A group must name this row, and not its parallel circuits.
             label = f"{source}-{target}/{line}"
-        values = _both_ways(with_capacity(amounts[at]) | costs[at] | metrics[at])
+        values = _both_ways(with_capacity(amounts[at]) | metrics[at]) | costs[at]
         topology.add_link(source, target, f"line {line}", circuit=circuit, label=label, **values)
         link_names.append(None if source == target else circuit or label)
 
@@ -226,24 +226,28 @@ def _metrics(table: Table, topology: Topology) -> list[dict[str, float]]:
     if fault is None:
         try:
             return table.numbers([name for name in METRICS if name in table.headers])
-        except InputError as error:
-            fault = str(error).removeprefix(f"{table.source.name}, ")
+        except FileError as error:
+            fault = error.within_file
     topology.drop_metrics(fault)
     return [{} for _ in table.rows]
 
 
-def _costs(table: Table) -> list[dict[str, float]]:
-    """Return each row's cost of 1 Mbit/s. A bare cost is of one unit of the table's bandwidth."""
+def _costs(table: Table) -> list[dict[str, Any]]:
+    """Return each row's cost of 1 Mbit/s, as arguments of `add_link`.
+
+    A bare cost is of one unit of the table's bandwidth. If that has none, the cost stays bare.
+    """
     capacity_units = table.stated.get("bandwidth", set())
     capacity_unit = min(capacity_units) if len(capacity_units) == 1 else None
-    costs: list[dict[str, float]] = []
+    costs: list[dict[str, Any]] = []
     priced_units = set()
     for prices in read_prices(table, ("cost",)):
         if "cost" not in prices:
             costs.append({})
             continue
-        unit = prices["cost"].per or capacity_unit
-        costs.append({"cost": prices["cost"].amount / (unit.factor if unit else 1.0)})
+        price = prices["cost"]
+        unit = price.per or capacity_unit
+        costs.append({"cost": price.of_one_mbps(capacity_unit), "cost_has_unit": unit is not None})
         priced_units.add(unit)
 
     notes = table.source.notes

@@ -59,7 +59,12 @@ CURRENCY_IN_HEADER = re.compile(
     rf"(?<![^\W_])(?P<before>[kKM] ?)?(?P<currency>{_CURRENCY})(?P<after>[kKMm])?(?![^\W_])"
 )
 PER_IN_HEADER = re.compile(r"(?:/|per[ _])\s*([kmgt][a-z]*(?:/s(?:ec)?\b)?)", re.IGNORECASE)
-CURRENCY_SENTENCE = re.compile(r"The prices of .* are in (\S+)\.")
+
+
+class CurrencyNote(Note):
+    """The note that names the `currency` of a file's prices, which later files must share."""
+
+    currency: str
 
 
 class Price(NamedTuple):
@@ -72,6 +77,11 @@ class Price(NamedTuple):
 
     amount: float
     per: Unit | None = None
+
+    def of_one_mbps(self, bare_unit: Unit | None) -> float:
+        """Return the price of 1 Mbit/s. One that names no unit pays for one `bare_unit`, if any."""
+        unit = self.per or bare_unit
+        return self.amount / unit.factor if unit else self.amount
 
 
 class _Terms(NamedTuple):
@@ -94,7 +104,7 @@ def read_prices(
         table: The table. Its cells in these columns are left as bare numbers.
         quantities: The columns to read.
         lump_sums: Those of them that are the price of a whole link, and not of a unit.
-        notes: The sentences on the files read before, whose currency this table must share.
+        notes: The notes on the files read before, whose currency this table must share.
 
     Returns:
         Each row's prices, by quantity.
@@ -105,8 +115,7 @@ def read_prices(
     names = [name for name in quantities if name in table.headers]
     if not names:
         return [{} for _ in table.rows]
-    earlier = (CURRENCY_SENTENCE.fullmatch(sentence) for sentence in notes)
-    currencies = {found[1]: "the network" for found in earlier if found}
+    currencies = {note.currency: "the network" for note in notes if isinstance(note, CurrencyNote)}
     own_currency = ""
     terms: list[dict[str, _Terms]] = [{} for _ in table.rows]
     for name in names:
@@ -123,8 +132,9 @@ def read_prices(
                 raise table.source.error(line, f"{table.headers[name][:40]}: {error}") from None
     if own_currency:
         prices = f"prices of {table.source.label}"
-        sentence = f"The {prices} are in {own_currency}."
-        table.source.notes.append(Note(f"{prices} in {own_currency}", sentence))
+        note = CurrencyNote(f"{prices} in {own_currency}", f"The {prices} are in {own_currency}.")
+        note.currency = own_currency
+        table.source.notes.append(note)
     return [
         {name: Price(number * said[name].factor, said[name].per) for name, number in row.items()}
         for row, said in zip(table.numbers(names), terms, strict=True)

@@ -5,19 +5,23 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..files.documents import parse_json, parse_toml
 from ..files.text import read_start, read_text
-from ..files.workbook import Sheet, column_letters, is_workbook, read_sheets, split_sheet
+from ..files.workbook import Sheet, column_letters, is_workbook, split_sheet
 from ..model import Demand, Request
-from ..model.errors import InputError, suggest
-from .headers import Chosen
+from ..model.errors import suggest
+from .errors import FileError
 from .names import loose
-from .sheet_choice import kind_of, sheets_of_kind
-from .sheet_layout import Layout
-from .topology import Topology
 from .units import Unit
+
+# Every input is a source. One that is no table or graph loads sooner without their readers, so
+# each of those is imported where it is used.
+if TYPE_CHECKING:
+    from .headers import Chosen
+    from .sheet_layout import Layout
+    from .topology import Topology
 
 HEAD_CHARACTERS = 20_000
 # The flags that name a kind of table by another word.
@@ -28,7 +32,7 @@ FLAGS = {"sites": "nodes", "log": "failures"}
 class ColumnChoices:
     """The headers that `--column` names by role, and which of them a table had."""
 
-    chosen: Chosen = field(default_factory=dict)
+    chosen: "Chosen" = field(default_factory=dict)
     used: set[tuple[str, str]] = field(default_factory=set)
 
     def dismisses(self, name: str) -> bool:
@@ -81,6 +85,8 @@ class Source:
         """A workbook's sheets, except empty and dismissed ones; none if this is no workbook."""
         if self.sheet is not None or not is_workbook(self.path):
             return []
+        from ..files.workbook_reader import read_sheets
+
         contents = read_sheets(self.path)
         if not contents:
             raise self.error(None, "the workbook is empty")
@@ -110,6 +116,8 @@ class Source:
     @cached_property
     def kind(self) -> str | None:
         """The kind of table that this sheet holds, by its name and its content."""
+        from .sheet_choice import kind_of
+
         return kind_of(self)
 
     def sheet_of(self, kind: str) -> "Source | None":
@@ -140,6 +148,8 @@ class Source:
 
         A hidden sheet counts only where no visible one does.
         """
+        from .sheet_choice import sheets_of_kind
+
         if kind in self._named_sheets:
             return [self._named_sheets[kind]]
         self._kinds_sought.add(kind)
@@ -179,7 +189,9 @@ class Source:
         return book
 
     @cached_property
-    def _layout(self) -> Layout:
+    def _layout(self) -> "Layout":
+        from .sheet_layout import Layout
+
         if self._content is None:
             # The user named this sheet, so it is read whatever it holds.
             kind = self.purpose or "links"
@@ -236,17 +248,16 @@ class Source:
         """
         return f"{column_letters(column)}{line}"
 
-    def error(self, line: int | None, cause: str) -> InputError:
+    def error(self, line: int | None, cause: str) -> FileError:
         """Return the error to raise about a line of this file, or about all of it."""
-        place = self.name if line is None else f"{self.name}, line {line}"
-        return InputError(f"{place}: {cause}")
+        return FileError(self.name, line, cause)
 
 
 @dataclass(frozen=True)
 class Dataset:
     """What a reader found. The scenario supplies whatever is missing."""
 
-    topology: Topology
+    topology: "Topology"
     requests: tuple[Request, ...] | None = None
     traffic: tuple[Demand, ...] | None = None
     """The file's demands, each in its direction. A file may have these and no links."""
@@ -265,8 +276,12 @@ class Reader(ABC):
 
     @abstractmethod
     def recognises(self, source: Source) -> bool:
-        """Whether the content looks like this format. Keep it quick."""
+        """Tell whether the content of a `source` looks like this format. Keep it quick."""
 
     @abstractmethod
     def read(self, source: Source) -> Dataset:
-        """Read it, or raise `source.error(line, cause)`."""
+        """Read a `source` that is in this format.
+
+        Raises:
+            InputError: If its content is wrong. `source.error(line, cause)` makes the error.
+        """

@@ -49,8 +49,8 @@ class SpareColumns:
 
     def headers_of_numbers(self) -> list[str]:
         """Return the headers of the unused columns that hold a number."""
-        own = [at for at in sorted(self._with_numbers) if self.own_headers[at]]
-        return [self._written[at] for at in own if self._written[at]]
+        positions = [at for at in sorted(self._with_numbers) if self.own_headers[at]]
+        return [self._written[at] for at in positions if self._written[at]]
 
     def notes(self, about: str) -> list[str]:
         """Return the notes on the unused columns of a table whose rows are `about` something."""

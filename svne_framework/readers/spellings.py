@@ -1,30 +1,21 @@
 """What people call each quantity, and which of a row's keys holds it."""
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from ..model.errors import InputError
 from .units import unit_in_header, without_unit
 
-
-def _ends(letter: str, digit: str) -> tuple[str, ...]:
-    return (
-        letter,
-        f"{letter}end",
-        *(f"{w}{mark}" for w in ("node", "site") for mark in (letter, digit)),
-    )
-
-
 # What people call each quantity, best first, in lower case without spaces or punctuation.
 SPELLINGS = {
     "source": (
-        *_ends("a", "1"),
+        *("a", "aend", "nodea", "node1", "sitea", "site1"),
         *("source", "src", "from", "u", "sourcenode", "fromnode", "sourcesite", "fromsite"),
         *("srcnode", "origin", "anode", "asite", "aside", "enda", "endpointa", "locationa"),
     ),
     "target": (
-        *_ends("b", "2"),
+        *("b", "bend", "nodeb", "node2", "siteb", "site2"),
         *("target", "dst", "dest", "destination", "to", "v", "zend", "targetnode", "tonode"),
         *("targetsite", "tosite", "dstnode", "destnode", "destinationnode", "destinationsite"),
         *("bnode", "bsite", "bside", "endb", "endpointb", "locationb"),
@@ -78,37 +69,57 @@ DIMENSIONS = {
     "mttr": "time",
 }
 
+# How surely a key holds its quantity, the surest first.
+WITH_UNIT = 0  # as in `bw (Gbps)`
+BARE = 1  # as in `bw`
+WITH_REMARK = 2  # as in `bw (used)`
+
 
 @lru_cache(maxsize=1024)
 def plain_key(key: object) -> str:
-    """`Bandwidth (Mbit/s)`, `bandwidth_mbps` and `BANDWIDTH` are one key."""
+    """Return a key as `SPELLINGS` has it: `Bandwidth (Mbit/s)` and `BANDWIDTH` are one key."""
     return re.sub(r"[\W_]", "", without_unit(str(key)).casefold())
 
 
-def _doubt(key: object, quantity: str) -> int:
-    """Ranks the keys that may hold a quantity: `bw (Gbps)`, then `bw`, then `bw (used)`."""
-    if quantity not in DIMENSIONS:
-        return 2 if re.search(r"[(\[]", str(key)) else 1
-    try:
-        return 0 if unit_in_header(str(key), DIMENSIONS[quantity]) else 1
-    except InputError:
-        return 2
+def unit_role(quantity: str) -> str:
+    """Return the role of a column or a key that holds the unit of a quantity."""
+    return f"{quantity} unit"
 
 
 @lru_cache(maxsize=1024)
 def roles_of(keys: tuple[Any, ...], quantities: tuple[str, ...]) -> dict[str, Any]:
-    """The key that holds each quantity, and under "bandwidth unit" the key that holds its unit."""
+    """Find the key that holds each quantity, and the key that holds its unit.
+
+    Args:
+        keys: The keys of a node's or a link's attributes.
+        quantities: The quantities to look for, as `SPELLINGS` names them.
+
+    Returns:
+        The keys by quantity, and by the `unit_role` of a quantity.
+    """
     roles = {}
     for quantity in quantities:
         spellings = SPELLINGS[quantity]
-        ranked = [
-            ((doubt := _doubt(key, quantity)) == 2, spellings.index(plain), doubt, position)
-            for position, key in enumerate(keys)
-            if (plain := plain_key(key)) in spellings
-        ]
-        if ranked:
-            roles[quantity] = keys[min(ranked)[-1]]
+        fitting = [key for key in keys if plain_key(key) in spellings]
+        if fitting:
+            roles[quantity] = min(fitting, key=partial(_rank, quantity))
         for key in keys:
-            if (name := re.sub("units?$", "", plain_key(key))) != plain_key(key):
-                roles |= {f"{quantity} unit": key} if name in spellings else {}
+            unit_of = re.fullmatch("(.*?)units?", plain_key(key))
+            if unit_of and unit_of[1] in spellings:
+                roles[unit_role(quantity)] = key
     return roles
+
+
+def _rank(quantity: str, key: object) -> tuple[bool, int, int]:
+    """Order the keys that may hold a quantity: by spelling, but those with a remark last."""
+    form = _form_of(key, quantity)
+    return form == WITH_REMARK, SPELLINGS[quantity].index(plain_key(key)), form
+
+
+def _form_of(key: object, quantity: str) -> int:
+    if quantity not in DIMENSIONS:
+        return WITH_REMARK if re.search(r"[(\[]", str(key)) else BARE
+    try:
+        return WITH_UNIT if unit_in_header(str(key), DIMENSIONS[quantity]) else BARE
+    except InputError:
+        return WITH_REMARK

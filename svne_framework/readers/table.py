@@ -1,16 +1,18 @@
 """A table as a spreadsheet saves it: any separator, a title above, totals, decimal commas."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from ..files.table_size import SEPARATORS, check_table_size
 from ..model.errors import InputError
 from ..model.limits import within_limit
 from ..model.notes import Note
-from .amounts import Stated, header_unit, only_unit
+from .amounts import Stated, header_unit
+from .bare_numbers import UnsettledUnitError, unit_of_bare_number
 from .captions import units_in_captions
 from .cells import is_error_value
 from .column_roles import MEASURES, ColumnRoles, columns_beside, is_unit
 from .columns import COLUMNS
+from .errors import NoHeaderError
 from .headers import Accepts, Columns, Row, find_header, header_of, top_rows
 from .names import loose
 from .source import Source
@@ -28,6 +30,7 @@ FIRST_ROWS = 100
 class Table:
     """The rows of a table, each with its cells by quantity.
 
+    A *quantity* is what a column holds, such as `source` or `bandwidth`; `--column` says role.
     Whatever it leaves out or does not use is named in the notes of its source.
 
     Attributes:
@@ -71,13 +74,14 @@ class Table:
         self.stated: Stated = {}
         found = header_of(source.text, columns, accepts, source.columns.chosen)
         if found is None:
-            raise source.error(None, f"found no header row with {wanted}{_first_row(source)}")
+            cause = f"found no header row with {wanted}{_advice_on_the_header(source)}"
+            raise NoHeaderError(source.name, None, cause)
         self._separator, self._line, headers = found
         top = top_rows(source.text, self._separator, FIRST_ROWS)
         titles = [" ".join(filter(None, cells)) for line, cells in top if line < self._line]
         self._captions = [*titles, source.sheet or ""]
 
-        about = about or next((kind for kind, own in COLUMNS.items() if own is columns), "")
+        about = about or next((kind for kind in COLUMNS if COLUMNS[kind] is columns), "")
         beside = columns_beside(headers, columns, accepts, source.columns.chosen)
         spare = SpareColumns(source, headers, beside)
         first_rows = [cells for line, cells in top if line > self._line]
@@ -91,7 +95,8 @@ class Table:
 
     def _read_rows(self, headers: list[str], names: list[str], spare: SpareColumns) -> None:
         unused = [at for at, name in enumerate(names) if not name]
-        # A single search of the text spares most tables a look at each cell.
+        # Error values look like #REF! or, from LibreOffice, Err:502. A single search of the text
+        # spares most tables a look at each cell.
         may_have_errors = "#" in self.source.text or ":5" in self.source.text
         spellings: set[str] = set()
         sites: set[str] = set()
@@ -173,12 +178,21 @@ class Table:
         return self._number_reader().read(dict.fromkeys(quantities), small).rows
 
     def amounts(
-        self, quantities: Collection[str], small: Collection[str] = ()
+        self,
+        quantities: Collection[str],
+        small: Collection[str] = (),
+        network_units: Mapping[str, Unit] | None = None,
     ) -> list[dict[str, float]]:
         """Return columns as `numbers` does, in Mbit/s, ms, km, hours and GB where there is a unit.
 
         A number's unit stands beside it, in its header, or else in the table's title, footnotes or
-        sheet's name. A number without any takes the unit of the others.
+        sheet's name. A number without any takes the unit of the others, or else the network's.
+
+        Args:
+            quantities: The columns to read.
+            small: Those of them that never reach a thousand, so that `1,250` is a fraction.
+            network_units: By dimension, the unit of the network's file, for a table that is read
+                after it and names none.
 
         Raises:
             InputError: As `numbers` does, and if a unit is unknown or is not settled.
@@ -197,7 +211,10 @@ class Table:
             if units[name]:
                 self.stated.setdefault(dimension, set()).update(units[name].values())
         for name, dimension in measured.items():
-            self._take_unit_of_others(name, dimension, rows, units[name])
+            if dimension in self.stated:
+                self._take_unit_of_others(name, dimension, rows, units[name])
+            elif network_units and dimension in network_units:
+                self._take_unit_of_network(name, network_units[dimension], rows, units[name])
             for at, unit in units[name].items():
                 rows[at][name] = unit.convert(rows[at][name])
         return rows
@@ -214,7 +231,7 @@ class Table:
             named = units_in_captions(self._captions, dimension)
         except InputError as error:
             raise self.source.error(None, f"in the text around the table, {error}") from None
-        unit = only_unit(named, f"{self.source.name}, line {self._line}: {header}")
+        unit = self._unit_of_bare(self._line, header, named)
         if unit:
             taken = f"taken as {unit.name}, as the text around the table says"
             what = f"{header!r} in {self.source.label}"
@@ -224,19 +241,32 @@ class Table:
     def _take_unit_of_others(
         self, name: str, dimension: str, rows: list[dict[str, float]], units: dict[int, Unit]
     ) -> None:
-        """Add to a column's `units` those of its bare numbers, if the table has one for them."""
-        others = set(units.values()) or self.stated.get(dimension)
-        if not others:
-            return
+        """Add to a column's `units` those of its bare numbers, from the table's other amounts."""
         bare = [at for at, row in enumerate(rows) if name in row and at not in units]
         if not any(rows[at][name] for at in bare):
             return
         first_line, _ = self.rows[bare[0]]
-        if taken := only_unit(others, f"{self.source.name}, line {first_line}: {name}"):
+        in_column = set(units.values())
+        if taken := self._unit_of_bare(first_line, name, in_column, self.stated[dimension]):
             units |= dict.fromkeys(bare, taken)
             what = f"values of {name} in {self.source.label} without a unit"
             line = f"{what}, taken as {taken.name}: {len(bare):,}"
             self.source.notes.append(Note(line, f"The {what} are taken as {taken.name}."))
+
+    def _take_unit_of_network(
+        self, name: str, unit: Unit, rows: list[dict[str, float]], units: dict[int, Unit]
+    ) -> None:
+        """Fill a column's `units` with the network's `unit`, as the table names none."""
+        units |= {at: unit for at, row in enumerate(rows) if name in row}
+        self.source.notes.append(
+            f"the {name} in {self.source.label} has no unit, and is taken as {unit.name}"
+        )
+
+    def _unit_of_bare(self, line: int, name: str, *nearest_first: Collection[Unit]) -> Unit | None:
+        try:
+            return unit_of_bare_number(name, *nearest_first)
+        except UnsettledUnitError as error:
+            raise self.source.error(line, str(error)) from None
 
 
 def _sheet_with(source: Source, columns: Columns, accepts: Accepts) -> Source:
@@ -255,7 +285,7 @@ def _sheet_with(source: Source, columns: Columns, accepts: Accepts) -> Source:
     return source.sheets[0]
 
 
-def _first_row(source: Source) -> str:
+def _advice_on_the_header(source: Source) -> str:
     """Return the advice to name the columns of what may be the header."""
     rows = [row for separator in SEPARATORS for _, row in top_rows(source.text, separator, 5)]
     cells = max(rows, key=lambda row: sum(map(bool, row)), default=[])

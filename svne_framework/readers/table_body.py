@@ -92,6 +92,7 @@ class TableBody:
             for line, cells in all_rows(self._source.text, self._separator, self._line):
                 yield line, cells
         except csv.Error as error:
+            # The csv module has one type of error, so only its words tell this one.
             if "field limit" in str(error):
                 place = f"{self._source.name}, line {line + 1}"
                 within_limit(float("inf"), "characters in a cell", place)
@@ -241,7 +242,7 @@ def concern_of_table(headers: list[str]) -> Concern | None:
 
 
 def left_out_notes(number: int, noun: str, source: Source) -> list[str]:
-    """Return the note that so many rows or columns of a table are no data, if there are any."""
+    """Return the note that a `number` of a `source`'s rows or columns are no data, if any are."""
     what = f"{noun}s of {source.label} left out"
     return counted(number, noun, what, f"Reading leaves out {{}} of {source.label}.")
 

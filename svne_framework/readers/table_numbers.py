@@ -9,6 +9,7 @@ from ..model.notes import Note
 from .amounts import AMBIGUOUS, OTHER_MARK, PLAIN, decimal_mark, number_and_unit, to_float, unit_of
 from .cells import EMPTY
 from .source import Source
+from .spellings import unit_role
 from .units import Unit
 
 NamedRow = tuple[int, dict[str, str]]
@@ -66,7 +67,7 @@ class NumberReader:
         """Return a column's numbers, still as text, and their units, by position of the row."""
         texts = {}
         units = {}
-        unit_column = f"{name} unit"
+        unit_column = unit_role(name)
         for at, (line, row) in enumerate(self._rows):
             cell = row.get(name)
             if cell is None or cell.lower() in EMPTY:

@@ -1,6 +1,5 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from unicodedata import normalize
@@ -10,9 +9,12 @@ from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
 from ..model.notes import Note, counted
 from ..model.substrate import GroupDetails
-from ..model.values import LARGEST, LinkName
+from ..model.values import LinkName
 from .circuits import Circuit, Link, Listing, circuit_notes, circuits_of, merged, named
-from .units import Unit, parse_unit
+from .from_substrate import copy_substrate
+from .out_of_service import circuits_out_of_service, out_of_service_notes
+from .units import Unit
+from .value_ranges import as_metric, check_link, check_location, check_range
 
 
 class Site(NamedTuple):
@@ -85,43 +87,7 @@ class Topology:
     def of(cls, substrate: Substrate, name: str) -> "Topology":
         """Return a `substrate` as a topology with no gaps, which errors call `name`."""
         topology = cls(name, geographic=substrate.coordinates == "geographic")
-        for node in substrate.nodes:
-            topology.add_node(
-                node.id,
-                "",
-                cpu=node.cpu,
-                location=node.location,
-                name=node.name,
-                resources=node.resources,
-                mtbf=node.mtbf,
-                mttr=node.mttr,
-            )
-        for link in substrate.links:
-            forward, backward = link.capacities
-            metric, reverse_metric = link.metrics or (None, None)
-            topology.add_link(
-                link.source,
-                link.target,
-                "",
-                bandwidth=forward,
-                reverse=backward,
-                delay=link.delay,
-                alpha=link.alpha,
-                circuit=link.id,
-                length=link.length,
-                cost=link.cost,
-                modules=link.modules,
-                mtbf=link.mtbf,
-                mttr=link.mttr,
-                metric=metric,
-                reverse_metric=reverse_metric,
-            )
-        for group, members in substrate.groups.items():
-            topology.add_group(group, "", links=members)
-        topology.group_details = dict(substrate.group_details)
-        for dimension in ("bandwidth", "delay", "time"):
-            if unit := getattr(substrate.units, dimension):
-                topology.state(parse_unit(unit, dimension))
+        copy_substrate(substrate, topology)
         return topology
 
     def state(self, unit: Unit) -> None:
@@ -163,14 +129,14 @@ class Topology:
         if node in self.sites:
             raise self._error(place, f"node {node!r} is listed twice")
         within_limit(len(self.sites) + 1, "substrate nodes", self.name)
-        self._check(place, "cpu", cpu)
+        check_range(self._in_file(place), "cpu", cpu)
         if location:
-            self._check_location(place, location)
+            check_location(self._in_file(place), location, self.geographic)
         self.sites[node] = Site(cpu, location, None if name == node else name)
         if resources or mtbf is not None or mttr is not None:
             details = SiteDetails(dict(resources or {}), mtbf, mttr)
             for what, amount in (*details.resources.items(), ("mtbf", mtbf), ("mttr", mttr)):
-                self._check(place, what, amount)
+                check_range(self._in_file(place), what, amount)
             self.site_details[node] = details
         for group in dict.fromkeys(groups):
             self.group_members.setdefault(group, [])
@@ -201,6 +167,7 @@ class Topology:
         reverse_metric: float | str | None = None,
         groups: Iterable[str] = (),
         in_service: bool = True,
+        cost_has_unit: bool = False,
     ) -> None:
         """Add a link between two nodes that were added before.
 
@@ -225,6 +192,8 @@ class Topology:
             reverse_metric: The same from `target` to `source`.
             groups: The risk groups that it is in.
             in_service: If false, `drop_out_of_service` leaves it out.
+            cost_has_unit: Whether the file names the unit that `cost` pays for, so that `cost` is
+                per Mbit/s whatever unit the capacities turn out to have.
 
         Raises:
             InputError: An end is no node, a value is out of range, or the circuit is listed twice.
@@ -250,9 +219,9 @@ class Topology:
             mtbf,
             mttr,
         )
-        self._check_link(place, link)
+        check_link(self._in_file(place), link)
         if reverse is not None:
-            self._check(place, "bandwidth", reverse)
+            check_range(self._in_file(place), "bandwidth", reverse)
             link = link.with_capacities(bandwidth, reverse)
         if source == target:
             self._loops += 1
@@ -262,14 +231,16 @@ class Topology:
             link = link.with_metrics(*metrics)
         if directed is None:
             directed = self.directed
-        own_groups = tuple(dict.fromkeys(groups))
-        row = Listing(link, directed, label or None, frozenset(own_groups), in_service)
+        link_groups = tuple(dict.fromkeys(groups))
+        row = Listing(
+            link, directed, label or None, frozenset(link_groups), in_service, cost_has_unit
+        )
         self._add_row(row, place)
-        if own_groups:
+        if link_groups:
             # A group must hold this row and not its parallel circuits, and no file has this name.
             row_name = f"\0{self._rows}"
             self._named[row_name] = [row]
-            for group in own_groups:
+            for group in link_groups:
                 self.group_members.setdefault(group, []).append(row_name)
 
     def _add_row(self, row: Listing, place: str) -> None:
@@ -293,32 +264,18 @@ class Topology:
 
         Call it once all links and groups are added.
         """
-        dropped_rows: set[int] = set()
-        dropped_count = 0
+        circuits = circuits_out_of_service(self.listings, self._nodes_out_of_service)
+        self.remarks += out_of_service_notes(len(self._nodes_out_of_service), len(circuits))
+        if not circuits:
+            return
+        # Two rows may be equal in every value, so they go by their identity.
+        dropped_rows = {id(row) for circuit in circuits for row in circuit}
         for pair, rows in list(self.listings.items()):
-            has_both_ends = self._nodes_out_of_service.isdisjoint(pair)
-            for circuit in circuits_of(rows):
-                if not has_both_ends or not all(row.in_service for row in circuit):
-                    dropped_rows.update(id(row) for row in circuit)
-                    dropped_count += 1
             self.listings[pair] = [row for row in rows if id(row) not in dropped_rows]
             if not self.listings[pair]:
                 del self.listings[pair]
                 del self.spans[pair]
-        if dropped_rows:
-            self._drop_from_groups(dropped_rows)
-        self.remarks += counted(
-            len(self._nodes_out_of_service),
-            "site",
-            "nodes not in service, left without links",
-            "The links of {} that the file marks as not in service are left out.",
-        )
-        self.remarks += counted(
-            dropped_count,
-            "link",
-            "links not in service, left out",
-            "The network leaves out {} that the file marks as not in service.",
-        )
+        self._drop_from_groups(dropped_rows)
 
     def _drop_from_groups(self, dropped_rows: set[int]) -> None:
         for name, rows in list(self._named.items()):
@@ -346,14 +303,10 @@ class Topology:
         if value is None:
             return None
         try:
-            metric = math.nan if isinstance(value, bool) else float(value)
-        except (TypeError, ValueError, OverflowError):
-            metric = math.nan
-        if 0 < metric <= LARGEST:
-            return metric
-        shown = f"{value!r:.40}" if math.isnan(metric) else f"{metric:g}"
-        self.drop_metrics(f"{place}: a metric must be a number above 0, got {shown}")
-        return None
+            return as_metric(place, value)
+        except InputError as error:
+            self.drop_metrics(str(error))
+            return None
 
     def add_group(
         self,
@@ -388,15 +341,21 @@ class Topology:
         for node in details.nodes:
             if node not in self.sites:
                 raise self._error(place, f"the group {name!r} has no such node: {node!r}")
-        self._check(place, "mtbf", mtbf)
-        self._check(place, "mttr", mttr)
+        check_range(self._in_file(place), "mtbf", mtbf)
+        check_range(self._in_file(place), "mttr", mttr)
         self.group_members[name] = members
         if details != GroupDetails():
             self.group_details[name] = details
 
-    def links(self, merge: bool = False) -> list[Link]:
-        """Return every circuit, or with `merge` one link for each pair of nodes."""
-        pairs = self._circuits()
+    def links(self, merge: bool = False, bare_costs_per: Unit | None = None) -> list[Link]:
+        """Return the links.
+
+        Args:
+            merge: Whether to make one link of each pair of nodes, and not one of each circuit.
+            bare_costs_per: The unit of bandwidth that the costs without a unit pay for. They are
+                then returned per Mbit/s, as the others are.
+        """
+        pairs = self._circuits(bare_costs_per)
         links = [merged(pair) for pair in pairs] if merge else named(pairs)
         if self.metric_fault:
             return [link.with_metrics(None, None) for link in links]
@@ -404,24 +363,36 @@ class Topology:
 
     def groups(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
         """Return each group's links, as `links(merge)` names them."""
-        if not self.group_members:
+        return self._links_of(self.group_members, merge)
+
+    def links_by_name(self, merge: bool = False) -> dict[str, tuple[LinkName, ...]]:
+        """Return the links of `links(merge)` that each circuit or label of the file has become."""
+        rows = [row for rows in self.listings.values() for row in rows]
+        names = [name for row in rows for name in (row.link.id, row.label) if name]
+        return self._links_of({name: [name] for name in names}, merge)
+
+    def _links_of(
+        self, members_by_name: Mapping[str, Iterable[LinkName]], merge: bool
+    ) -> dict[str, tuple[LinkName, ...]]:
+        """Turn lists of pairs and of rows' names into lists of the finished links."""
+        if not members_by_name:
             return {}
         circuits = [circuit for pair in self._circuits() for circuit in pair]
         link_of_row: dict[int, LinkName] = {}
         for circuit, link in zip(circuits, self.links(), strict=True):
-            name = link.id if link.id and not merge else _pair(link.source, link.target)
+            link_name = link.id if link.id and not merge else _pair(link.source, link.target)
             for row in circuit:
-                link_of_row[id(row)] = name
-        groups = {}
-        for group, members in self.group_members.items():
+                link_of_row[id(row)] = link_name
+        links_by_name = {}
+        for name, members in members_by_name.items():
             links: list[LinkName] = []
             for member in members:
                 if isinstance(member, str):
                     links += [link_of_row[id(row)] for row in self._named[member]]
                 else:
                     links.append(member)
-            groups[group] = tuple(dict.fromkeys(links))
-        return groups
+            links_by_name[name] = tuple(dict.fromkeys(links))
+        return links_by_name
 
     def notes(self, merge: bool = False) -> list[str]:
         """Return a line for each kind of change that `links(merge)` makes to the graph."""
@@ -450,32 +421,17 @@ class Topology:
         line = f"routing weights not used ({self.metric_fault})"
         return [Note(line, f"The file's routing weights are not used ({self.metric_fault}).")]
 
-    def _circuits(self) -> list[list[Circuit]]:
-        return [circuits_of(rows) for rows in self.listings.values()]
+    def _circuits(self, bare_costs_per: Unit | None = None) -> list[list[Circuit]]:
+        pairs = list(self.listings.values())
+        if bare_costs_per is not None:
+            pairs = [[row.priced_per(bare_costs_per.factor) for row in rows] for rows in pairs]
+        return [circuits_of(rows) for rows in pairs]
 
-    def _check_location(self, place: str, location: tuple[float, float]) -> None:
-        bounds = {"x": LARGEST, "y": LARGEST}
-        if self.geographic:
-            bounds = {"longitude": 360, "latitude": 90}
-        for value, (axis, bound) in zip(location, bounds.items(), strict=False):
-            self._check(place, axis, value, -bound, bound)
-
-    def _check_link(self, place: str, link: Link) -> None:
-        for what in ("bandwidth", "delay", "length", "cost", "mtbf", "mttr"):
-            self._check(place, what, getattr(link, what))
-        for size, price in link.modules:
-            self._check(place, "a module's capacity", size)
-            self._check(place, "a module's cost", price)
-        self._check(place, "alpha", link.alpha, 0, 1)
-
-    def _check(
-        self, place: str, what: str, value: float | None, low: float = 0, high: float = LARGEST
-    ) -> None:
-        if value is not None and not low <= value <= high:
-            raise self._error(place, f"{what} must be from {low:g} to {high:g}, got {value:g}")
+    def _in_file(self, place: str) -> str:
+        return f"{self.name}, {place}"
 
     def _error(self, place: str, cause: str) -> InputError:
-        return InputError(f"{self.name}, {place}: {cause}")
+        return InputError(f"{self._in_file(place)}: {cause}")
 
 
 def _pair(u: str, v: str) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..model.errors import InputError
 from ..model.limits import within_limit
 from .amounts import Stated
+from .errors import FileError
 from .source import Source
 from .table import Table
 from .units import Unit, parse_unit
@@ -71,12 +72,11 @@ def read_amounts(
     try:
         table = Table(column, headers, set(headers).issubset, "amounts")
         rows = table.amounts(("bandwidth",))
-    except InputError as error:
-        found = re.fullmatch(rf"{re.escape(source.name)}, line (\d+)\b.*?: (.*)", str(error), re.S)
-        if found is None:
+    except FileError as error:
+        if error.line is None:
             raise
         # The first cell stands in line 2 of the column.
-        raise cell_error(cells[int(found[1]) - 2], found[2], source) from None
+        raise cell_error(cells[error.line - 2], error.cause, source) from None
     if len(rows) != len(cells):
         raise source.error(None, "some cell of the traffic holds no amount")
     return [row.get("bandwidth") for row in rows], table.stated
@@ -96,7 +96,7 @@ def _as_one_column(cells: Sequence[TrafficCell], separator: str) -> str:
 
 
 def cell_error(cell: TrafficCell, cause: str, source: Source) -> InputError:
-    """Return the error to raise about a cell."""
+    """Return the error to raise about a `cell` of a `source`, with its `cause`."""
     return source.error(cell.line, f"cell {source.cell_name(cell.line, cell.column)}: {cause}")
 
 

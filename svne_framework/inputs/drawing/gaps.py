@@ -45,7 +45,7 @@ def fill_gaps(
     scenario = settings.scenario().substrate
     sites = topology.sites
     merge = scenario.parallel == "merge"
-    spans = scaled_links(topology.links(merge), taken)
+    links = scaled_links(topology, merge, taken)
 
     def filled(
         values: list[float | None], key: Literal["cpu", "bandwidth"], default: Range, owner: str
@@ -68,19 +68,20 @@ def fill_gaps(
         return [draw() if value is None else value for value in values]
 
     cpu = filled([site.cpu for site in sites.values()], "cpu", scenario.cpu, "node")
-    bandwidth = filled([span.bandwidth for span in spans], "bandwidth", scenario.bandwidth, "link")
-    delays = _delays(topology, spans, notes, derive_delays, drawn)
+    bandwidth = filled([link.bandwidth for link in links], "bandwidth", scenario.bandwidth, "link")
+    delays = _delays(topology, links, notes, derive_delays, drawn)
+    nodes = []
+    for (node, site), amount in zip(sites.items(), cpu, strict=True):
+        details = topology.site_details.get(node, ())
+        nodes.append(SubstrateNode(node, amount, site.location, site.name, *details))
+    substrate_links = [
+        # A topology's link has the same fields, in the same order.
+        SubstrateLink(link.source, link.target, amount, delay, *link[4:])
+        for link, amount, delay in zip(links, bandwidth, delays, strict=True)
+    ]
     return Substrate(
-        tuple(
-            SubstrateNode(
-                name, amount, site.location, site.name, *topology.site_details.get(name, ())
-            )
-            for (name, site), amount in zip(sites.items(), cpu, strict=True)
-        ),
-        tuple(
-            SubstrateLink(span.source, span.target, amount, delay, *span[4:])
-            for span, amount, delay in zip(spans, bandwidth, delays, strict=True)
-        ),
+        tuple(nodes),
+        tuple(substrate_links),
         "geographic" if topology.geographic else "plane",
         topology.groups(merge),
         dict(topology.group_details),
@@ -127,11 +128,7 @@ def _delays(
         f"The delay of {{}} comes from the length, {in_fibre}.",
     )
     if derive and delays and all(delay is None for delay in delays):
-        places = {name: site.location or (np.nan, np.nan) for name, site in topology.sites.items()}
-        ends = np.array([(places[u], places[v]) for u, v, *_ in links], dtype=float)
-        lengths = distances(ends[:, 0], ends[:, 1], topology.geographic)
-        lengths /= FIBRE_KM_PER_MS if topology.geographic else 1.0
-        delays = [None if np.isnan(length) else round(length, 9) for length in lengths.tolist()]
+        delays = _delays_from_distances(topology, links)
         unit = in_fibre if topology.geographic else "as its length"
         notes += counted(
             len(delays) - delays.count(None),
@@ -141,8 +138,19 @@ def _delays(
         )
     known = [delay for delay in delays if delay is not None]
     usual = float(np.median(known)) if known else 0.0
-    if gaps := len(delays) - len(known):
-        drawn.append(Drawn("delay", gaps, False, _advice(topology, "delay")))
-    if len(known) < len(delays) and (known or derive):
+    gaps = len(delays) - len(known)
+    if gaps:
+        drawn.append(Drawn("delay", gaps, asked=False, advice=_advice(topology, "delay")))
+    if gaps and (known or derive):
         notes.append(Note(f"links without a delay, given {usual:.3g}: {gaps:,}", topic="delay"))
     return [usual if delay is None else delay for delay in delays]
+
+
+def _delays_from_distances(topology: Topology, links: list[Link]) -> list[float | None]:
+    """Return the delay in fibre on earth, or else the distance; None without coordinates."""
+    places = {node: site.location or (np.nan, np.nan) for node, site in topology.sites.items()}
+    ends = np.array([(places[link.source], places[link.target]) for link in links], dtype=float)
+    delays = distances(ends[:, 0], ends[:, 1], topology.geographic)
+    if topology.geographic:
+        delays /= FIBRE_KM_PER_MS
+    return [None if np.isnan(delay) else round(delay, 9) for delay in delays.tolist()]

@@ -9,9 +9,10 @@ from svne_framework import InputError, Network, SubstrateLink
 from svne_framework.readers import (
     LINK_COLUMNS,
     SPELLINGS,
-    Price,
+    NameIndex,
     Source,
     Table,
+    Unit,
     read_groups,
     read_prices,
     suggest,
@@ -23,6 +24,8 @@ from .geography import distance_km
 
 FIBRE_KM_PER_MS = 200.0
 MEASURED = ("bandwidth", "delay", "length", "mtbf", "mttr")
+# Without a unit, these are in that of the network's file. Lengths are km, and times hours.
+FOLLOW_NETWORK = ("bandwidth", "delay")
 COST_COLUMNS = {
     "fixed_cost": ("fixedcost", "fixed", "buildcost", "setupcost", "capex", "nrc"),
     "unit_cost": ("unitcost", "costperunit", "unitprice", "priceperunit"),
@@ -71,12 +74,12 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
     """
     table = _open_table(path, case)
     source = table.source
-    rows_of_amounts = table.amounts(MEASURED)
+    network_units = {name: unit for name, unit in case.written_in.items() if name in FOLLOW_NETWORK}
+    rows_of_amounts = table.amounts(MEASURED, network_units=network_units)
     if not table.rows:
         raise source.error(None, "it lists no link")
     if "bandwidth" in table.stated and not case.workload.substrate.units.bandwidth:
         raise source.error(None, "it names a unit of bandwidth and the network does not")
-    _take_units_of_network(table, rows_of_amounts, case)
 
     rows = zip(
         table.rows,
@@ -87,9 +90,10 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
         strict=True,
     )
     circuits = {link.id for link in case.workload.substrate.links}
+    sites = NameIndex({node.id: node.name for node in case.network.physical.nodes})
     candidates = []
     for (line, cells), amounts, costs, metrics, groups in rows:
-        candidate = _candidate(table, line, cells, amounts | costs | metrics, case)
+        candidate = _candidate(table, line, cells, amounts | costs | metrics, sites, case)
         circuit = candidate.link.id
         if circuit is not None and circuit in circuits:
             raise source.error(line, f"the circuit {circuit!r} is there already")
@@ -114,7 +118,7 @@ def _open_table(path: str | os.PathLike[str], case: Case) -> Table:
             f"the status in {table.source.label} is not used, as any candidate may be built"
         )
     # The sheets of the network's own workbook are accounted for with the network.
-    if file.path.name not in case.name:
+    if os.path.realpath(file.path) != os.path.realpath(case.name):
         others = [sheet.sheet or "" for sheet in file.sheets if sheet is not table.source]
         file.notes += unread_notes("sheet", others, file.label)
     return table
@@ -123,13 +127,20 @@ def _open_table(path: str | os.PathLike[str], case: Case) -> Table:
 def _costs(table: Table, case: Case) -> list[dict[str, float]]:
     """Return each row's fixed cost, and its cost of 1 Mbit/s, under the columns that hold them."""
     fixed = "fixed_cost" if "fixed_cost" in table.headers else "cost"
-    return [
-        {
-            name: price.amount if name == fixed else _cost_of_one(price, table, case)
-            for name, price in prices.items()
-        }
-        for prices in read_prices(table, COST_COLUMNS, (fixed,), case.notes)
-    ]
+    bare_unit = _unit_of_bare_prices(table, case)
+    rows = []
+    for prices in read_prices(table, COST_COLUMNS, (fixed,), case.reading_notes):
+        costs = {}
+        for name, price in prices.items():
+            if name == fixed:
+                costs[name] = price.amount
+            elif price.per is not None and not case.workload.substrate.units.bandwidth:
+                cause = f"it has a price per {price.per.name}, and the network names no unit"
+                raise table.source.error(None, cause)
+            else:
+                costs[name] = price.of_one_mbps(bare_unit)
+        rows.append(costs)
+    return rows
 
 
 def _metrics(table: Table) -> list[dict[str, float]]:
@@ -147,30 +158,21 @@ def _metrics(table: Table) -> list[dict[str, float]]:
     return rows
 
 
-def _take_units_of_network(table: Table, rows: list[dict[str, float]], case: Case) -> None:
-    """Convert the bandwidths and delays of a table that names no unit for them."""
-    for dimension in ("bandwidth", "delay"):
-        unit = case.written_in.get(dimension)
-        if unit is None or dimension in table.stated or dimension not in table.headers:
-            continue
-        table.source.notes.append(
-            f"the {dimension} in {table.source.label} has no unit, and is taken as {unit.name}"
-        )
-        for amounts in rows:
-            if dimension in amounts:
-                amounts[dimension] = unit.convert(amounts[dimension])
-
-
 def _candidate(
-    table: Table, line: int, cells: Mapping[str, str], amounts: Mapping[str, float], case: Case
+    table: Table,
+    line: int,
+    cells: Mapping[str, str],
+    amounts: Mapping[str, float],
+    sites: NameIndex,
+    case: Case,
 ) -> Candidate:
     source = table.source
     network = case.network
     for name, amount in amounts.items():
         if not 0 <= amount < math.inf:
             raise source.error(line, f"{table.headers[name]} must be 0 or more, got {amount:g}")
-    u = _find_site(cells.get("source", ""), network, source, line)
-    v = _find_site(cells.get("target", ""), network, source, line)
+    u = _find_site(cells.get("source", ""), sites, network, source, line)
+    v = _find_site(cells.get("target", ""), sites, network, source, line)
     if u == v:
         raise source.error(line, f"it joins {network.labels[u]!r} to itself")
 
@@ -215,35 +217,17 @@ def _candidate(
     return Candidate(link, fixed_cost)
 
 
-def _cost_of_one(price: Price, table: Table, case: Case) -> float:
-    """Return the cost of 1 Mbit/s. A bare price is of the table's unit, or else the network's."""
-    if price.per is not None:
-        if not case.workload.substrate.units.bandwidth:
-            cause = f"it has a price per {price.per.name}, and the network names no unit"
-            raise table.source.error(None, cause)
-        return price.amount / price.per.factor
+def _unit_of_bare_prices(table: Table, case: Case) -> Unit | None:
+    """Return the unit that a bare price pays for: the table's, or else the network's."""
     if "bandwidth" in table.stated:
-        return price.amount / min(table.stated["bandwidth"]).factor
-    if "bandwidth" in case.written_in:
-        return price.amount / case.written_in["bandwidth"].factor
-    return price.amount
+        return min(table.stated["bandwidth"])
+    return case.written_in.get("bandwidth")
 
 
-def _find_site(name: str, network: Network, source: Source, line: int) -> int:
-    """Find a site by its id, or else by its id or name in any case and spacing."""
-    if network.index.get(name, network.sites) < network.sites:
-        return network.index[name]
-    matches = [
-        site
-        for site, node in enumerate(network.physical.nodes)
-        if _loosely(name) in (_loosely(node.id), _loosely(node.name or node.id))
-    ]
+def _find_site(name: str, sites: NameIndex, network: Network, source: Source, line: int) -> int:
+    matches = sites.matches(name)
     if not matches:
         raise source.error(line, f"{name!r} is no site{suggest(name, network.labels)}")
     if len(matches) > 1:
         raise source.error(line, f"{name!r} names several sites")
-    return matches[0]
-
-
-def _loosely(name: str) -> str:
-    return "".join(name.casefold().split())
+    return network.index[matches[0]]

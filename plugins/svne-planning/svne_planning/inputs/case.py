@@ -70,6 +70,7 @@ class Case:
         traffic_ids: The ids of the requests that stand for the traffic matrix.
         folded_ids: The same among `folded_requests`.
         columns: The headers that `--column` names, by role, for the table of candidates.
+        reading_notes: The host's notes on reading the files, which know the prices' currency.
     """
 
     name: str
@@ -93,6 +94,7 @@ class Case:
     traffic_ids: frozenset[str] = frozenset()
     folded_ids: frozenset[str] = frozenset()
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    reading_notes: tuple[str, ...] = ()
 
     @property
     def matrix_names(self) -> tuple[str, ...]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from svne_framework import InputError, batch
-from svne_framework.readers import Source, Table
+from svne_framework import batch
+from svne_framework.readers import Source, Table, UnusedChoiceError
 
 from .candidates import COLUMNS
 from .case import Case
@@ -50,17 +50,11 @@ def open_beside_candidates(
     while True:
         try:
             return open_job(others | {f"{KEY}.{role}": names for role, names in choices.items()})
-        except InputError as error:
-            refused = {
-                (role, name)
-                for role, name in of_candidates
-                if str(error).startswith(f"--column {role}={name}:")
-            }
-            if not refused:
+        except UnusedChoiceError as unused:
+            if (unused.role, unused.name) not in of_candidates:
                 raise
-            of_candidates -= refused
-            for role, name in refused:
-                choices[role] = [other for other in choices[role] if other != name]
+            of_candidates.remove((unused.role, unused.name))
+            choices[unused.role] = [name for name in choices[unused.role] if name != unused.name]
 
 
 def without_dismissed_doubts(case: Case) -> Case:

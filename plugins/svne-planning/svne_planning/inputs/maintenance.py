@@ -1,25 +1,30 @@
 """Finds the circuits, sites and risk groups that `--down` names."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
-from unicodedata import normalize
 
 from svne_framework import Failure, InputError, Network
-from svne_framework.readers import suggest
+from svne_framework.readers import NameIndex, suggest
 
 from ..model.network import INTACT, Outage
 
-DASH = re.compile(r"<->|->|--|[-\u2010-\u2015\u2212→↔]")
 # What may stand before a colon, to choose among the things of one name.
 KINDS = ("link", "site", "group")
 
 
 class _Part(NamedTuple):
-    """Something that can be down, with the names that it goes by. Reports print the first."""
+    """Something that can be down.
+
+    Attributes:
+        kind: One of `KINDS`.
+        label: What reports call it.
+        sure_name: The name that is least likely to fit something else too.
+        failure: What it takes out of service.
+    """
 
     kind: str
-    names: tuple[str, ...]
+    label: str
+    sure_name: str
     failure: Failure
 
 
@@ -41,98 +46,98 @@ def find_down(names: Iterable[str], network: Network, file: str) -> Outage:
     names = [names] if isinstance(names, str) else list(names)
     if not names:
         return INTACT
-    parts = [*_links(network), *_sites(network), *_groups(network)]
-    found = [_find(str(name), parts, network, f"{file}: --down {name}") for name in names]
+    catalogue = _Catalogue(network)
+    parts = [catalogue.find(str(name), f"{file}: --down {name}") for name in names]
     links: frozenset[int] = frozenset()
     sites: frozenset[int] = frozenset()
-    for part in found:
+    for part in parts:
         more_links, more_sites = network.taken_down(part.failure)
         links |= more_links
         sites |= more_sites
-    label = ", ".join(dict.fromkeys(part.names[0] for part in found))
+    label = ", ".join(dict.fromkeys(part.label for part in parts))
     return Outage("maintenance", label, links, sites)
 
 
-def _links(network: Network) -> list[_Part]:
-    """List each pair of linked sites, and each circuit that has an id."""
-    pairs: dict[frozenset[int], _Part] = {}
-    circuits = []
-    for position, link in enumerate(network.physical.links):
-        u, v = network.spans[position].tolist()
-        spellings = [
-            f"{first}–{second}"
-            for start, end in ((u, v), (v, u))
-            for first in _site_names(network, start)
-            for second in _site_names(network, end)
-        ]
-        every_circuit = Failure(0, 0, ((link.source, link.target),))
-        pairs.setdefault(frozenset((u, v)), _Part("link", tuple(spellings), every_circuit))
-        if link.id is not None:
-            with_ends = [f"{spelling} ({link.id})" for spelling in spellings]
-            names = (network.link_name(position), link.id, *with_ends)
-            circuits.append(_Part("link", names, Failure(0, 0, (link.id,))))
-    return [*pairs.values(), *circuits]
+class _Catalogue:
+    """All that can be down in a network, by name."""
 
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._pairs: dict[frozenset[str], _Part] = {}
+        self._circuits: dict[str, _Part] = {}
+        self._ends_of_circuit: dict[str, frozenset[str]] = {}
+        for position, link in enumerate(network.physical.links):
+            ends = (link.source, link.target)
+            label = "–".join(network.labels[site] for site in network.spans[position].tolist())
+            every_circuit = _Part("link", label, "–".join(ends), Failure(0, 0, (ends,)))
+            self._pairs.setdefault(frozenset(ends), every_circuit)
+            if link.id is not None:
+                label = network.link_name(position)
+                self._circuits[link.id] = _Part("link", label, label, Failure(0, 0, (link.id,)))
+                self._ends_of_circuit[link.id] = frozenset(ends)
+        self._sites = {
+            node.id: _Part("site", network.labels[site], node.id, Failure(0, 0, (), (node.id,)))
+            for site, node in enumerate(network.physical.nodes)
+        }
+        self._groups = {
+            name: _Part("group", name, name, failure) for name, failure in network.groups.items()
+        }
+        self._site_index = NameIndex({node.id: node.name for node in network.physical.nodes})
+        self._circuit_index = NameIndex({name: part.label for name, part in self._circuits.items()})
+        self._group_index = NameIndex(dict.fromkeys(self._groups))
 
-def _site_names(network: Network, site: int) -> tuple[str, ...]:
-    node = network.physical.nodes[site]
-    return tuple(dict.fromkeys((network.labels[site], node.id, node.name or node.id)))
+    def find(self, name: str, place: str) -> _Part:
+        """Return the one thing that a name means, or raise an InputError about the `place`."""
+        matches = self._matches(name, KINDS)
+        kind, _, rest = name.partition(":")
+        if not matches and kind in KINDS:
+            matches = self._matches(rest, [kind])
+        if not matches:
+            hint = suggest(name.replace("-", "–"), self._known_names())  # as reports print a link
+            raise InputError(f"{place}: no circuit, link, site or risk group has this name{hint}")
+        effects = {self._network.taken_down(part.failure) for part in matches}
+        if len(effects) > 1:
+            choices = " or ".join(repr(f"{part.kind}:{part.sure_name}") for part in matches)
+            raise InputError(f"{place}: the name fits several things; write {choices}")
+        if not any(effects.pop()):
+            raise InputError(f"{place}: this risk group has no link and no site")
+        return matches[0]
 
+    def _matches(self, name: str, kinds: Collection[str]) -> list[_Part]:
+        """Return what has this name as it is written, or else in any spelling."""
+        for exactly in (True, False):
+            parts = self._links_named(name, exactly)
+            parts += [self._sites[site] for site in self._site_index.matches(name, exactly)]
+            parts += [self._groups[group] for group in self._group_index.matches(name, exactly)]
+            if matches := [part for part in parts if part.kind in kinds]:
+                return list(dict.fromkeys(matches))
+        return []
 
-def _sites(network: Network) -> list[_Part]:
-    return [
-        _Part("site", _site_names(network, site), Failure(0, 0, (), (network.ids[site],)))
-        for site in range(network.sites)
-    ]
+    def _links_named(self, name: str, exactly: bool) -> list[_Part]:
+        """Return the pairs of sites and the circuits that `A-B`, `id` or `A-B (id)` may mean."""
+        parts = [self._pairs[ends] for ends in self._linked_ends(name, exactly)]
+        parts += [self._circuits[circuit] for circuit in self._circuit_index.matches(name, exactly)]
+        # A site's name or a circuit's id may have brackets too, so each one is tried.
+        brackets = [position for position, character in enumerate(name) if character == "("]
+        for position in brackets:
+            linked = self._linked_ends(name[:position], exactly)
+            in_brackets = name[position + 1 :].rstrip().removesuffix(")")
+            for circuit in self._circuit_index.matches(in_brackets, exactly):
+                if self._ends_of_circuit[circuit] in linked:
+                    parts.append(self._circuits[circuit])
+        return parts
 
+    def _linked_ends(self, text: str, exactly: bool) -> list[frozenset[str]]:
+        pairs = self._site_index.pairs(text, exactly, dashes_only=True)
+        return [frozenset(pair) for pair in pairs if frozenset(pair) in self._pairs]
 
-def _groups(network: Network) -> list[_Part]:
-    return [_Part("group", (name,), failure) for name, failure in network.groups.items()]
-
-
-def _find(name: str, parts: list[_Part], network: Network, place: str) -> _Part:
-    matches = _matches(name, parts)
-    kind, _, rest = name.partition(":")
-    if not matches and kind in KINDS:
-        matches = _matches(rest, [part for part in parts if part.kind == kind])
-    if not matches:
-        known = [spelling for part in parts for spelling in part.names[:2]]
-        hint = suggest(DASH.sub("–", name), list(dict.fromkeys(known)))
-        raise InputError(f"{place}: no circuit, link, site or risk group has this name{hint}")
-    effects = {network.taken_down(part.failure) for part in matches}
-    if len(effects) > 1:
-        choices = " or ".join(repr(f"{part.kind}:{_sure_name(part)}") for part in matches)
-        raise InputError(f"{place}: the name fits several things; write {choices}")
-    if not any(effects.pop()):
-        raise InputError(f"{place}: this risk group has no link and no site")
-    return matches[0]
-
-
-def _sure_name(part: _Part) -> str:
-    """Return the name that is least likely to fit something else too."""
-    if part.kind == "site":
-        return part.failure.nodes[0]
-    if part.kind == "link" and isinstance(ends := part.failure.links[0], tuple):
-        return "–".join(ends)
-    return part.names[0]
-
-
-def _matches(name: str, parts: list[_Part]) -> list[_Part]:
-    """Return what has this name as it is written, or else with any dash, case and spacing."""
-    # The dash of `A-B` must not make a circuit with that id win over the pair of sites.
-    spellings: tuple[Callable[[str], str], ...] = (_with_plain_dashes, _loosely)
-    if "–" in name:
-        spellings = (str, *spellings)
-    for spelt in spellings:
-        wanted = spelt(name)
-        if matches := [part for part in parts if wanted in map(spelt, part.names)]:
-            return matches
-    return []
-
-
-def _with_plain_dashes(name: str) -> str:
-    return DASH.sub("-", normalize("NFC", name))
-
-
-def _loosely(name: str) -> str:
-    return "".join(_with_plain_dashes(name).casefold().split())
+    def _known_names(self) -> list[str]:
+        """Return the names to suggest for a mistyped one, with each link from both of its ends."""
+        labels = self._network.labels
+        names = []
+        for u, v in self._network.spans.tolist():
+            names += [f"{labels[u]}–{labels[v]}", f"{labels[v]}–{labels[u]}"]
+        for parts in (self._circuits, self._sites, self._groups):
+            for name, part in parts.items():
+                names += [part.label, name]
+        return list(dict.fromkeys(names))

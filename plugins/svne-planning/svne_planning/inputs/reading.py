@@ -147,6 +147,7 @@ def read_case(
         traffic_ids=split.one_way or matrix.request_ids,
         folded_ids=matrix.request_ids,
         columns=choices_in(job.blueprint.settings.given) | choices_in(settings),
+        reading_notes=tuple(built.notes),
     )
     if rule is not None:
         case = case.with_links(map(rule.applied_to, folded.substrate.links))

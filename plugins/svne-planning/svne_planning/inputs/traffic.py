@@ -79,7 +79,7 @@ def listed_directions(traffic: Sequence[Demand]) -> Directions:
 
 
 def choose_directions(workload: Workload, directed: bool, fold: bool) -> Directions:
-    """Tell how the workload's traffic is taken: as a flag says, its file says, or its rows show."""
+    """Tell how a `workload`'s traffic is taken: by `directed` or `fold`, its file, or its rows."""
     if directed:
         return "one-way"
     if fold:
@@ -146,7 +146,13 @@ def _has_bound_of_traffic(link: VirtualLink, bounds: Mapping[Pair, float]) -> bo
 
 
 def direction_notes(matrix: Matrix, directions: Directions | None, is_split: bool) -> list[str]:
-    """Return the sentences that say how the traffic was taken."""
+    """Return the sentences that say how the traffic was taken.
+
+    Args:
+        matrix: The traffic matrix.
+        directions: How its rows were taken; None if there is no matrix.
+        is_split: Whether its two directions became requests of their own.
+    """
     notes = []
     if directions == "one-way":
         notes.append("Each row of the traffic goes one way, from its source to its target.")
