@@ -19,6 +19,7 @@ class SubstrateNode(Value, frozen=True):
             resource that it does not list.
         mtbf: Its mean time between failures, if that is known.
         mttr: Its mean time to repair, if that is known.
+        domain: The provider that owns it, in a network of several providers.
     """
 
     id: str
@@ -28,6 +29,7 @@ class SubstrateNode(Value, frozen=True):
     resources: Resources = {}  # noqa: RUF012 - msgspec copies an empty default
     mtbf: Amount | None = None
     mttr: Amount | None = None
+    domain: str | None = None
 
     def __hash__(self) -> int:
         return hash((self.id, self.cpu))
