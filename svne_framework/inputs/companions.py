@@ -6,9 +6,13 @@ them as sheets.
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..readers import Dataset, Note, Reader, Source, Table, Topology
-from ..readers.circuits import Listing
+from ..readers import Dataset, Note, Reader, Source
+
+if TYPE_CHECKING:
+    from ..readers import Topology
+    from ..readers.circuits import Listing
 
 KINDS = ("nodes", "groups", "modules")
 MODULE_COLUMNS = {
@@ -107,6 +111,8 @@ def _add_groups(source: Source, dataset: Dataset) -> None:
 
 def _add_modules(source: Source, dataset: Dataset) -> None:
     """Give the links the modules of a table that has a row for each module of each link."""
+    from ..readers import Table  # a stored workload loads sooner without it
+
     needed = {"source", "target", "bandwidth", "cost"}
     wanted = "the columns source, target, module size and module cost"
     table = Table(source, MODULE_COLUMNS, needed.issubset, wanted)
@@ -125,7 +131,7 @@ def _add_modules(source: Source, dataset: Dataset) -> None:
     _replace_modules(topology, modules)
 
 
-def _replace_modules(topology: Topology, modules: dict[int, list[tuple[float, float]]]) -> None:
+def _replace_modules(topology: "Topology", modules: dict[int, list[tuple[float, float]]]) -> None:
     """Set the modules of the rows that have these identities, wherever the topology holds them."""
     replacements: dict[int, Listing] = {}
     old_rows = [row for rows in topology.listings.values() for row in rows]

@@ -41,7 +41,7 @@ def installed_plugins(standard_distributions: Collection[str]) -> list[Installed
         The host's plugins, then the standard ones, then all others. So a third party's plugin
         never displaces a baseline that has the same name.
     """
-    plugins = _entry_points(_state_of_path())
+    plugins = _entry_points(metadata.entry_points, _state_of_path())
 
     def precedence(plugin: Installed) -> tuple[bool, bool, str, str]:
         is_third_party = plugin.distribution not in standard_distributions
@@ -60,10 +60,12 @@ def _state_of_path() -> tuple[tuple[str, int], ...]:
 
 
 @lru_cache(maxsize=1)
-def _entry_points(state_of_path: tuple[tuple[str, int], ...]) -> tuple[Installed, ...]:
-    """Read all distributions' entry points. Installing or removing one changes `state_of_path`."""
+def _entry_points(
+    find: Callable[..., Iterable[metadata.EntryPoint]], state_of_path: tuple[tuple[str, int], ...]
+) -> tuple[Installed, ...]:
+    """Have `find` list the entry points. Installing or removing any changes `state_of_path`."""
     plugins = []
-    for point in metadata.entry_points(group="svne"):
+    for point in find(group="svne"):
         distribution, version = _name_and_version(point.dist)
         plugins.append(Installed(point.name, distribution or point.name, version, point.load))
     return tuple(plugins)

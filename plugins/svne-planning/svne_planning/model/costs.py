@@ -68,7 +68,7 @@ class PriceList:
 
     def for_usable_share(self, share: float) -> "PriceList":
         """Return the prices of usable capacity, if only this `share` of a purchase may be used."""
-        modules = [[Module(size * share, cost) for size, cost in own] for own in self.modules]
+        modules = [[Module(size * share, cost) for size, cost in sold] for sold in self.modules]
         unit_cost = self.unit_cost / share
         return replace(self, unit_cost=unit_cost, modules=modules, included=self.included * share)
 
