@@ -123,7 +123,7 @@ def _add_modules(source: Source, dataset: Dataset) -> None:
             raise source.error(line, "a module needs a size and a cost, each of 0 or more")
         first, second = sorted((row.get("source", ""), row.get("target", "")))
         between = topology.listings.get((first, second), [])
-        listings = [own for own in between if row.get("circuit") in (None, own.link.id)]
+        listings = [entry for entry in between if row.get("circuit") in (None, entry.link.id)]
         if not listings:
             raise source.error(line, f"there is no such link between {first!r} and {second!r}")
         for listing in listings:

@@ -245,12 +245,12 @@ class SquareTable:
         return found
 
     def _column_units(self) -> dict[int, Unit | None]:
-        own = {
+        units = {
             column: self._unit_by_column.get(column) or _unit_in_name(name)
             for column, name in self._columns.items()
         }
-        of_table = None if all(own.values()) else self._table_unit()
-        return {column: unit or of_table for column, unit in own.items()}
+        of_table = None if all(units.values()) else self._table_unit()
+        return {column: unit or of_table for column, unit in units.items()}
 
     def _table_unit(self) -> Unit | None:
         """Return the unit in the corner, or else in the titles and footnotes, or over the sums."""

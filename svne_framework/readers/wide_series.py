@@ -108,7 +108,7 @@ def read_wide_table(source: Source, times: dict[int, str]) -> WideTable:
     # Headers such as `traffic (Mon)` and `traffic (Tue)` are one to a table, so each is replaced.
     roles = {position: f"seriescolumn{position}" for position in times}
     renamed = [roles.get(position, header) for position, header in enumerate(headers)]
-    columns = {name: own for name, own in COLUMNS["traffic"].items() if name != "bandwidth"}
+    columns = {name: words for name, words in COLUMNS["traffic"].items() if name != "bandwidth"}
     columns |= {role: (role,) for role in roles.values()}
     try:
         table = Table(_with_header(source, found, renamed), columns, has_ends, "source and target")

@@ -114,10 +114,10 @@ def _with_rates_of_members(
             continue
         name = group.outage.name
         listed = case.outage("group", name, Failure(0, 0, case.network.groups[name].links))
-        own = [by_link[link] for link in sorted(listed.links) if link in by_link]
-        own += [by_site[site] for site in sorted(group.outage.sites)]
+        members = [by_link[link] for link in sorted(listed.links) if link in by_link]
+        members += [by_site[site] for site in sorted(group.outage.sites)]
         # That a member has no rate, or no length, does not show that the others share no risk.
-        failing = [member for member in own if _unavailability(member, mttr) > 0]
+        failing = [member for member in members if _unavailability(member, mttr) > 0]
         if not failing:
             rated.append(group)
         elif len(own) > 1:  # a group of one fails with its member, which is counted already
