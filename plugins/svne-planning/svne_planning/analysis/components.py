@@ -120,7 +120,7 @@ def _with_rates_of_members(
         failing = [member for member in members if _unavailability(member, mttr) > 0]
         if not failing:
             rated.append(group)
-        elif len(own) > 1:  # a group of one fails with its member, which is counted already
+        elif len(members) > 1:  # a group of one fails with its member, counted already
             best = min(failing, key=lambda member: _unavailability(member, mttr))
             repair = best.mttr if group.mttr is None else group.mttr
             rated.append(_Rates(group.outage, best.mtbf, repair))
