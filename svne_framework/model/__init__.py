@@ -2,7 +2,16 @@
 
 from .allocation import Allocation, Detour, Embedding, Flow, Path, Placement
 from .request import Request, VirtualLink, VirtualNode
-from .substrate import GroupDetails, Substrate, SubstrateLink, SubstrateNode, Units
+from .substrate import (
+    GroupDetails,
+    LowerLayer,
+    LowerLink,
+    LowerSite,
+    Substrate,
+    SubstrateLink,
+    SubstrateNode,
+    Units,
+)
 from .workload import Demand, Economics, Failure, Workload
 
 __all__ = [
@@ -14,6 +23,9 @@ __all__ = [
     "Failure",
     "Flow",
     "GroupDetails",
+    "LowerLayer",
+    "LowerLink",
+    "LowerSite",
     "Path",
     "Placement",
     "Request",

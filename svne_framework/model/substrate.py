@@ -142,6 +142,54 @@ class Units(Value, frozen=True):
     time: Literal["h"] | None = None
 
 
+class LowerSite(Value, frozen=True):
+    """A site of the layer below the network, such as an optical node.
+
+    Attributes:
+        id: Its unique name in that layer. A site of the network with this id stands at it.
+        name: A name to show in reports in place of the id.
+        location: Its (x, y) or its (longitude, latitude), as `LowerLayer.coordinates` says.
+        group: The name of the risk group that it became, or None if nothing depends on it.
+    """
+
+    id: str
+    name: str | None = None
+    location: Location | None = None
+    group: str | None = None
+
+
+class LowerLink(Value, frozen=True):
+    """A link of the layer below the network, such as a fibre.
+
+    Attributes:
+        source: The id of the lower site at one end.
+        target: The id of the lower site at the other end.
+        id: Its name, if it has one.
+        group: The name of the risk group that it became, or None if no route crosses it.
+    """
+
+    source: str
+    target: str
+    id: str | None = None
+    group: str | None = None
+
+
+class LowerLayer(Value, frozen=True):
+    """The network that carries a substrate's links. Its risks are among `Substrate.groups`.
+
+    Attributes:
+        sites: Its sites.
+        links: Its links.
+        unrouted: The substrate's links that have no route in it, named as in a group.
+        coordinates: What its locations are, as for a substrate.
+    """
+
+    sites: tuple[LowerSite, ...]
+    links: tuple[LowerLink, ...]
+    unrouted: tuple[LinkName, ...] = ()
+    coordinates: Literal["plane", "geographic"] = "plane"
+
+
 class Substrate(Value, frozen=True):
     """The physical network: its sites, its links and its shared-risk groups.
 
@@ -154,6 +202,7 @@ class Substrate(Value, frozen=True):
             its id, or by a pair of node ids, which means every link between the two.
         group_details: The nodes and failure rates of the groups that have any.
         units: The units of the amounts.
+        lower: The layer below, over which the links are routed, if one was given.
     """
 
     nodes: tuple[SubstrateNode, ...]
@@ -162,6 +211,7 @@ class Substrate(Value, frozen=True):
     groups: dict[str, tuple[LinkName, ...]] = {}  # noqa: RUF012
     group_details: dict[str, GroupDetails] = {}  # noqa: RUF012
     units: Units = Units()
+    lower: LowerLayer | None = None
 
     def __hash__(self) -> int:
         return hash((self.nodes, self.links))

@@ -267,6 +267,8 @@ class Dataset:
     """The demands' unit in the file. If there is one, their amounts are in Mbit/s."""
     traffic_is_directed: bool = False
     """Whether the format says that a demand goes one way, even if no pair is listed both ways."""
+    lower: "Topology | None" = None
+    """The layer below, in a file with two. The `route` of each link of `topology` runs in it."""
 
 
 class Reader(ABC):

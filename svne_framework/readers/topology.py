@@ -40,6 +40,24 @@ class Span(NamedTuple):
     target: str
 
 
+class ListedRoute(NamedTuple):
+    """The way that one row of a file takes in the layer below.
+
+    Attributes:
+        row: The row's name, which only its topology knows.
+        source: The id of the site where the row starts.
+        target: The id of the site where it ends.
+        steps: The names of the sites or circuits below, or a text that lists them.
+        place: The file and the place of the row, for errors.
+    """
+
+    row: str
+    source: str
+    target: str
+    steps: str | tuple[str, ...]
+    place: str
+
+
 class Topology:
     """Collects a file's nodes, links and risk groups, and counts what it takes to use them.
 
@@ -56,6 +74,7 @@ class Topology:
         listings: The rows of each such pair.
         group_members: The links of each risk group, by pair or by the name of a row.
         group_details: The nodes and the rates of the groups that have any.
+        routes: The routes in the layer below, of the rows that have one.
         remarks: The reader's notes for the user.
         stated: By dimension, the units that the file used. A dimension without any is absent.
         hints: The unused numeric attributes of links and of nodes, which might hold a capacity.
@@ -73,6 +92,7 @@ class Topology:
         self.listings: dict[tuple[str, str], list[Listing]] = {}
         self.group_members: dict[str, list[LinkName]] = {}
         self.group_details: dict[str, GroupDetails] = {}
+        self.routes: list[ListedRoute] = []
         self.remarks: list[str] = []
         self.stated: dict[str, set[Unit]] = {}
         self.hints: dict[str, list[str]] = {"bandwidth": [], "cpu": []}
@@ -168,6 +188,7 @@ class Topology:
         groups: Iterable[str] = (),
         in_service: bool = True,
         cost_has_unit: bool = False,
+        route: str | Iterable[str] = (),
     ) -> None:
         """Add a link between two nodes that were added before.
 
@@ -194,6 +215,8 @@ class Topology:
             in_service: If false, `drop_out_of_service` leaves it out.
             cost_has_unit: Whether the file names the unit that `cost` pays for, so that `cost` is
                 per Mbit/s whatever unit the capacities turn out to have.
+            route: The sites or the circuits that it takes in the layer below, in order: their
+                names, or one text that lists them with any usual separator.
 
         Raises:
             InputError: An end is no node, a value is out of range, or the circuit is listed twice.
@@ -236,12 +259,16 @@ class Topology:
             link, directed, label or None, frozenset(link_groups), in_service, cost_has_unit
         )
         self._add_row(row, place)
-        if link_groups:
+        steps_below = route.strip() if isinstance(route, str) else tuple(route)
+        if link_groups or steps_below:
             # A group must hold this row and not its parallel circuits, and no file has this name.
             row_name = f"\0{self._rows}"
             self._named[row_name] = [row]
             for group in link_groups:
                 self.group_members.setdefault(group, []).append(row_name)
+            if steps_below:
+                where = self._in_file(place)
+                self.routes.append(ListedRoute(row_name, source, target, steps_below, where))
 
     def _add_row(self, row: Listing, place: str) -> None:
         link = row.link
