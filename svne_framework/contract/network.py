@@ -197,6 +197,15 @@ class Network(ReadOnly):
         return MappingProxyType(failures)
 
     @cached_property
+    def domains(self) -> Mapping[str, tuple[int, ...]]:
+        """The sites of each provider's domain, by its name. A site without a domain is in none."""
+        sites: dict[str, list[int]] = {}
+        for site, node in enumerate(self.physical.nodes):
+            if node.domain is not None:
+                sites.setdefault(node.domain, []).append(site)
+        return MappingProxyType({name: tuple(members) for name, members in sites.items()})
+
+    @cached_property
     def bridges(self) -> frozenset[int]:
         """The links whose failure splits the network, so that nothing can protect them."""
         return bridges_of(self.neighbours)

@@ -18,6 +18,8 @@ from .scenario import FILE_KEYS, KEYS, Settings
 
 # What these keys select is in the digest, so their own values do not count.
 KEYS_IN_DIGEST = (*FILE_KEYS, "requests.matrix")
+# These count only where they are set, so that results stored without them are still found.
+OPTIONAL_KEYS = ("substrate.domains", "failures.domain_share")
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class Blueprint:
     def description(self) -> dict[str, Any]:
         """The scenario's values, and a digest of what was read. Where files lie does not count."""
         keys = [key for key in KEYS if key not in KEYS_IN_DIGEST]
+        keys = [key for key in keys if key not in OPTIONAL_KEYS or key in self.settings.given]
         if self.base:
             # With an input file, a key that is not set is fitted or left alone, not the default.
             keys = [key for key in keys if key in self.settings.given]

@@ -96,6 +96,10 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
     drawn: list[Drawn] = []
 
     substrate = _network(blueprint, seed, notes, drawn)
+    if scenario.substrate.domains:
+        from .drawing.domains import with_drawn_domains  # few workloads need it
+
+        substrate = with_drawn_domains(substrate, scenario.substrate.domains, seed, notes)
     substrate = _with_risk_groups(substrate, blueprint, seed)
     substrate = replace(substrate, units=blueprint.units)
     if blueprint.has_requests:

@@ -85,7 +85,7 @@ def _of_rates(completed: Completed) -> Iterator[IdleSetting]:
     keys = ["failures.spread", "failures.by_length"]
     nodes_fail = wanted.node_share or any(node.mtbf for node in rated.nodes)
     groups_fail = wanted.group_share or any(group.mtbf for group in rated.group_details.values())
-    if not nodes_fail and not groups_fail:
+    if not nodes_fail and not groups_fail and not wanted.domain_share:
         keys.append("failures.repair_time")
     for key in keys:
         if key in settings.given:

@@ -37,6 +37,7 @@ class SubstrateScenario(Value, frozen=True):
     groups: str | None = None
     parallel: Literal["circuits", "merge"] = "circuits"
     columns: dict[str, str | tuple[str, ...]] = {}  # noqa: RUF012 - msgspec copies it
+    domains: Size | None = None
 
 
 class RequestScenario(Value, frozen=True):
@@ -76,6 +77,7 @@ class FailureScenario(Value, frozen=True):
     rates: str | None = None
     log: str | None = None
     dates: Literal["day-first", "month-first"] | None = None
+    domain_share: Share = 0.0
 
 
 class Scenario(Value, frozen=True):
@@ -251,8 +253,12 @@ def _checked(document: dict[str, Any], name: str) -> Scenario:
                 raise InputError(f"{place}: cpu has a key of its own, {table}.cpu")
             if bounds and bounds[0] > bounds[1]:
                 raise InputError(f"{place}: write the lower bound first, not {list(bounds)}")
-    if scenario.failures.node_share + scenario.failures.group_share > 1 + 1e-9:
-        raise InputError(f"{prefix}failures: node_share and group_share add up to more than 1")
+    failures = scenario.failures
+    if failures.node_share + failures.group_share + failures.domain_share > 1 + 1e-9:
+        shares = "node_share and group_share"
+        if failures.domain_share:
+            shares = "node_share, group_share and domain_share"
+        raise InputError(f"{prefix}failures: {shares} add up to more than 1")
     return scenario
 
 

@@ -21,6 +21,7 @@ def copy_substrate(substrate: Substrate, topology: "Topology") -> None:
             resources=node.resources,
             mtbf=node.mtbf,
             mttr=node.mttr,
+            domain=node.domain,
         )
     for link in substrate.links:
         forward, backward = link.capacities

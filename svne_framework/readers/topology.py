@@ -70,6 +70,7 @@ class Topology:
         directed: Whether rows A–B and B–A are the two directions of one link, not parallel links.
         sites: The nodes by id.
         site_details: What few files say of a node, by id.
+        domains: The domain of each node that has one, by id.
         spans: The pairs of nodes that some link joins.
         listings: The rows of each such pair.
         group_members: The links of each risk group, by pair or by the name of a row.
@@ -88,6 +89,7 @@ class Topology:
         self.directed = directed
         self.sites: dict[str, Site] = {}
         self.site_details: dict[str, SiteDetails] = {}
+        self.domains: dict[str, str] = {}
         self.spans: dict[tuple[str, str], Span] = {}
         self.listings: dict[tuple[str, str], list[Listing]] = {}
         self.group_members: dict[str, list[LinkName]] = {}
@@ -127,6 +129,7 @@ class Topology:
         mttr: float | None = None,
         groups: Iterable[str] = (),
         in_service: bool = True,
+        domain: str | None = None,
     ) -> None:
         """Add a node. Leave out what the file does not say.
 
@@ -141,6 +144,7 @@ class Topology:
             mttr: Its mean time to repair.
             groups: The risk groups that it is in.
             in_service: If false, `drop_out_of_service` leaves out its links.
+            domain: The provider that owns it. An empty name means none.
 
         Raises:
             InputError: The node is listed twice, or a value is out of range.
@@ -153,6 +157,8 @@ class Topology:
         if location:
             check_location(self._in_file(place), location, self.geographic)
         self.sites[node] = Site(cpu, location, None if name == node else name)
+        if domain and domain.strip():
+            self.domains[node] = normalize("NFC", domain.strip())
         if resources or mtbf is not None or mttr is not None:
             details = SiteDetails(dict(resources or {}), mtbf, mttr)
             for what, amount in (*details.resources.items(), ("mtbf", mtbf), ("mttr", mttr)):

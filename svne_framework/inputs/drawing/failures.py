@@ -1,4 +1,4 @@
-"""Draws failures from a scenario: of links, of nodes, and of groups that share a risk."""
+"""Draws failures from a scenario: of links, nodes, groups that share a risk, and domains."""
 
 from bisect import bisect
 from collections import Counter
@@ -17,7 +17,7 @@ from .streams import Stream
 
 
 class Risks:
-    """All that may fail, in one order: each link, then each node, then each risk group.
+    """All that may fail, in one order: each link, each node, each risk group, each domain.
 
     Args:
         scenario: How failures are spread, and how long repairs take.
@@ -32,7 +32,8 @@ class Risks:
         has_own_rates: Whether the substrate gives some risk an `mtbf`.
 
     Raises:
-        InputError: If links are to fail by their length, and none has one.
+        InputError: If links are to fail by their length, and none has one, or if domains are to
+            fail and there are none.
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class Risks:
         self._links = _link_names(substrate.links)
         details = {name: GroupDetails() for name in substrate.groups} | substrate.group_details
         self._groups = [(substrate.groups.get(name, ()), details[name].nodes) for name in details]
+        self._domains = self._failing_domains()
 
         stream = Stream(seed, "failure rates")
         # The weights add up to this. They are then whole numbers in the paper's scenario, so that
@@ -76,21 +78,35 @@ class Risks:
                 self.has_own_rates = True
         self.rate = rate * (sum(self.weights) / total_weight)
 
+    def _failing_domains(self) -> list[tuple[str, ...]]:
+        """Return the ids of each domain's sites, if the scenario lets domains fail."""
+        if not self.scenario.domain_share:
+            return []
+        network = self._network
+        if not network.domains:
+            advice = "give the sites a column domain, or set substrate.domains"
+            raise InputError(f"failures.domain_share: the network has no domains; {advice}")
+        return [tuple(network.ids[site] for site in sites) for sites in network.domains.values()]
+
     def _scenario_weights(self, total_weight: int, stream: Stream) -> list[float]:
-        """Share the weight out among links, nodes and groups, as the scenario says."""
+        """Share the weight out among links, nodes, groups and domains, as the scenario says."""
         scenario = self.scenario
         links = self._substrate.links
         proneness = [link.delay if scenario.by_length else 1.0 for link in links]
         if links and not any(proneness):
             raise InputError("failures.by_length needs links with delays, or with coordinates")
         proneness = [of_link * self._deviation(stream) for of_link in proneness]
-        link_share = max(0.0, 1 - scenario.node_share - scenario.group_share)
+        link_share = max(0.0, 1 - scenario.node_share - scenario.group_share - scenario.domain_share)
         scale = link_share * total_weight / (sum(proneness) or 1.0)
         weights = [scale * of_link for of_link in proneness]
 
         nodes = len(self._substrate.nodes)
         groups = len(self._groups) or len(links)  # without groups, each link has a duct
-        for share, count in ((scenario.node_share, nodes), (scenario.group_share, groups)):
+        for share, count in (
+            (scenario.node_share, nodes),
+            (scenario.group_share, groups),
+            (scenario.domain_share, len(self._domains)),
+        ):
             if count:
                 weights += [share * total_weight / count] * count
         return weights
@@ -108,6 +124,9 @@ class Risks:
         node = index - len(self._links)
         if node < len(nodes):
             return Failure(time, duration, (), (nodes[node].id,))
+        domain = index - (len(self.weights) - len(self._domains))
+        if domain >= 0:
+            return Failure(time, duration, (), self._domains[domain])
         group = node - len(nodes)
         if self._groups:
             group_links, group_nodes = self._groups[group]

@@ -4,6 +4,7 @@ import shlex
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import replace
 
 from ...contract.network import distances
 from ...model import Substrate, SubstrateLink, SubstrateNode
@@ -73,7 +74,8 @@ def fill_gaps(
     nodes = []
     for (node, site), amount in zip(sites.items(), cpu, strict=True):
         details = topology.site_details.get(node, ())
-        nodes.append(SubstrateNode(node, amount, site.location, site.name, *details))
+        host = SubstrateNode(node, amount, site.location, site.name, *details)
+        nodes.append(replace(host, domain=topology.domains.get(node)))
     substrate_links = [
         # A topology's link has the same fields, in the same order.
         SubstrateLink(link.source, link.target, amount, delay, *link[4:])
