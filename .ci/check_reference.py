@@ -31,6 +31,7 @@ OTHERS = (
     "swarm+hybrid",
     "mcts+adaptive",
     "random-hosts+pooled",
+    "broker+broker",
 )
 
 

@@ -31,6 +31,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "blind": {LINK: ("blind",), RECOVERY: ("blind",)},
     "adaptive": {LINK: ("adaptive", "shared"), RECOVERY: ("adaptive", "shared")},
     "protection": {LINK: ("simple", "pooled"), RECOVERY: ("simple", "pooled")},
+    "domains": {NODE: ("broker",), LINK: ("broker",), RECOVERY: ("broker",)},
     "planning": {COMMANDS: ("plan",)},
     "gym": {NODE: ("random-hosts",)},
     "formats": {READERS: ("csv",)},

@@ -1,11 +1,30 @@
-"""Embedding across several providers, through a broker."""
+"""Embedding across several providers, through a broker.
 
-from svne_framework import LinkEmbedder, hookimpl
+`published` holds all that the broker may know, and `broker` and `partition` are the broker.
+`domain`, `quoting` and `own_policy` are a provider. `embedding` and `recovery` join them to a run.
+"""
 
-__all__: list[str] = []
+from svne_framework import LinkEmbedder, NodeEmbedder, RecoveryPolicy, hookimpl
+
+from .embedding import BrokerEmbedder
+from .recovery import BrokerRecovery
+
+__all__ = ["BrokerEmbedder", "BrokerRecovery"]
+
+
+@hookimpl
+def svne_node_embedders() -> list[type[NodeEmbedder]]:
+    """Register the node embedder `broker`."""
+    return [BrokerEmbedder]
 
 
 @hookimpl
 def svne_link_embedders() -> list[type[LinkEmbedder]]:
-    """List the link embedders of this plugin."""
-    return []
+    """Register the link embedder `broker`."""
+    return [BrokerEmbedder]
+
+
+@hookimpl
+def svne_recovery_policies() -> list[type[RecoveryPolicy]]:
+    """Register the recovery policy `broker`."""
+    return [BrokerRecovery]
