@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
@@ -13,8 +14,11 @@ if TYPE_CHECKING:
     from .source import ColumnChoices
 
 Attributes = Mapping[Any, Any]
-OF_NODES = ("cpu", "name", "longitude", "latitude", "x", "y", "position", "mtbf", "mttr")
-OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost", *METRICS)
+OF_NODES = (
+    *("cpu", "name", "domain", "mtbf", "mttr"),
+    *("longitude", "latitude", "x", "y", "position"),
+)
+OF_LINKS = (*DIMENSIONS, "alpha", "speed", "circuit", "label", "cost", "route", *METRICS)
 # Tools put a node's or a link's own attributes into an object under one of these keys.
 WRAPPERS = ("data", "attrs", "attributes", "properties", "metadata", "custom_fields")
 DEEPEST_NESTING = 4
@@ -163,6 +167,30 @@ class AttributeRow:
         x, y, *_ = value
         return self._parse("x", x), self._parse("y", y)
 
+    def route(self) -> str | tuple[str, ...]:
+        """Return the route in the layer below, as a text or as a list of names.
+
+        Any other value is left unread, as a `path` may hold the points of a drawn line.
+        """
+        value = self.get("route")
+        if _is_name(value):
+            return str(value)
+        if isinstance(value, list | tuple) and all(_is_name(step) for step in value):
+            return tuple(str(step).strip() for step in value)
+        self.roles.pop("route", None)
+        return ()
+
+    def domain(self) -> str | None:
+        """Return the provider's name or AS number. Any other value is left unread."""
+        value = self.get("domain")
+        if _is_name(value):
+            return str(value)
+        # pandas makes floats of a column of whole numbers that has gaps.
+        if isinstance(value, float) and value.is_integer():
+            return str(int(value))
+        self.roles.pop("domain", None)
+        return None
+
     def _parse(self, quantity: str, value: Any) -> float:
         try:
             return float(value)
@@ -183,6 +211,10 @@ def flattened(attributes: Attributes, depth: int = 0) -> dict[Any, Any]:
             else:
                 flat[f"{key}.{inner_key}"] = inner_value
     return flat
+
+
+def _is_name(value: Any) -> bool:
+    return isinstance(value, str | Integral) and not isinstance(value, bool)
 
 
 def _is_given(value: Any) -> bool:

@@ -28,6 +28,7 @@ SPELLINGS = {
     "name": ("name", "label"),
     "longitude": ("longitude", "lon", "long", "lng"),
     "latitude": ("latitude", "lat"),
+    "domain": ("domain", "provider", "as"),
     "x": ("x",),
     "y": ("y",),
     "position": ("pos", "location", "position"),
@@ -46,6 +47,7 @@ SPELLINGS = {
     "circuit": ("circuit", "circuitid", "circuitname", "circuitno", "cid"),
     "label": ("id", "linkid", "linkname", "name", "label"),
     "cost": ("cost", "unitcost", "linkcost"),
+    "route": ("route", "path"),
     "mtbf": ("mtbf", "mttf"),
     "mttr": ("mttr",),
     "metric": (
