@@ -75,7 +75,11 @@ class Blueprint:
     @property
     def has_requests(self) -> bool:
         """Whether the requests come from a file, and not from the seed."""
-        return self.requests is not None or bool(self.base and self.base.requests is not None)
+        if self.requests is not None:
+            return True
+        if isinstance(self.base, Workload) and not self.base.requests:
+            return not self.describes_requests  # the settings may draw what the file lacks
+        return bool(self.base and self.base.requests is not None)
 
     @cached_property
     def description(self) -> dict[str, Any]:

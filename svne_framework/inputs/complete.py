@@ -174,9 +174,14 @@ def _with_drawn_requests(
     else:
         scenario = settings.scenario()
         locate = on_square(scenario.substrate.grid)
-    classes = sorted(scenario.economics.service_classes)
+    failures: tuple[Failure, ...] = ()
+    economics = scenario.economics
+    if isinstance(blueprint.base, Workload):
+        failures = blueprint.base.failures
+        economics = amended_economics(blueprint.base.economics, settings)
+    classes = sorted(economics.service_classes)
     requests = draw_requests(scenario.requests, locate, classes, seed)
-    return Workload(substrate, requests, (), scenario.economics), scenario.requests.arrival_rate
+    return Workload(substrate, requests, failures, economics), scenario.requests.arrival_rate
 
 
 def _with_given_requests(
@@ -230,10 +235,11 @@ def _failures(
         failures = blueprint.log
         how = f"replayed from {settings.scenario().failures.log or 'the workbook'}"
         notes += _late_failure_notes(failures, workload.requests)
+    elif isinstance(blueprint.base, Workload) and not settings.under("failures"):
+        return workload.failures
     elif blueprint.has_requests and not settings.under("failures"):
-        if not isinstance(blueprint.base, Workload):
-            line = "no failures; add some with --set failures.gamma=1"
-            notes.append(Note(line, topic="failures"))
+        line = "no failures; add some with --set failures.gamma=1"
+        notes.append(Note(line, topic="failures"))
         return workload.failures
     else:
         risks = _risks(blueprint, workload.substrate, arrival_rate, seed)

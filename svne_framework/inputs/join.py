@@ -36,7 +36,10 @@ def join(reading: Reading) -> Blueprint:
     notes = list(reading.notes)
 
     runs_traffic = _runs_traffic(reading)
-    has_requests = bool(sheets.requests or runs_traffic or (base and base.requests is not None))
+    keeps_own_requests = base and base.requests is not None
+    if isinstance(base, Workload) and not base.requests:
+        keeps_own_requests = not _describes_requests(reading)
+    has_requests = bool(sheets.requests or runs_traffic or keeps_own_requests)
     _refuse_idle_settings(reading, has_requests)
     if reading.question.quick and not has_requests and "requests.count" not in settings.given:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
