@@ -127,6 +127,15 @@ class Strategy(ABC):
         failures on copies of the strategies.
         """
 
+    def report(self) -> Mapping[str, Any]:
+        """Return figures of the strategy's own. It is called once, after the run's last event.
+
+        Returns:
+            Numbers, texts, lists and dicts by name, which appear in `Result.reports` under the
+            strategy's name. `svne run` shows a dict of dicts as a table with a row for each.
+        """
+        return {}
+
     @cached_property
     def rng(self) -> "np.random.Generator":
         """The strategy's random generator. Draw only from this, so that a run can be repeated."""

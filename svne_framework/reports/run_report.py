@@ -5,6 +5,7 @@ from rich.table import Table
 
 from ..simulation.result import Result
 from .numbers import COLUMNS, amount, count
+from .strategy_report import strategy_tables
 from .terminal import bar, heading, literal, new_table, sparkline
 
 MONEY = ("profit", "revenue", "penalty")
@@ -26,6 +27,8 @@ def run_report(result: Result, workload: str) -> list[RenderableType]:
     parts: list[RenderableType] = [heading(result.policy, details), _metric_table(result)]
     if result.rejections:
         parts.append(_rejection_table(result))
+    for strategy, figures in result.reports.items():
+        parts += strategy_tables(strategy, figures)
     return parts
 
 

@@ -24,6 +24,7 @@ from .candidates import Candidates
 from .ledger import Ledger
 from .no_host import no_host_rejection
 from .reservation import Booking, ResourceError, ViolationError
+from .strategy_reports import report_of
 
 # A node embedder may yield placements without end.
 MOST_PLACEMENTS = 1_000
@@ -83,6 +84,24 @@ class Provider:
     def view(self, ledger: Ledger) -> View:
         """Return the read-only picture of a ledger that strategies get."""
         return View(ledger, lambda: Sandbox(ledger, self), self._blackboard)
+
+    def reports(self, time: float) -> dict[str, dict[str, Any]]:
+        """Return the figures of each strategy that reports any, by its name, at the run's end."""
+        strategies = (self.node_embedder, self.link_embedder, self._selector, self.recovery)
+        reports: dict[str, dict[str, Any]] = {}
+        asked = set()
+        for entry, strategy in zip(self.entries, strategies, strict=True):
+            if entry.provided in asked:
+                continue
+            asked.add(entry.provided)
+            try:
+                figures = report_of(strategy)
+            except Exception as error:
+                blame(error, entry, "its report", time)
+            if figures:
+                # Two strategies of different roles may share a name.
+                reports.setdefault(entry.name, {}).update(figures)
+        return reports
 
     def admit(self, request: Request, ledger: Ledger, choice: Choice = None) -> Booking | Rejection:
         """Book a request on the first of its placements that the link embedder can route.

@@ -61,6 +61,8 @@ class Result:
     backup_usage_over_time: list[float]
     rejections: dict[str, int]
     resource_utilisation: dict[str, float | None] = field(default_factory=dict)
+    reports: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By a strategy's name, the figures of its `report()`, if it has any."""
     timing: Timing = field(compare=False)
 
     def metric(self, name: str) -> float | None:
@@ -91,6 +93,8 @@ class Result:
         figures = asdict(self)
         if not self.resource_utilisation:
             del figures["resource_utilisation"]
+        if not self.reports:
+            del figures["reports"]
         if not timing:
             del figures["timing"]
         return figures

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import IO
 
 from ..contract import View
@@ -87,7 +88,8 @@ class Run:
     def result(self) -> Result:
         """Return the run's figures. Call it once `next_request` has returned None."""
         cpu_time = time.process_time() - self._start
-        return self._metrics.result(self._policy, self._seed, cpu_time)
+        result = self._metrics.result(self._policy, self._seed, cpu_time)
+        return replace(result, reports=self._engine.provider.reports(self._engine.ledger.time))
 
     def _record(self, step: Step) -> None:
         self._metrics.record(step)
