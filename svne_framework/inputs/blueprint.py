@@ -121,4 +121,5 @@ def _content_of(dataset: Dataset) -> object:
     topology = dataset.topology
     links = [link[:fields_of_a_run] for link in topology.links()]
     network = (topology.geographic, topology.sites, links, dataset.requests)
-    return network, topology.groups(), topology.group_details, topology.site_details
+    content = (network, topology.groups(), topology.group_details, topology.site_details)
+    return (content, topology.domains) if topology.domains else content

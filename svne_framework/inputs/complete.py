@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ..contract import Network
 from ..model import Failure, Request, Substrate, Workload
-from ..model.notes import Note
+from ..model.notes import Note, count
 from ..model.series import TrafficSeries
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
@@ -100,6 +100,7 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         from .drawing.domains import with_drawn_domains  # few workloads need it
 
         substrate = with_drawn_domains(substrate, scenario.substrate.domains, seed, notes)
+    notes += _domain_notes(substrate)
     substrate = _with_risk_groups(substrate, blueprint, seed)
     substrate = replace(substrate, units=blueprint.units)
     if blueprint.has_requests:
@@ -139,6 +140,15 @@ def _network(blueprint: Blueprint, seed: int, notes: list[str], drawn: list[Draw
     drawn.append(Drawn("cpu", len(substrate.nodes), asked=True))
     drawn.append(Drawn("delay", len(substrate.links), asked=True))
     return substrate
+
+
+def _domain_notes(substrate: Substrate) -> list[str]:
+    """Count the sites without a domain, if some others have one."""
+    without = sum(node.domain is None for node in substrate.nodes)
+    if without in (0, len(substrate.nodes)):
+        return []
+    line = f"nodes without a domain, which fail with none: {without:,}"
+    return [Note(line, f"No domain's failure takes down the {count(without, 'site')} without one.")]
 
 
 def _with_risk_groups(substrate: Substrate, blueprint: Blueprint, seed: int) -> Substrate:

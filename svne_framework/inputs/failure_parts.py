@@ -37,6 +37,9 @@ class Part(NamedTuple):
     def of_row(cls, source: Source, line: int, row: dict[str, str]) -> "Part":
         """Take what a row names, or raise InputError if that is nothing or half a link."""
         cells = {name: cell for name, cell in row.items() if name in PARTS}
+        # Beside a link or a node, a provider only tells whose it is.
+        if not cells and "domain" in row:
+            cells = {"domain": row["domain"]}
         if not cells or ("source" in cells) != ("target" in cells):
             raise source.error(line, "name a link, or a source and a target, or a node")
         return cls(line, cells)
@@ -81,9 +84,14 @@ def together(found: Iterable[Members]) -> Members:
 
 
 def _find(cells: dict[str, str], sites: Sites, place: str) -> Members:
+    if "domain" in cells:
+        return Members((), sites.in_domain(cells["domain"], place))
     if "part" in cells:
-        quantity = "node" if sites.matches(cells["part"]) else "link"
-        cells = cells | {quantity: cells["part"]}
+        name = cells["part"]
+        quantity = "node" if sites.matches(name) else "link"
+        if quantity == "link" and not sites.circuit(name) and sites.domains_named(name):
+            return Members((), sites.in_domain(name, place))
+        cells = cells | {quantity: name}
     links = _find_links(cells, sites, place)
     nodes = (sites.node(cells["node"], place),) if "node" in cells else ()
     return Members(links, nodes)

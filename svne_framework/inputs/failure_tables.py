@@ -12,7 +12,7 @@ from ..model.limits import within_limit
 from ..model.values import LARGEST, LinkName
 from ..readers import Source, Table, parse_unit
 from ..readers.amounts import Stated
-from ..readers.columns import COLUMNS, has_part
+from ..readers.columns import COLUMNS, DOMAIN, has_part
 from ..readers.group_columns import groups_of_members
 from ..readers.names import Names
 from .dates import DATE, read_dates
@@ -183,9 +183,10 @@ class RateTable(NamedTuple):
 def _table(source: Source, kind: str, needed: set[str], wanted: str) -> Table:
     def accepts(names: set[str]) -> bool:
         names_something = has_part(names) or (kind == "rates" and "group" in names)
-        return names_something and needed <= names
+        return (names_something or "domain" in names) and needed <= names
 
-    return Table(source.sheet_of(kind) or source, COLUMNS[kind], accepts, f"the columns {wanted}")
+    columns = {**COLUMNS[kind], "domain": DOMAIN} if kind == "log" else COLUMNS[kind]
+    return Table(source.sheet_of(kind) or source, columns, accepts, f"the columns {wanted}")
 
 
 def _means(table: Table) -> list[Means]:

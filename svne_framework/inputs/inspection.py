@@ -32,7 +32,8 @@ def inspect(
 
     Returns:
         Counts, degrees, capacities and notes, ready for JSON. A bare topology has 0 `requests`.
-        A series has `matrices`, and its `traffic` is that of the busiest one.
+        A series has `matrices`, and its `traffic` is that of the busiest one. A network with
+        domains has `domains`, the number of sites of each, and the number of `peering_links`.
 
     Raises:
         InputError: If a file or a setting is wrong.
@@ -77,10 +78,20 @@ def inspect(
         "idle_settings": {note.key: note.cause for note in notes if isinstance(note, IdleSetting)},
         "links_with_metric": sum(link.metric is not None for link in workload.substrate.links),
     }
+    if network.domains:
+        found["domains"] = {name: len(members) for name, members in network.domains.items()}
+        found["peering_links"] = _count_peering_links(network)
     if blueprint.series is not None:
         found["matrices"] = _matrices(blueprint.series)
         found["traffic"] = max(matrix["traffic"] for matrix in found["matrices"])
     return found
+
+
+def _count_peering_links(network: Network) -> int:
+    """Count the circuits whose two sites are in two different domains."""
+    nodes = network.physical.nodes
+    at_ends = [{nodes[u].domain, nodes[v].domain} for u, v in network.spans.tolist()]
+    return sum(len(domains - {None}) == 2 for domains in at_ends)
 
 
 def _settings_not_shown(settings: Mapping[str, Any], notes: list[str]) -> list[IdleSetting]:

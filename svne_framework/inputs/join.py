@@ -64,6 +64,8 @@ def join(reading: Reading) -> Blueprint:
     if any(sheets):
         substrate = settings.scenario().substrate
         sites = Sites.of(base, substrate.nodes, merge=substrate.parallel == "merge")
+        if substrate.domains:
+            sites.domains = None  # they depend on the seed
         blueprint = _with_traffic(blueprint, reading, sites, traffic_takes, notes)
         blueprint = _with_requests(blueprint, reading, sites, requests_take, notes)
         blueprint = _with_risks(blueprint, sheets, sites)

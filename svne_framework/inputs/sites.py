@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 
 from ..model import Substrate, Workload
-from ..model.errors import InputError
+from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
 from ..model.values import LinkName
 from ..readers import Dataset, NameIndex
@@ -25,8 +25,10 @@ class Sites:
         circuits: The links that each id or label of a link stands for.
         ends: The two sites of each link that has an id.
         resources: The names of the resources beside CPU that some site has.
+        domains: By a site's id, its domain, if it has one.
 
     Attributes:
+        domains: The domain of each site that has one, or None if they are yet to be drawn.
         ids: The sites' ids, in the order of the network's file.
     """
 
@@ -38,6 +40,7 @@ class Sites:
         circuits: Mapping[str, tuple[LinkName, ...]] | None = None,
         ends: Mapping[str, Pair] | None = None,
         resources: Iterable[str] = (),
+        domains: Mapping[str, str] | None = None,
     ) -> None:
         self.ids = list(names)
         self.located = frozenset(located)
@@ -45,6 +48,7 @@ class Sites:
         self.circuits = dict(circuits or {})
         self.circuits |= {circuit: (circuit,) for circuit in self.ends}
         self.resources = set(resources)
+        self.domains: dict[str, str] | None = dict(domains or {})
         self._names = names
         self._name_uses = Counter(names.values())
         self._positions = {node: position for position, node in enumerate(names)}
@@ -76,6 +80,7 @@ class Sites:
             circuits=topology.links_by_name(merge),
             ends={link.id: (link.source, link.target) for link in topology.links(merge) if link.id},
             resources=[kind for site in topology.site_details.values() for kind in site.resources],
+            domains=topology.domains,
         )
 
     @classmethod
@@ -86,6 +91,7 @@ class Sites:
             links=[(link.source, link.target) for link in substrate.links],
             ends={link.id: (link.source, link.target) for link in substrate.links if link.id},
             resources=[kind for node in substrate.nodes for kind in node.resources],
+            domains={node.id: node.domain for node in substrate.nodes if node.domain},
         )
 
     def label(self, node: str) -> str:
@@ -137,6 +143,27 @@ class Sites:
         if name != self._names[node]:
             self._respelt[name] = self.label(node)
         return node
+
+    def domains_named(self, name: str) -> list[str]:
+        """Return the domains that a name may mean."""
+        return NameIndex(dict.fromkeys((self.domains or {}).values())).matches(name)
+
+    def in_domain(self, name: str, place: str) -> tuple[str, ...]:
+        """Return the ids of the nodes in the one domain that a name means.
+
+        Raises:
+            InputError: If it means none or several. The message begins with the `place`.
+        """
+        if self.domains is None:
+            cause = "a table cannot name a domain that substrate.domains is yet to draw"
+            raise InputError(f"{place}: {cause}; first save the network with svne generate")
+        found = self.domains_named(name)
+        if len(found) > 1:
+            raise InputError(f"{place}: {name!r} fits several domains: {', '.join(found)}")
+        if not found:
+            hint = suggest(name, sorted(set(self.domains.values())))
+            raise InputError(f"{place}: there is no domain {name!r}{hint}")
+        return tuple(node for node, domain in self.domains.items() if domain == found[0])
 
     def link(self, ends: Pair, place: str) -> Pair:
         """Return the link between two names, with its ends in the substrate's order.

@@ -30,7 +30,7 @@ MEASURES = {
 # Of two columns that may hold one of these, the better spelling is taken.
 RANKED = (
     *("name", "label", "circuit", "request", "group", "link", "cost", "length", "status"),
-    *("max_delay", "node", "part", *METRICS),
+    *("max_delay", "node", "part", "domain", *METRICS),
 )
 # A header that stands twice gives the two directions of a link.
 WAY_BACK = {
@@ -180,7 +180,8 @@ def kind_of_table(headers: Sequence[str]) -> str | None:
         return "groups"
     if has_part(named("log")) and len(named("log") | named("rates")) > 1:
         return "failures"
-    if named("sites") & {"id", "name"} and len(named("sites") - {"group", "status"}) > 1:
+    of_sites = named("sites") - {"group", "status", "domain"}
+    if of_sites & {"id", "name"} and len(of_sites) > 1:
         return "sites"
     return None
 

@@ -46,6 +46,7 @@ def _group_spellings() -> dict[str, str]:
 
 GROUP_KINDS = _group_spellings()
 GROUP = GROUP_KINDS.keys()
+DOMAIN = ("domain", "provider", "as", "asn", "asnumber", "autonomoussystem")
 MEANS = {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
 DEMAND = ("demand", "traffic", "amount", "volume", "load")
 BANDWIDTH = (*SPELLINGS["bandwidth"], "speed", "linkspeed", "rate", "bitrate", "datarate")
@@ -112,6 +113,7 @@ COLUMNS: dict[str, Columns] = {
         **{name: SPELLINGS[name] for name in _OF_SITES},
         "group": GROUP,
         "status": (*STATUS, "sitestatus"),
+        "domain": DOMAIN,
         **MEANS,
         **RESOURCES,
     },

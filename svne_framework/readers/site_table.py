@@ -69,6 +69,7 @@ def read_sites(source: Source) -> SiteTable:
             resources=resources,
             mtbf=amounts.get("mtbf"),
             mttr=amounts.get("mttr"),
+            domain=row.get("domain"),
         )
     if table.stated.pop("size", None):
         source.notes.append("memory and storage are held in GB")

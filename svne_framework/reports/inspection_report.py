@@ -11,6 +11,7 @@ from .numbers import amount, count
 from .terminal import heading, literal, new_table
 
 MOST_BRIDGES_NAMED = 6
+MOST_DOMAINS_NAMED = 6
 
 
 def inspection_report(facts: dict[str, Any]) -> list[RenderableType]:
@@ -49,6 +50,8 @@ def _figures(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Series", f"{span}; the traffic above is that of {busiest['name']}"
     if with_metric := facts["links_with_metric"]:
         yield "IGP metrics", f"on {with_metric:,} of {count(facts['circuits'], 'circuit')}"
+    if "domains" in facts:
+        yield "Domains", _domains(facts["domains"], facts["peering_links"])
     if facts["resources"]:
         yield "Resources", ", ".join(facts["resources"])
     if facts["located_nodes"]:
@@ -72,6 +75,14 @@ def _size(facts: dict[str, Any]) -> str:
     if facts["groups"]:
         sizes.append(count(facts["groups"], "risk group"))
     return ", ".join(sizes)
+
+
+def _domains(sizes: dict[str, int], peering_links: int) -> str:
+    names = [f"{name} ({count(size, 'node')})" for name, size in sizes.items()]
+    listed = ", ".join(names[:MOST_DOMAINS_NAMED])
+    if len(names) > MOST_DOMAINS_NAMED:
+        listed += ", …"
+    return f"{len(names):,}, with {count(peering_links, 'peering link')}: {listed}"
 
 
 def _bridges(names: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Lists the failures to try on a network: each link, site, risk group or pair of links."""
+"""Lists the failures to try on a network: each link, site, risk group, pair of links or domain."""
 
 import math
 from collections.abc import Callable, Collection
@@ -38,7 +38,8 @@ def list_failures(
     Args:
         network: The network.
         kind: `link` for each link (a parallel circuit is one), `node` for each site, `group` for
-            each shared-risk group (also an empty one), or `double` for each pair of links.
+            each shared-risk group (also an empty one), `double` for each pair of links, or
+            `domain` for all sites of each provider.
         without_links: The positions of links that fail neither alone nor in a pair, such as
             those that are down already.
 
@@ -97,12 +98,22 @@ def _each_pair_of_links(network: Network, without_links: Collection[int]) -> lis
     return listed
 
 
+def _each_domain(network: Network, without_links: Collection[int]) -> list[Contingency]:
+    listed = []
+    for name, members in network.domains.items():
+        failure = Failure(0, 0, nodes=tuple(network.ids[site] for site in members))
+        links, sites = network.taken_down(failure)
+        listed.append(Contingency("domain", name, failure, links, sites))
+    return listed
+
+
 # A further kind of failure needs a function like those above, and a row here.
 _LISTERS: dict[str, Callable[[Network, Collection[int]], list[Contingency]]] = {
     "link": _each_link,
     "node": _each_site,
     "group": _each_group,
     "double": _each_pair_of_links,
+    "domain": _each_domain,
 }
 FAILURE_KINDS = tuple(_LISTERS)
 """The kinds that `list_failures` knows, in the order in which reports show them."""

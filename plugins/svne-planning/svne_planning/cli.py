@@ -42,14 +42,14 @@ def _output_file(*flags: str, help: str) -> Callable[[Command], Command]:
     "--down",
     multiple=True,
     metavar="NAME",
-    help="A circuit, A-B, site or group that is out before any failure. Repeatable.",
+    help="A circuit, A-B, site, group or domain that is out before any failure. Repeatable.",
 )
 @click.option(
     "--each",
     "--survive",
     "survive",
     multiple=True,
-    type=click.Choice(["link", "node", "group", "double"]),
+    type=click.Choice(["link", "node", "group", "double", "domain"]),
     help="What fails; double is each pair of links. Repeatable.  [default: link, and any groups]",
 )
 @_input_file("--groups", help="A table of risk groups (SRLGs), whose members fail together.")

@@ -13,8 +13,8 @@ class Case(NamedTuple):
 
     Attributes:
         kind: One of `FAILURE_KINDS`.
-        key: What the JSON calls it: a link's two sites, a site's id, a group's name, or the names
-            of two links.
+        key: What the JSON calls it: a link's two sites, a site's id, the name of a group or a
+            domain, or the names of two links.
         name: What the report calls it.
         failure: What goes down.
         circuit: The id of the link that fails alone, if it has one.
@@ -37,11 +37,14 @@ def list_cases(network: Network, kinds: Iterable[str], file: str) -> list[Case]:
         file: The network's name, for errors.
 
     Raises:
-        InputError: If groups or pairs are asked for and there are none, or too many pairs.
+        InputError: If groups, domains or pairs are asked for and there are none, or too many.
     """
     kinds = list(kinds)
     if "group" in kinds and not cases_of_kind(network, "group"):
         raise InputError(f"{file}: it has no risk groups; name a table of them with --groups")
+    if "domain" in kinds and not network.domains:
+        advice = "give the sites a column domain, or set substrate.domains"
+        raise InputError(f"{file}: it has no domains; {advice}")
     if "double" in kinds and network.circuits < 2:
         cause = "the network has fewer than two links, so there is no pair to try"
         raise InputError(f"{file}: --each double: {cause}")

@@ -18,7 +18,7 @@ from svne_framework.cli import (
 F = TypeVar("F", bound=Callable[..., Any])
 
 # A copy of the toolkit's FAILURE_KINDS, as importing that would load numpy for `svne --help`.
-KINDS = ("link", "node", "group", "double")
+KINDS = ("link", "node", "group", "double", "domain")
 
 
 def _planner_options(check: str) -> Callable[[F], F]:
@@ -115,8 +115,8 @@ def embed_command(workload: str, as_json: bool, check: bool, top: int, **argumen
 def stress_command(workload: str, as_json: bool, check: bool, top: int, **arguments: Any) -> None:
     """Show what each failure would cost, worst first.
 
-    WORKLOAD is as for `svne run`. At one moment of the run, each link, node or group fails alone,
-    and the policy's recovery runs on a copy.
+    WORKLOAD is as for `svne run`. At one moment of the run, each link, node, group or domain fails
+    alone, and the policy's recovery runs on a copy.
     """
     from svne_framework.reports import progress_bar, show
 

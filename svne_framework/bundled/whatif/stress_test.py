@@ -1,11 +1,12 @@
 """Stops a run at one moment for `stress`, and tries each failure alone on a copy of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from svne_framework import Embedding, Request, View, Workload
 from svne_framework.batch import Engine, Policy, Progress
-from svne_framework.reports import Grounds
+from svne_framework.reports import Grounds, LowerRisks
 from svne_framework.toolkit import FAILURE_KINDS
 
 from .cases import Case, cases_of_kind
@@ -44,6 +45,15 @@ class StressTest:
     def view(self) -> View:
         """The network at the moment of the test."""
         return self.engine.view
+
+    @cached_property
+    def lower(self) -> LowerRisks:
+        """The fibres and sites below the network. It is empty if there is no lower layer."""
+        return LowerRisks.of(self.view.network)
+
+    def title_of(self, outcome: Outcome) -> str:
+        """Return what reports call the failure of an `outcome`, such as `fibre A–B`."""
+        return self.lower.title_of(outcome.case.kind, outcome.case.name)
 
     @property
     def refused(self) -> int:
@@ -107,7 +117,11 @@ class StressTest:
             "single_points_of_failure": [outcome.case.key for outcome in self.single_points()],
         }
         for kind in FAILURE_KINDS:
+            if kind == "domain" and not view.network.domains:
+                continue
             document[f"{kind}s"] = [outcome.to_dict(view.network) for outcome in self.of_kind(kind)]
+        if view.network.physical.lower is not None:
+            document["lower"] = self.lower.to_dict()
         return document
 
 

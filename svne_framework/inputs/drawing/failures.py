@@ -96,7 +96,9 @@ class Risks:
         if links and not any(proneness):
             raise InputError("failures.by_length needs links with delays, or with coordinates")
         proneness = [of_link * self._deviation(stream) for of_link in proneness]
-        link_share = max(0.0, 1 - scenario.node_share - scenario.group_share - scenario.domain_share)
+        link_share = max(
+            0.0, 1 - scenario.node_share - scenario.group_share - scenario.domain_share
+        )
         scale = link_share * total_weight / (sum(proneness) or 1.0)
         weights = [scale * of_link for of_link in proneness]
 

@@ -28,7 +28,7 @@ def list_outages(case: Case, kinds: Collection[str]) -> list[Outage]:
 
     Args:
         case: The network. Its candidate links fail too. What is already down is not tried.
-        kinds: Some of `KINDS`: each link, each site, each risk group, each pair of links.
+        kinds: Some of `KINDS`: each link, site, risk group, pair of links or domain.
 
     Returns:
         The failures, kind by kind in the order of `KINDS`.
@@ -40,6 +40,9 @@ def list_outages(case: Case, kinds: Collection[str]) -> list[Outage]:
         raise InputError(f"--survive: expected {', '.join(KINDS)}, got {list(kinds)}")
     if "group" in kinds and not case.network.groups:
         raise InputError(f"{case.name}: it has no risk groups; name a table with --groups")
+    if "domain" in kinds and not case.network.domains:
+        advice = "give the sites a column domain, or set substrate.domains"
+        raise InputError(f"{case.name}: it has no domains; {advice}")
     outages = []
     for kind in KINDS:
         if kind not in kinds:
@@ -59,7 +62,7 @@ def _outages(case: Case, kind: str) -> list[Outage]:
         raise InputError(f"{case.name}: --survive {kind}: {error}") from None
     if kind in KINDS_OF_SINGLE_LINKS:
         return [Outage(kind, entry.name, entry.links) for entry in listed]
-    # The case knows which candidate links go down with a site or a group.
+    # The case knows which candidate links go down with a site, a group or a domain.
     outages = [case.outage(kind, entry.name, entry.failure) for entry in listed]
     return [outage for outage in outages if outage.links or outage.sites]
 

@@ -46,7 +46,7 @@ def verify_upgrade(
     )
 
     def can_happen(outage: Outage) -> bool:
-        return outage.kind in ("node", "group") or unbuilt.isdisjoint(outage.links)
+        return outage.kind in ("node", "group", "domain") or unbuilt.isdisjoint(outage.links)
 
     if not upgrade.reroutings:
         return _verify_by_routing(upgraded.without_links(unbuilt), upgrade, outages, can_happen)

@@ -1,15 +1,16 @@
-"""Finds the circuits, sites and risk groups that `--down` names."""
+"""Finds the circuits, sites, risk groups and domains that `--down` names."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from svne_framework import Failure, InputError, Network
 from svne_framework.readers import NameIndex, suggest
+from svne_framework.toolkit import list_failures
 
 from ..model.network import INTACT, Outage
 
 # What may stand before a colon, to choose among the things of one name.
-KINDS = ("link", "site", "group")
+KINDS = ("link", "site", "group", "domain")
 
 
 class _Part(NamedTuple):
@@ -33,7 +34,8 @@ def find_down(names: Iterable[str], network: Network, file: str) -> Outage:
 
     Args:
         names: Each is a circuit's id, `A-B` for all circuits between two sites, a link as reports
-            print it, a site or a risk group. `link:`, `site:` or `group:` may stand before it.
+            print it, a site, a risk group or a domain. `link:`, `site:`, `group:` or `domain:` may
+            stand before it.
         network: The network.
         file: The network's name, for errors.
 
@@ -82,6 +84,11 @@ class _Catalogue:
         self._groups = {
             name: _Part("group", name, name, failure) for name, failure in network.groups.items()
         }
+        self._domains = {
+            domain.name: _Part("domain", domain.name, domain.name, domain.failure)
+            for domain in list_failures(network, "domain")
+        }
+        self._domain_index = NameIndex(dict.fromkeys(self._domains))
         self._site_index = NameIndex({node.id: node.name for node in network.physical.nodes})
         self._circuit_index = NameIndex({name: part.label for name, part in self._circuits.items()})
         self._group_index = NameIndex(dict.fromkeys(self._groups))
@@ -94,7 +101,8 @@ class _Catalogue:
             matches = self._matches(rest, [kind])
         if not matches:
             hint = suggest(name.replace("-", "–"), self._known_names())  # as reports print a link
-            raise InputError(f"{place}: no circuit, link, site or risk group has this name{hint}")
+            things = "site, risk group or domain" if self._domains else "site or risk group"
+            raise InputError(f"{place}: no circuit, link, {things} has this name{hint}")
         effects = {self._network.taken_down(part.failure) for part in matches}
         if len(effects) > 1:
             choices = " or ".join(repr(f"{part.kind}:{part.sure_name}") for part in matches)
@@ -109,6 +117,7 @@ class _Catalogue:
             parts = self._links_named(name, exactly)
             parts += [self._sites[site] for site in self._site_index.matches(name, exactly)]
             parts += [self._groups[group] for group in self._group_index.matches(name, exactly)]
+            parts += [self._domains[found] for found in self._domain_index.matches(name, exactly)]
             if matches := [part for part in parts if part.kind in kinds]:
                 return list(dict.fromkeys(matches))
         return []
@@ -137,7 +146,7 @@ class _Catalogue:
         names = []
         for u, v in self._network.spans.tolist():
             names += [f"{labels[u]}–{labels[v]}", f"{labels[v]}–{labels[u]}"]
-        for parts in (self._circuits, self._sites, self._groups):
+        for parts in (self._circuits, self._sites, self._groups, self._domains):
             for name, part in parts.items():
                 names += [part.label, name]
         return list(dict.fromkeys(names))

@@ -19,7 +19,7 @@ LINK_COLUMNS = (
 )
 SITE_COLUMNS = (
     *("id", "name", "cpu", "longitude", "latitude", "x", "y"),
-    *("ram", "gpu", "storage", "mtbf", "mttr"),
+    *("ram", "gpu", "storage", "mtbf", "mttr", "domain"),
 )
 GROUP_COLUMNS = ("group", "source", "target", "circuit", "node", "mtbf", "mttr")
 MODULE_COLUMNS = ("source", "target", "circuit", "module size", "module cost")
@@ -165,7 +165,7 @@ def _module_rows(link: SubstrateLink, written_in: Mapping[str, Unit]) -> list[Ro
 
 def _site_row(node: SubstrateNode, substrate: Substrate, has_cpu: bool) -> Row:
     # With a name beside it, an id such as `Total` is not taken for a row of sums.
-    row: Row = {"id": node.id, "name": node.name or node.id}
+    row: Row = {"id": node.id, "name": node.name or node.id, "domain": node.domain}
     row |= node.resources
     row |= {"mtbf": _rounded(node.mtbf), "mttr": _rounded(node.mttr)}
     if has_cpu:
