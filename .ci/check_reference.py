@@ -27,6 +27,7 @@ OTHERS = (
     "nrm+shared",
     "exact+exact+adaptive",
     "greedy+simple",
+    "greedy+connected",
     "genetic+first-path",
     "swarm+hybrid",
     "mcts+adaptive",

@@ -32,6 +32,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "adaptive": {LINK: ("adaptive", "shared"), RECOVERY: ("adaptive", "shared")},
     "protection": {LINK: ("simple", "pooled"), RECOVERY: ("simple", "pooled")},
     "domains": {NODE: ("broker",), LINK: ("broker",), RECOVERY: ("broker",)},
+    "layers": {LINK: ("connected",)},
     "planning": {COMMANDS: ("plan",)},
     "gym": {NODE: ("random-hosts",)},
     "formats": {READERS: ("csv",)},

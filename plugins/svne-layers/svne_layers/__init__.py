@@ -17,7 +17,9 @@ __all__ = ["Layer", "layer"]
 @hookimpl
 def svne_link_embedders() -> list[type[LinkEmbedder]]:
     """List the link embedders of this plugin."""
-    return []
+    from .connected import ConnectedEmbedder
+
+    return [ConnectedEmbedder]
 
 
 @hookimpl
