@@ -4,6 +4,7 @@ from ..inputs.notes import printable, report_notes
 from ..painters import Painter, Picture
 from .csv_table import csv_text, write_csv
 from .grounds import Grounds
+from .layers import LowerPart, LowerRisks
 from .numbers import COLUMNS, amount, count, with_margin
 from .painting import painter_to
 from .positions import map_positions
@@ -13,6 +14,8 @@ from .terminal import bar, heading, literal, new_table, show
 __all__ = [
     "COLUMNS",
     "Grounds",
+    "LowerPart",
+    "LowerRisks",
     "Painter",
     "Picture",
     "amount",

@@ -39,6 +39,7 @@ STRESS_COLUMNS = (
     "delay",
     "paths",
 )
+LOWER_COLUMNS = ("lower layer", "circuits down")
 BANDWIDTHS = ("bandwidth", "hit", "missing", "late", "split")
 
 
@@ -49,7 +50,9 @@ def layout_sheet(layout: Layout) -> list[list[object]]:
 
 def stress_sheet(test: StressTest) -> list[list[object]]:
     """Return a header, a row for each failure and request that it touches, and the untested."""
-    return _sheet(STRESS_COLUMNS, _stress_rows(test), test.view.network, test.grounds)
+    network = test.view.network
+    columns = STRESS_COLUMNS if network.physical.lower is None else STRESS_COLUMNS + LOWER_COLUMNS
+    return _sheet(columns, _stress_rows(test), network, test.grounds)
 
 
 def _sheet(
@@ -104,7 +107,11 @@ def _layout_rows(layout: Layout) -> Iterator[Row]:
 
 def _stress_rows(test: StressTest) -> Iterator[Row]:
     for outcome in test.outcomes:
-        yield from _outcome_rows(outcome, test.view.network)
+        below: Row = {}
+        if part := test.lower.part_of(outcome.case.kind, outcome.case.name):
+            below = {"lower layer": part.noun, "circuits down": "; ".join(part.circuits)}
+        for row in _outcome_rows(outcome, test.view.network):
+            yield row | below
     for request in test.already_harmed:
         yield {"request": request, "status": "already harmed"}
     for request, reason in test.untested.items():

@@ -1,7 +1,5 @@
 """Lays out the report of `svne stress`."""
 
-from collections import Counter
-
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -38,12 +36,12 @@ def stress_report(test: StressTest, top: int, request: str | None) -> list[Rende
     view = test.view
     details = [test.workload, f"α = {test.policy.alpha:g}", f"time {view.time:,.6g}"]
     parts: list[RenderableType] = [heading(test.policy.name, details + unit_details(view.network))]
-    for kind in FAILURE_KINDS:
-        outcomes = [outcome for outcome in test.of_kind(kind) if outcome.affected or outcome.harms]
-        if outcomes:
-            parts.append(_failure_table(kind, outcomes, top))
+    for noun, outcomes in _by_noun(test).items():
+        felt = [outcome for outcome in outcomes if outcome.affected or outcome.harms]
+        if felt:
+            parts.append(_failure_table(test, noun, felt, top))
     if shown := test.shown or test.worst_for(request):
-        parts.append(_paths_after(shown, view.network, request, top))
+        parts.append(_paths_after(test, shown, request, top))
     if points := test.single_points():
         parts.append(_single_point_table(points, top))
     remarks = _remarks_on_room(test, top) + _remarks_on_untested(test, top)
@@ -52,13 +50,30 @@ def stress_report(test: StressTest, top: int, request: str | None) -> list[Rende
     return [*parts, _verdict(test)]
 
 
-def _failure_table(kind: str, outcomes: list[Outcome], top: int) -> Table:
-    failed = "Failed pair" if kind == "double" else f"Failed {kind}"
-    table = new_table(failed, ">Hit", ">Restored", ">Penalty/time", "Requests that suffer")
+def _by_noun(test: StressTest) -> dict[str, list[Outcome]]:
+    """Sort the outcomes by their kind. Fibres and lower sites count as kinds of their own."""
+    by_noun: dict[str, list[Outcome]] = {}
+    for kind in FAILURE_KINDS:
+        if kind == "group":
+            by_noun |= {"fibre": [], "lower site": []}
+        for outcome in test.of_kind(kind):
+            part = test.lower.part_of(kind, outcome.case.name)
+            by_noun.setdefault(part.noun if part else kind, []).append(outcome)
+    return {noun: outcomes for noun, outcomes in by_noun.items() if outcomes}
+
+
+def _failure_table(test: StressTest, noun: str, outcomes: list[Outcome], top: int) -> Table:
+    headers = ["Failed pair" if noun == "double" else f"Failed {noun}"]
+    if noun in ("fibre", "lower site"):
+        headers.append("Circuits down")
+    table = new_table(*headers, ">Hit", ">Restored", ">Penalty/time", "Requests that suffer")
     for outcome in outcomes[:top]:
+        names = [outcome.case.name]
+        if part := test.lower.part_of(outcome.case.kind, outcome.case.name):
+            names = [part.name, _list_up_to(part.circuits, MOST_NAMED_IN_A_LINE)]
         sufferers = [_sufferer(harm) for harm in outcome.harms]
         table.add_row(
-            literal(outcome.case.name),
+            *map(literal, names),
             amount(outcome.affected),
             amount(outcome.restored),
             amount(outcome.penalty_rate),
@@ -103,18 +118,18 @@ def _list_up_to(names: list[str], most: int) -> str:
 
 
 def _paths_after(
-    outcome: Outcome, network: Network, request: str | None, top: int
+    test: StressTest, outcome: Outcome, request: str | None, top: int
 ) -> RenderableType:
     """List the paths after a failure, those of the requests that suffer most first."""
     rank = {harm.request: place for place, harm in enumerate(outcome.harms)}
     services = [service for service in outcome.after if request in (None, service.request.id)]
     services.sort(key=lambda service: rank.get(service.request.id, len(rank)))
-    title = f"After {outcome.case.name} fails"
+    title = f"After {test.title_of(outcome)} fails"
     if not services:
         return literal(f"{title}, no running request takes another path.")
     table = new_table("Request", "Link", ">Bandwidth", ">Delay", "Path", title=title)
     for service in services[:top]:
-        _add_routes(table, service, network)
+        _add_routes(table, service, test.view.network)
     if len(services) > top:
         table.add_row(f"… and {len(services) - top:,} more", style="dim")
     return table
@@ -140,8 +155,8 @@ def _remarks_on_room(test: StressTest, top: int) -> list[str]:
     """Name the failures that did harm although the network has room."""
     recovery = test.policy.entries[-1].name
     with_room = [outcome for outcome in test.outcomes if outcome.room]
-    held_back = [outcome.case.name for outcome in with_room if outcome.quota]
-    overlooked = [outcome.case.name for outcome in with_room if not outcome.quota]
+    held_back = [test.title_of(outcome) for outcome in with_room if outcome.quota]
+    overlooked = [test.title_of(outcome) for outcome in with_room if not outcome.quota]
     lines = []
     if held_back:
         text = f"The network has room; {recovery}'s backup quota is the cause"
@@ -163,13 +178,15 @@ def _remarks_on_untested(test: StressTest, top: int) -> list[str]:
     if test.already_harmed:
         lines.append(f"Already harmed at that time: {_list_up_to(test.already_harmed, top)}.")
     if groups := test.untried_groups:
-        lines.append(f"Not tried: {count(len(groups), 'risk group')}; add --each group.")
+        numbers = test.lower.count_groups(groups).items()
+        what = " and ".join(count(number, noun) for noun, number in numbers)
+        lines.append(f"Not tried: {what}; add --each group.")
     return lines
 
 
 def _verdict(test: StressTest) -> Text:
     sentence, colour = _verdict_sentence(test)
-    text = literal(sentence, colour)
+    text = literal(" ".join([sentence, *_on_fibres(test)]), colour)
     text.stylize("bold")
     counts = [f"{count(len(test.view.embeddings), 'request')} running"]
     if test.refused:
@@ -179,17 +196,20 @@ def _verdict(test: StressTest) -> Text:
     return text.append_text(literal(f" {'; '.join(counts)}.", "not bold default"))
 
 
+def _on_fibres(test: StressTest) -> list[str]:
+    links = test.of_kind("link")
+    circuits_may_fail = bool(links) and not any(outcome.harms for outcome in links)
+    harmful = [outcome.case.name for outcome in test.of_kind("group") if outcome.harms]
+    return test.lower.on_cuts(harmful, circuits_may_fail)
+
+
 def _verdict_sentence(test: StressTest) -> tuple[str, str]:
     """Return the verdict and its colour."""
-    kinds = Counter(outcome.case.kind for outcome in test.outcomes)
-    counts = [count(kinds[kind], f"{kind} failure") for kind in FAILURE_KINDS if kinds[kind]]
+    counts = [count(len(tried), f"{noun} failure") for noun, tried in _by_noun(test).items()]
     tried = " and ".join(counts)
     harmful = sum(bool(outcome.harms) for outcome in test.outcomes)
     caveat = f", {test.grounds.clause}" if test.grounds.clause else ""
-    untried = ""
-    if groups := test.untried_groups:
-        names = _list_up_to(groups, MOST_NAMED_IN_A_LINE)
-        untried = f", with {count(len(groups), 'risk group')} left out ({names})"
+    untried = test.lower.untested_clause(test.untried_groups)
 
     if not test.view.embeddings:
         return f"No request is running then{caveat}, so nothing was tested.", "yellow"

@@ -25,6 +25,7 @@ from .results_assessment import (
     Witness,
     WorstLoad,
 )
+from .results_lower import Fibre, LowerLayer, LowerPart, LowerSite
 from .results_plan import PlanResult
 from .results_question import (
     Demand,
@@ -61,6 +62,7 @@ __all__ = [
     "Drawn",
     "Estimate",
     "FailureState",
+    "Fibre",
     "FileUnit",
     "FileUnits",
     "IdealCost",
@@ -68,6 +70,9 @@ __all__ = [
     "Link",
     "LinkLoad",
     "LinkPurchase",
+    "LowerLayer",
+    "LowerPart",
+    "LowerSite",
     "Maintenance",
     "Matrix",
     "MendingLink",

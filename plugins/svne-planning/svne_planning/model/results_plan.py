@@ -6,6 +6,7 @@ from msgspec import UNSET, UnsetType
 
 from .outcomes import RoutingName
 from .results_assessment import Assessment, IfEngineered, UnderIgp
+from .results_lower import LowerLayer
 from .results_question import (
     Demand,
     Drawn,
@@ -44,6 +45,7 @@ class PlanResult(Assessment, kw_only=True):
         demands: The demands.
         unplaced: The requests that found no hosts, which the rest leaves out.
         other_routing: The answer for the routing that was not asked for; None without metrics.
+        lower: The layer below the network. It is unset if there is none.
         tuning: It is unset unless it was asked for.
         upgrade: It is unset unless it was asked for. After tuning, it is for the new metrics.
     """
@@ -67,5 +69,6 @@ class PlanResult(Assessment, kw_only=True):
     demands: list[Demand]
     unplaced: list[Unplaced]
     other_routing: UnderIgp | IfEngineered | None
+    lower: LowerLayer | UnsetType = UNSET
     tuning: TuningResult | UnsetType = UNSET
     upgrade: UpgradeResult | UnsetType = UNSET

@@ -22,6 +22,7 @@ from ..model.results import (
     UpgradeResult,
     WorstLoad,
 )
+from .lower import lower_risks
 from .wording import Names, column_title, fullest_first, in_unit, metric_text, utilisation_rank
 
 Rows = Iterator[list[object]]
@@ -119,10 +120,14 @@ def _failures(result: PlanResult) -> Rows:
     amounts = ("lost", "bound", "stranded")
     header: list[object] = ["kind", "name", "carried", *bandwidth.titles(*amounts), "bottleneck"]
     header += ["traffic taken as", *bandwidth.file_unit_titles(*amounts)]
-    yield [*header, "routing", "utilisation", "matrix", "demands left out of suffering.csv"]
+    header += ["routing", "utilisation", "matrix", "demands left out of suffering.csv"]
+    if result.lower is not UNSET:
+        header += ["lower layer", "circuits down"]
+    yield header
+    risks = lower_risks(result)
     for failure in result.failures:
         values = (failure.lost, failure.bound, failure.stranded)
-        yield [
+        row: list[object] = [
             failure.kind,
             failure.name,
             failure.carried,
@@ -135,6 +140,11 @@ def _failures(result: PlanResult) -> Rows:
             failure.matrix,
             failure.unlisted,
         ]
+        if part := risks.part_of(failure.kind, failure.name):
+            row += [part.noun, "; ".join(part.circuits)]
+        elif result.lower is not UNSET:
+            row += [None, None]
+        yield row
 
 
 def _suffering(result: PlanResult) -> Rows:

@@ -3,7 +3,7 @@
 from msgspec import UNSET
 
 from ..model.results import PlanResult
-from .wording import figure
+from .wording import figure, first_names
 
 PROTECTION_NOTES = {
     "restore": "after the upgrade, only the flows that a failure hits may move",
@@ -29,6 +29,11 @@ def method_notes(result: PlanResult) -> list[str]:
     if result.matrices:
         notes += _series_notes(result)
     upgrade = result.upgrade
+    if result.lower is not UNSET and upgrade is not UNSET:
+        new_links = [purchase.name for purchase in upgrade.links if purchase.new]
+        if new_links:
+            names = first_names(new_links)
+            notes.append(f"A new link has no route, so the upgrade is untested below on {names}.")
     if upgrade is not UNSET and upgrade.availability and upgrade.protection in PROTECTION_NOTES:
         after = PROTECTION_NOTES[upgrade.protection]
         notes.append(f"For today's availability any flow may move; {after}.")

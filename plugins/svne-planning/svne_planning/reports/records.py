@@ -8,6 +8,7 @@ from ..inputs.case import Case
 from ..model import results
 from ..model.outcomes import RoutingName
 from ..model.results import Assessment, PlanResult, TuningResult, UpgradeResult
+from .lower import lower_layer
 from .notes import method_notes
 from .summary import summarise
 
@@ -62,6 +63,7 @@ def plan_result(
             for request, rejection in case.unplaced.items()
         ],
         other_routing=other_routing,
+        lower=lower_layer(case),
         tuning=tuning,
         upgrade=upgrade,
     )

@@ -15,6 +15,7 @@ from ..model.results import (
     UpgradeResult,
     WorstLoad,
 )
+from .lower import lower_risks
 from .summary.availability import downtime_rank
 from .terminal_table import WrappedTable, displayable
 from .wording import (
@@ -31,6 +32,7 @@ from .wording import (
 )
 
 ANSWER_STYLES = {"yes": "bold green", "no": "bold red", "not shown": "bold yellow"}
+MOST_CIRCUITS_NAMED = 12
 
 
 def print_report(result: PlanResult, top: int) -> None:
@@ -42,7 +44,7 @@ def print_report(result: PlanResult, top: int) -> None:
     always_stranded = result.intact.stranded
     states = [result.intact, *result.failures]
     harmful = [state for state in states if state.lost or state.stranded > always_stranded]
-    tables = _tables_on_today(result, harmful, top)
+    tables = [_lower_table(result, top), *_tables_on_today(result, harmful, top)]
     if result.tuning is not UNSET and result.tuning.changes:
         tables.append(_change_table(result, result.tuning))
         title = "The fullest links under the new metrics"
@@ -80,11 +82,26 @@ def _tables_on_today(result: PlanResult, harmful: list[State], top: int) -> list
     return [failures, _fullest_table(result, on_routes_found, result.worst_utilisation, top)]
 
 
+def _lower_table(result: PlanResult, top: int) -> WrappedTable:
+    """List the fibres and lower sites whose failure loses traffic, with all their circuits."""
+    unit = result.file_units.bandwidth
+    risks = lower_risks(result)
+    rows = []
+    for failure in result.failures:
+        part = risks.part_of(failure.kind, failure.name)
+        if part and failure.lost:
+            lost = figure_range(in_unit(failure.bound, unit), in_unit(failure.lost, unit))
+            rows.append([part.title, lost, first_names(part.circuits, MOST_CIRCUITS_NAMED)])
+    headers = ["In the lower layer", _lost_header(result), "Circuits that go down together"]
+    return WrappedTable(headers, rows, top)
+
+
 def _fullest_table(
     result: PlanResult, title: str, worst: list[list[WorstLoad]], top: int
 ) -> WrappedTable:
     unit = result.file_units.bandwidth
     names = Names(result)
+    risks = lower_risks(result)
     headers = ["Link", ">Worst", column_title(">Load", unit), ">Capacity", "Failure"]
     if result.matrices:
         headers.append("Matrix")
@@ -99,7 +116,7 @@ def _fullest_table(
             percent(peak.utilisation, result.max_utilisation),
             figure(in_unit(peak.load, unit)),
             figure(in_unit(result.links[link].capacities[side], unit)),
-            peak.failure,
+            risks.title_of(peak.kind, peak.failure),
         ]
         if result.matrices:
             row.append(peak.matrix or "")
@@ -131,6 +148,7 @@ def _lost_header(result: PlanResult) -> str:
 def _failure_table(result: PlanResult, states: list[State], top: int) -> WrappedTable:
     unit = result.file_units.bandwidth
     names = Names(result)
+    risks = lower_risks(result)
     any_stranded = any(state.stranded for state in states)
     requests = {demand.request for demand in result.demands}
     each_demand_is_a_request = len(requests) == len(result.demands)
@@ -142,7 +160,9 @@ def _failure_table(result: PlanResult, states: list[State], top: int) -> Wrapped
     headers += ["Bottleneck", "Who suffers"]
     rows = []
     for state in states:
-        name = f"{state.name} (not shown)" if state.carried == "not shown" else state.name
+        name = risks.title_of(state.kind, state.name)
+        if state.carried == "not shown":
+            name += " (not shown)"
         row = [name, figure_range(in_unit(state.bound, unit), in_unit(state.lost, unit))]
         if any_stranded:
             row.append(figure(in_unit(state.stranded, unit)))
@@ -182,10 +202,11 @@ def _purchase_table(result: PlanResult, upgrade: UpgradeResult, top: int) -> Wra
 
 def _beyond_repair_table(result: PlanResult, upgrade: UpgradeResult, top: int) -> WrappedTable:
     names = Names(result)
+    risks = lower_risks(result)
     rows = []
     for failure in upgrade.beyond_repair:
         lost = figure(in_unit(failure.lost, result.file_units.bandwidth))
-        rows.append([failure.name, lost, names.of_mend(failure)])
+        rows.append([risks.title_of(failure.kind, failure.name), lost, names.of_mend(failure)])
     headers = ["Beyond repair", _lost_header(result), "What would mend it"]
     return WrappedTable(headers, rows, top)
 

@@ -7,7 +7,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from ..model.problem import TOLERANCE
 from ..model.results import BeyondRepair, Direction, FileUnit, PlanResult, State, WorstLoad
 
-KIND_NOUNS = {"link": "link", "node": "site", "group": "risk group", "double": "pair of links"}
+KIND_NOUNS = {
+    "link": "link",
+    "node": "site",
+    "group": "risk group",
+    "domain": "domain",
+    "double": "pair of links",
+}
 # Enough digits for any float, so that rounding to a decimal place never overflows.
 EXACT = Context(prec=400)
 

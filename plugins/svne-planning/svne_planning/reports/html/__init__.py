@@ -20,6 +20,7 @@ from .data import SAVINGS, PageData, page_data
 
 SCRIPTS = (
     "dom.js",
+    "lower.js",
     "plan.js",
     "map.js",
     "table.js",

@@ -7,10 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import msgspec
-import numpy as np
 from msgspec import UNSET
-
-from svne_framework.reports import map_positions
 
 from ...model.results import (
     Assessment,
@@ -26,6 +23,7 @@ from ...model.results import (
     WorstLoad,
 )
 from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
+from .places import lower_data, site_data, site_positions
 
 PageData = dict[str, Any]
 # What is kept of a list that is cut short for size.
@@ -44,7 +42,7 @@ class _Converter:
         self._result = result
         self._units = result.file_units
         self._names = Names(result)
-        self._site_position = {site.id: position for position, site in enumerate(result.sites)}
+        self._site_position = site_positions(result)
         self._in_maintenance = set(result.intact.down_links)
         self._sites_in_maintenance = set(result.intact.down_sites)
         requests = [demand.request for demand in result.demands]
@@ -66,7 +64,8 @@ class _Converter:
                 {"name": matrix.name, "bandwidth": self._bandwidth(matrix.bandwidth)}
                 for matrix in result.matrices or ()
             ],
-            "sites": self._sites(),
+            "sites": site_data(result),
+            "lower": lower_data(result),
             "links": self._links(),
             "services": list(self._service_position),
             "demands": self._demands(),
@@ -85,19 +84,6 @@ class _Converter:
 
     def _delay(self, value: float) -> float:
         return _short(value / self._units.delay.factor)
-
-    def _sites(self) -> list[PageData]:
-        result = self._result
-        position = self._site_position
-        link_ends = np.array(
-            [(position[link.source], position[link.target]) for link in result.links]
-        )
-        locations = np.array([site.location or (np.nan, np.nan) for site in result.sites], float)
-        places = map_positions(locations, result.coordinates == "geographic", link_ends)
-        return [
-            {"name": site.name, "x": x, "y": y}
-            for site, (x, y) in zip(result.sites, places.round(5).tolist(), strict=True)
-        ]
 
     def _links(self) -> list[PageData]:
         return [

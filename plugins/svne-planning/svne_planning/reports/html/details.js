@@ -24,7 +24,27 @@ class Details {
   }
 
   failureButton(failure) {
-    return this.button(failure.name, () => this.act.failure(failure));
+    return this.button(this.failureName(failure), () => this.act.failure(failure));
+  }
+
+  failureName(failure) {
+    return this.plan.lower?.partOf(failure)?.title ?? failure.name;
+  }
+
+  /** The circuits that ride on a fibre, or pass through a lower site. */
+  riders(part) {
+    const circuit = (link) =>
+      [this.button(link.name, () => this.act.place(link)), this.bandwidth(Math.min(...link.capacities))];
+    return this.list(part.site ? "Circuits through it" : "Circuits that ride on it", part.links, circuit);
+  }
+
+  /** The fibres that a link rides on, if there is a lower layer. */
+  fibresUnder(link) {
+    const { lower } = this.plan;
+    if (!lower) return [];
+    if (lower.unrouted.includes(link)) return [html("p", {}, "It has no route, so it is untested below.")];
+    const fibres = lower.fibres.filter((fibre) => fibre.links.includes(link));
+    return this.list("Rides on", fibres, (fibre) => [this.button(fibre.title, () => this.act.lowerPart(fibre))]);
   }
 
   /** A titled list, of which the first few show until more are asked for. `cells(item)` gives a line. */
@@ -89,7 +109,7 @@ class Details {
     if (verdict.worstMatrix !== null) facts.push(["Worst matrix", verdict.worstMatrix]);
     const harmful = verdict.failures.filter((failure) => failure.lost);
     return this.section("overview", verdict.title, null,
-      html("p", { class: "soft" }, "Choose a link or a site on the map, or a row of a table."),
+      html("p", { class: "soft" }, `Choose a link${this.plan.lower ? ", a fibre" : ""} or a site on the map, or a row of a table.`),
       this.list("Answer", facts, (fact) => fact),
       igp && this.worstLinks("Fullest links in any state", verdict.fullest),
       ...this.harm(verdict.intact),
@@ -126,13 +146,18 @@ class Details {
     if (failure.late) parts.push(html("p", {}, `Of that, ${this.bandwidth(failure.late)} misses its delay bound.`));
     if (failure.matrix !== null) parts.push(html("p", {}, `This is for its worst matrix, ${failure.matrix}.`));
     if (this.plan.underMetrics && verdict.stage === "today") parts.push(this.underMetrics(failure));
-    if (failure.kind !== "link") {
+    const lowerPart = this.plan.lower?.partOf(failure);
+    if (lowerPart) {
+      parts.push(this.riders(lowerPart));
+    } else if (failure.kind === "link") {
+      parts.push(this.fibresUnder(failure.down[0]));
+    } else {
       parts.push(this.list("Down", [...failure.downSites, ...failure.down], (place) => [place.name]));
     }
     parts.push(...this.harm(failure));
     if (failure.loads) parts.push(this.fullestLinks(verdict, loads));
     else parts.push(html("p", { class: "soft" }, "The new loads are left out for size."));
-    return this.section("failure", `${failure.name} fails`, () => this.act.failure(null), ...parts);
+    return this.section("failure", `${this.failureName(failure)} fails`, () => this.act.failure(null), ...parts);
   }
 
   paths(title, routes) {
@@ -185,7 +210,7 @@ class Details {
       html("p", {}, `It needs ${this.plan.matrices.length ? "up to " : ""}${this.bandwidth(service.bandwidth)} ${way}${demands}.`),
       downtime && this.downtime(verdict, downtime),
       this.paths(`Paths ${this.plan.noFailure}`, routesBefore),
-      failure && this.paths(`Paths when ${failure.name} fails`, routesNow),
+      failure && this.paths(`Paths when ${this.failureName(failure)} fails`, routesNow),
       this.list("Downtime mostly from", downtime?.causes ?? [], ([name, minutes]) => [name, `${figure(minutes)} min`]),
       this.failuresThatTouch(verdict, service, routesBefore));
   }
@@ -198,6 +223,7 @@ class Details {
     const loss = (failure) => (failure.lost ? `−${this.bandwidth(failure.lost)}` : "survives");
     return this.section("place", place.name, () => this.act.place(null),
       this.list(`Load ${this.plan.noFailure}`, arcs, (arc) => [this.button(arc.name, () => this.act.link(arc.link)), load(arc)]),
+      this.fibresUnder(place),
       this.worstLinks("Worst utilisation", verdict.fullest.filter((row) => arcs.includes(row.arc))),
       this.list("Failures tried", failures, (failure) => [this.failureButton(failure), loss(failure)]),
       !failures.length && html("p", { class: "soft" }, "Its own failure was not tried."));

@@ -1,4 +1,4 @@
-/* global svg, plain */
+/* global svg, plain, FibreMap */
 /* exported NetworkMap */
 
 const MARGIN = 36; // pixels around the network
@@ -36,7 +36,7 @@ class NetworkMap {
       site.width = pen.measureText(text).width + 2;
       site.degree = 0;
       site.bearings = [];
-      site.dot = svg("circle", { "data-site": site.index }, svg("title", {}, site.name));
+      site.dot = svg("circle", { "data-site": site.index, class: site.onlyBelow ? "below" : undefined }, svg("title", {}, site.name));
       site.dot.addEventListener("click", () => this.dragged || onSite(site));
     }
     for (const link of links) {
@@ -55,13 +55,19 @@ class NetworkMap {
     }
     this.bundles = [...pairs.values()];
     this.under = svg("g", { class: "overlay" });
-    this.lines = svg("g");
+    this.lines = svg("g", { class: "circuits" });
     this.over = svg("g", { class: "overlay" });
     const layer = (items, part) => svg("g", {}, items.map((item) => item[part]));
     root.append(this.under, this.lines, this.over, layer(links, "reach"), layer(sites, "dot"), layer(sites, "label"));
     this.listen();
     this.measure();
     new ResizeObserver(() => this.measure()).observe(root);
+  }
+
+  /** Lays these fibres beneath all else. */
+  addFibres(fibres, onFibre) {
+    this.fibreMap = new FibreMap(fibres, (fibre) => this.dragged || onFibre(fibre));
+    this.root.prepend(this.fibreMap.layer);
   }
 
   measure() {
@@ -207,6 +213,7 @@ class NetworkMap {
       site.dot.setAttribute("cy", site.top.toFixed(1));
       site.dot.setAttribute("r", this.scene.downSites.includes(site) ? 7 : radius);
     }
+    this.fibreMap?.draw(this.scene.losingFibres, this.scene.lowerPart);
     for (const bundle of this.bundles) {
       const shown = bundle.filter((link) => link.shown);
       const { source: a, target: b } = bundle[0];

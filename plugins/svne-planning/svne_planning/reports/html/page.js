@@ -1,5 +1,5 @@
 /* global byId, html, svg, plain, figure, isOver, withUnit, columnTitle, readPlan, loadsUnder, routesOf */
-/* global NetworkMap, Tables, Details, drawSeries */
+/* global NetworkMap, Tables, Details, drawSeries, lowerSection */
 
 // From the viridis scale, whose order shows in any kind of colour blindness and in grey. Width repeats it.
 const STEPS = [
@@ -20,7 +20,7 @@ const MARKS = {
   before: `path ${plan.noFailure}`,
   now: "path under this failure",
 };
-const state = { verdict: plan.verdicts[0], failure: null, service: null, place: null };
+const state = { verdict: plan.verdicts[0], failure: null, service: null, place: null, lowerPart: null };
 
 /** A scale colours a link by `values(link)`: one, or one for each direction. Its steps have `names`. */
 function scaleInQuarters(title, value) {
@@ -91,8 +91,12 @@ function drawMap(loads, routesBefore, routesNow) {
     const looks = scale.values(link).map((value) => STEPS[scale.step(value)]);
     return { looks, dashed: link.candidate || isUntried(link), tip: link.arcs.map(loadText).join("; ") };
   };
+  const lowerPart = plan.lower?.partOf(failure) ?? state.lowerPart;
+  const losing = verdict.failures.filter(({ carried }) => carried === "no");
   const scene = {
     style,
+    lowerPart,
+    losingFibres: losing.map((each) => plan.lower?.partOf(each)).filter((part) => part?.source),
     down: failure?.down ?? [],
     downSites: failure?.downSites ?? [],
     maintenance: plan.maintenance?.links ?? [],
@@ -101,7 +105,7 @@ function drawMap(loads, routesBefore, routesNow) {
     retuned: verdict.stage === "tuned" && !failure ? [...new Set(plan.tuning.changes.map(({ arc }) => arc.link))] : [],
     before: linksOf(routesBefore),
     now: linksOf(routesNow),
-    marked: [...(service?.demands ?? []), ...(place ? [place] : [])].flatMap(sitesOf),
+    marked: [...(service?.demands ?? []), ...(place ? [place] : []), ...(lowerPart ? [lowerPart.site ?? lowerPart] : [])].flatMap(sitesOf),
   };
   map.show(scene);
   drawLegend(scale, scene, verdict.links.some(isUntried));
@@ -117,6 +121,9 @@ function drawLegend(scale, scene, anyUntried) {
   for (const [mark, text] of Object.entries(MARKS)) {
     if (scene[mark].length) keys.push(key(text, { class: mark }));
   }
+  if (plan.lower) keys.push(key("fibre", { class: "fibre" }));
+  if (scene.losingFibres.length) keys.push(key("fibre whose cut loses traffic", { class: "fibre losing" }));
+  if (scene.lowerPart?.source) keys.push(key("the chosen fibre", { class: "fibre chosen" }));
   byId("legend").replaceChildren(html("strong", {}, scale.title), ...keys);
 }
 
@@ -130,6 +137,7 @@ function render() {
   if (service) sections.push(details.service(verdict, service, failure, routesBefore, routesNow));
   if (failure) sections.push(details.failure(verdict, failure, loads));
   if (place) sections.push(details.place(verdict, place));
+  if (state.lowerPart) sections.push(lowerSection(details, state.lowerPart));
   if (!sections.length) sections.push(details.overview(verdict));
   byId("details").replaceChildren(...sections);
   tables.update();
@@ -138,7 +146,7 @@ function render() {
 }
 
 function choose(change) {
-  Object.assign(state, change);
+  Object.assign(state, { lowerPart: null }, change);
   if (change.failure) byId("colour").value = "load";
   const scene = render();
   const links = [...scene.down, ...scene.bottleneck, ...scene.before, ...scene.now];
@@ -181,7 +189,17 @@ const act = {
   link(link) {
     chooseFailureOr(link, state.verdict.failures.find(({ kind, down }) => kind === "link" && down[0] === link));
   },
+  /** Shows the failure of a fibre or a lower site if it was tried, and otherwise what rides on it. */
+  lowerPart(part) {
+    const failure = plan.lower.failureOf(state.verdict, part);
+    if (failure) act.failure(failure);
+    else choose({ lowerPart: part, place: null, failure: null, service: null });
+  },
   site(site) {
+    if (site.onlyBelow) {
+      act.lowerPart(plan.lower.sites.find((part) => part.site === site));
+      return;
+    }
     chooseFailureOr(site, state.verdict.failures.find(({ kind, downSites }) => kind === "node" && downSites[0] === site));
   },
 };
@@ -198,7 +216,8 @@ function search(event) {
     byId("found").value = "No site or link has that name.";
     return;
   }
-  act.place(found);
+  if (found.onlyBelow) act.site(found);
+  else act.place(found);
   map.fit(sitesOf(found), Math.max(2, Math.sqrt(plan.sites.length) / 3));
 }
 
@@ -242,11 +261,21 @@ function offerStages() {
   });
 }
 
+function offerFibres() {
+  if (!plan.lower) return;
+  map.addFibres(plan.lower.fibres, act.lowerPart);
+  const inFront = byId("fibres-in-front");
+  byId("fibre-switch").hidden = false;
+  inFront.checked = false;
+  inFront.addEventListener("change", () => byId("map").classList.toggle("fibres-in-front", inFront.checked));
+}
+
 const details = new Details(plan, act);
 const map = new NetworkMap(byId("map"), plan.sites, plan.links, act.link, act.site);
 const tables = new Tables(plan, state, act);
 offerColours();
 offerStages();
+offerFibres();
 byId("places").append(...plan.sites.map((site) => html("option", { value: plain(site.name) })));
 byId("search").addEventListener("submit", search);
 byId("zoom-in").addEventListener("click", () => map.zoom(1.5));

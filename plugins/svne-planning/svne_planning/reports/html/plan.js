@@ -1,3 +1,4 @@
+/* global readLowerLayer */
 /* exported readPlan, loadsUnder, routesOf */
 
 // Reads the data that data.py writes, and puts objects in place of its positions.
@@ -28,9 +29,12 @@ function readPlan(data) {
     after: data.tuning.after ?? Infinity,
     changes: data.tuning.changes.map((change) => ({ ...change, arc: arcs[change.arc] })),
   };
+  const lower = readLowerLayer(data.lower, sites, links);
   const { units, folded, igp, limit, matrices, upgrade } = data;
   const noFailure = maintenance ? "with nothing else down" : "with nothing down";
-  return { units, folded, igp, limit, matrices, upgrade, maintenance, underMetrics, tuning, noFailure, sites, links, services, verdicts };
+  return {
+    units, folded, igp, limit, matrices, upgrade, maintenance, underMetrics, tuning, noFailure, lower, sites, links, services, verdicts,
+  };
 }
 
 /** The data has null for the utilisation of a loaded link without capacity. */

@@ -1,7 +1,7 @@
 /* global byId, figure, figureRange, utilisationText, columnTitle, Table */
 /* exported Tables */
 
-const KIND_NAMES = { link: "link", node: "site", group: "risk group", double: "two links" };
+const KIND_NAMES = { link: "link", node: "site", group: "risk group", domain: "domain", double: "two links" };
 
 const textColumn = (name, value) => ({ name, value });
 
@@ -124,7 +124,7 @@ class Tables {
     };
     const columns = [
       textColumn("Failure", (row) => row.name),
-      textColumn("Kind", (row) => KIND_NAMES[row.kind]),
+      textColumn("Kind", (row) => this.plan.lower?.partOf(row)?.noun ?? KIND_NAMES[row.kind]),
       textColumn("Outcome", (row) => outcomes[row.carried]),
       numberColumn(this.lostTitle, (row) => row.lost, (row) => figureRange(row.bound, row.lost)),
     ];
@@ -133,6 +133,10 @@ class Tables {
     }
     if (this.plan.igp) columns.push(this.utilisationColumn("Fullest link", (row) => row.utilisation));
     if (this.plan.matrices.length) columns.push(textColumn("Worst matrix", (row) => row.matrix ?? ""));
+    if (this.plan.lower) {
+      const circuits = (row) => this.plan.lower.partOf(row)?.links ?? [];
+      columns.push(textColumn("Circuits down", (row) => firstNames(circuits(row).map((link) => link.name))));
+    }
     columns.push(numberColumn("Services that suffer", (row) => row.sufferers));
     columns.push(textColumn("Bottleneck", (row) => firstNames(row.bottleneckNames)));
     return new Table(byId("failures"), "Failures", columns, this.act.failure);

@@ -8,7 +8,7 @@ from msgspec import UNSET
 
 from ...model.results import PlanResult
 from .availability import on_availability
-from .phrases import if_groups_untried
+from .phrases import if_untested
 from .remedies import on_beyond_repair, on_purchase, on_tuning
 from .routings import on_both_routings
 from .survival import on_fit, on_maintenance, on_survival
@@ -22,7 +22,7 @@ def summarise(result: PlanResult, doubts: str) -> list[str]:
         doubts: Words that name the drawn values and the unread parts; empty if there are none.
     """
     caveat = f", {doubts}" if doubts else ""
-    survival = on_survival(result, if_groups_untried(result) + caveat)
+    survival = on_survival(result, if_untested(result) + caveat)
     if result.fits:
         paragraphs = [survival, on_fit(result, "")]
     else:

@@ -1,16 +1,14 @@
 """Words that several paragraphs of the summary use."""
 
-from svne_framework.reports import count
-
 from ...model.outcomes import StopReason
 from ...model.results import PlanResult
-from ..wording import figure, first_names, in_unit, percent, with_unit
+from ..lower import lower_risks
+from ..wording import figure, in_unit, percent, with_unit
 
 STOPS: dict[StopReason, str] = {
     "time limit": "stopped at the time limit",
     "interrupted": "was interrupted",
 }
-MOST_GROUPS_NAMED = 3
 
 
 def traffic_noun(result: PlanResult) -> str:
@@ -41,13 +39,9 @@ def if_limited(result: PlanResult) -> str:
     return f", with links counted as full at {figure(100 * result.max_utilisation)} %"
 
 
-def if_groups_untried(result: PlanResult) -> str:
-    """Return the clause that names the risk groups that `--survive` left out, if there are any."""
-    groups = result.untried_groups
-    if not groups:
-        return ""
-    names = first_names(groups, MOST_GROUPS_NAMED)
-    return f", with {count(len(groups), 'risk group')} left out ({names})"
+def if_untested(result: PlanResult) -> str:
+    """Return the clause that names any groups left out, and any links without a route below."""
+    return lower_risks(result).untested_clause(result.untried_groups)
 
 
 def in_matrix(matrix: str | None) -> str:

@@ -8,6 +8,7 @@ from svne_framework.reports import count
 
 from ...model.problem import TOLERANCE
 from ...model.results import IdealCost, PlanResult, TuningResult, UpgradeResult
+from ..lower import lower_risks
 from ..wording import (
     Names,
     figure,
@@ -159,7 +160,8 @@ def on_beyond_repair(result: PlanResult, upgrade: UpgradeResult) -> list[str]:
             f"Even with {no_failure}, {bandwidth(result, upgrade.intact.lost)} of the "
             f"{traffic_noun(result)} has no usable path: that takes a new link{or_metrics}."
         )
-    cut = [row.name for row in failures if row.carried == "no"]
+    risks = lower_risks(result)
+    cut = [risks.title_of(row.kind, row.name) for row in failures if row.carried == "no"]
     if len(cut) == 1:
         sentences.append(
             f"No capacity mends the failure of {cut[0]}: that takes a new link{or_metrics}."
@@ -169,7 +171,7 @@ def on_beyond_repair(result: PlanResult, upgrade: UpgradeResult) -> list[str]:
             f"No capacity mends {len(cut):,} failures ({first_names(cut, 3)}): "
             f"they take at least one new link{or_metrics}."
         )
-    undecided = [row.name for row in failures if row.carried != "no"]
+    undecided = [risks.title_of(row.kind, row.name) for row in failures if row.carried != "no"]
     if undecided:
         sentences.append(
             f"For {count(len(undecided), 'failure')} ({first_names(undecided, 3)}), some demand "

@@ -6,6 +6,7 @@ from svne_framework.reports import count
 
 from ...model.problem import TOLERANCE
 from ...model.results import BriefState, IfEngineered, PlanResult, Witness
+from ..lower import lower_risks
 from ..wording import figure, utilisation_rank
 from .phrases import bandwidth, capitalised, if_folded, in_matrix, utilisation
 
@@ -40,7 +41,7 @@ def _proof(result: PlanResult, witness: Witness) -> str:
     lost = f"at least {bandwidth(result, witness.bound)}{in_matrix(witness.matrix)}"
     if witness.kind == "none":
         return f"it loses {lost} without any failure"
-    return f"{witness.name} loses {lost}"
+    return f"{lower_risks(result).title_of(witness.kind, witness.name)} loses {lost}"
 
 
 def harm_under_igp(result: PlanResult, intact: BriefState, failures: Sequence[BriefState]) -> str:

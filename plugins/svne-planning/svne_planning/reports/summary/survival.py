@@ -3,6 +3,7 @@
 from svne_framework.reports import count
 
 from ...model.results import FailureState, PlanResult, UnderIgp
+from ..lower import lower_risks
 from ..wording import (
     KIND_NOUNS,
     alternatives,
@@ -123,8 +124,7 @@ def _room_to_grow(result: PlanResult) -> str:
 def on_survival(result: PlanResult, caveat: str) -> list[str]:
     """Say whether every failure is survived, and what the worst one loses."""
     failures = result.failures
-    kinds = {failure.kind for failure in failures}
-    what = alternatives([noun for kind, noun in KIND_NOUNS.items() if kind in kinds])
+    what = alternatives(_what_failed(result))
     meanwhile = ""
     if result.down is not None:
         what = f"further {what}"
@@ -151,6 +151,7 @@ def on_survival(result: PlanResult, caveat: str) -> list[str]:
     sentences = [capitalised(meanwhile + claim)]
     if losing:
         sentences.append(_losses(result, losing))
+        sentences += _on_fibres(result, losing)
     if undecided:
         sentences.append(
             f"For {count(len(undecided), 'failure')}, neither routes for all the "
@@ -159,16 +160,36 @@ def on_survival(result: PlanResult, caveat: str) -> list[str]:
     return sentences
 
 
+def _what_failed(result: PlanResult) -> list[str]:
+    """Return a noun for each kind of failure that was tried. Fibres count as a kind."""
+    kinds = {failure.kind for failure in result.failures}
+    groups = [failure.name for failure in result.failures if failure.kind == "group"]
+    nouns: list[str] = []
+    for kind, noun in KIND_NOUNS.items():
+        if kind == "group":
+            nouns.extend(lower_risks(result).count_groups(groups))
+        elif kind in kinds:
+            nouns.append(noun)
+    return nouns
+
+
+def _on_fibres(result: PlanResult, losing: list[FailureState]) -> list[str]:
+    link_answers = {failure.carried for failure in result.failures if failure.kind == "link"}
+    groups = [failure.name for failure in losing if failure.kind == "group"]
+    return lower_risks(result).on_cuts(groups, circuits_may_fail=link_answers == {"yes"})
+
+
 def _losses(result: PlanResult, losing: list[FailureState]) -> str:
     worst = losing[0]
+    name = lower_risks(result).title_of(worst.kind, worst.name)
     unit = result.file_units.bandwidth
     lost = with_unit(figure_range(in_unit(worst.bound, unit), in_unit(worst.lost, unit)), unit)
     lost += in_matrix(worst.matrix)
     start = f"{traffic_noun(result).capitalize()} is lost in"
     tried = len(result.failures)
     if tried == 1:
-        return f"{start} the one failure tried: {worst.name} loses {lost}."
+        return f"{start} the one failure tried: {name} loses {lost}."
     if len(losing) == 1:
-        return f"{start} 1 of {tried:,} failures: {worst.name} loses {lost}."
+        return f"{start} 1 of {tried:,} failures: {name} loses {lost}."
     how_many = f"all {tried:,}" if len(losing) == tried else f"{len(losing):,} of {tried:,}"
-    return f"{start} {how_many} failures; the worst, {worst.name}, loses {lost}."
+    return f"{start} {how_many} failures; the worst, {name}, loses {lost}."
