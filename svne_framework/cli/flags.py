@@ -119,6 +119,12 @@ def input_options(command: F) -> F:
             "--nodes", type=InputFile(), metavar="FILE", help="The node table for a CSV of links."
         ),
         click.option(
+            "--over",
+            type=InputFile(),
+            metavar="FILE",
+            help="The layer below, such as fibres, in which the links have their routes.",
+        ),
+        click.option(
             "--requests",
             type=InputFile(),
             metavar="FILE",

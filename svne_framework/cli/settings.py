@@ -9,6 +9,7 @@ SHORTHANDS = {
     "format": "substrate.format",
     "substrate": "substrate.topology",
     "nodes": "substrate.node_table",
+    "over": "substrate.over",
     "requests": "requests.file",
     "traffic": "requests.traffic",
     "failures": "failures.log",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -15,6 +15,9 @@ from ..readers import Dataset
 from .rates import Rates
 from .reconcile import Taken
 from .scenario import FILE_KEYS, KEYS, Settings
+
+if TYPE_CHECKING:
+    from .layers import Layers
 
 # What these keys select is in the digest, so their own values do not count.
 KEYS_IN_DIGEST = (*FILE_KEYS, "requests.matrix")
@@ -48,6 +51,7 @@ class Blueprint:
         traffic_directions: How the traffic's rows are taken, where they do not show that.
         traffic_by_position: Whether the traffic names sites by their position in the network.
         series: The traffic matrices, if there are several.
+        layers: The layer below the network, and the routes that its links take there.
     """
 
     name: str
@@ -71,6 +75,7 @@ class Blueprint:
     traffic_directions: TrafficDirections | None = None
     traffic_by_position: bool = False
     series: TrafficSeries | None = None
+    layers: "Layers | None" = None
 
     @property
     def has_requests(self) -> bool:
@@ -101,7 +106,7 @@ class Blueprint:
 
         base = _content_of(self.base) if isinstance(self.base, Dataset) else self.base
         with_tables = (base, self.requests, self.near, self.log, self.groups, self.rates)
-        content = (
+        content: tuple[object, ...] = (
             with_tables,
             self.own_groups,
             self.group_rates,
@@ -109,6 +114,8 @@ class Blueprint:
             self.units,
             self.taken,
         )
+        if self.layers is not None:
+            content += (self.layers.content(),)
         return sha256(msgspec.json.encode(content)).hexdigest()[:24]
 
 

@@ -60,7 +60,7 @@ def read_with_companions(reader: Reader, source: Source) -> Dataset:
     if "modules" in tables:
         _add_modules(tables["modules"], dataset)
     if "groups" in tables:
-        _add_groups(tables["groups"], dataset)
+        add_groups(tables["groups"], dataset)
     for kind, table in tables.items():
         what = "sites" if kind == "nodes" else kind
         line = f"{kind} read from {table.label}"
@@ -88,7 +88,8 @@ def _sheets_within(book: Source) -> dict[str, Source]:
     return found
 
 
-def _add_groups(source: Source, dataset: Dataset) -> None:
+def add_groups(source: Source, dataset: Dataset) -> None:
+    """Give the network of a `dataset` the risk groups of the table `source`."""
     # Most tables have no companions, and are read sooner without these modules.
     from .failure_tables import RiskGroups
     from .sites import Sites

@@ -132,8 +132,16 @@ def _network(blueprint: Blueprint, seed: int, notes: list[str], drawn: list[Draw
         from .drawing.gaps import fill_gaps  # a stored workload loads sooner without it
 
         derive_delays = not base.requests
+        route_delays = blueprint.layers.delays() if blueprint.layers else {}
         return fill_gaps(
-            base.topology, blueprint.settings, seed, notes, derive_delays, drawn, blueprint.taken
+            base.topology,
+            blueprint.settings,
+            seed,
+            notes,
+            derive_delays,
+            drawn,
+            blueprint.taken,
+            route_delays,
         )
     substrate = draw_substrate(blueprint.settings.scenario().substrate, seed)
     drawn.append(Drawn("bandwidth", len(substrate.links), asked=True))
@@ -154,6 +162,9 @@ def _domain_notes(substrate: Substrate) -> list[str]:
 def _with_risk_groups(substrate: Substrate, blueprint: Blueprint, seed: int) -> Substrate:
     """Add the tables' risk groups; or drawn ducts, if policies are to know the groups that fail."""
     substrate = _with_groups(substrate, blueprint.groups | blueprint.own_groups)
+    if blueprint.layers is not None:
+        # After the tables, so that a duct of the same name in both layers holds the links of both.
+        substrate = blueprint.layers.on(substrate)
     substrate = blueprint.group_rates.on(substrate)
     scenario = blueprint.settings.scenario().failures
     if scenario.known_groups and not (substrate.groups or substrate.group_details):

@@ -1,6 +1,7 @@
 """Stage 3: requests, logs, groups and rates are attached to the network, by their sites' names."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from msgspec import structs
 
@@ -15,6 +16,9 @@ from .read_tables import Sheets
 from .reconcile import Amounts, Taken, amounts_of_network, reconcile, scaled_requests
 from .scenario import AMENDMENTS, RANDOM_GRAPH
 from .sites import Sites
+
+if TYPE_CHECKING:
+    from .layers import Layers
 
 __all__ = ["Blueprint", "join"]
 
@@ -45,7 +49,12 @@ def join(reading: Reading) -> Blueprint:
         settings = settings.updated({"requests.count": QUICK_REQUESTS})
 
     network = amounts_of_network(base, reading.name)
-    taken, units = reconcile([network, *_amounts_of_tables(sheets)], notes)
+    amounts = [network, *_amounts_of_tables(sheets)]
+    if reading.below is not None:
+        from .layers import amounts_below  # few networks have a layer below
+
+        amounts.append(amounts_below(reading.below))
+    taken, units = reconcile(amounts, notes)
     network_takes, requests_take, traffic_takes = taken[:3]
     written_in = dict(network_takes)
     for dimension, stated in network.stated.items():
@@ -60,6 +69,7 @@ def join(reading: Reading) -> Blueprint:
         units=units,
         taken=network_takes,
         written_in=written_in,
+        layers=_layers(reading, taken[-1], notes),
     )
     if any(sheets):
         substrate = settings.scenario().substrate
@@ -73,6 +83,20 @@ def join(reading: Reading) -> Blueprint:
             blueprint = _spanning_the_log(blueprint, sheets, notes)
         notes += sites.notes()
     return replace(blueprint, notes=tuple(notes))
+
+
+def _layers(reading: Reading, taken: Taken, notes: list[str]) -> "Layers | None":
+    """Return the layer below the network with the links' routes, if there is such a layer."""
+    if reading.below is None and reading.stored_lower is None:
+        return None
+    from .layers import Layers, join_layers
+
+    if reading.stored_lower is not None:
+        return Layers(reading.stored_lower)
+    assert reading.base is not None  # a drawn network was refused
+    assert reading.below is not None
+    merge = reading.question.settings.scenario().substrate.parallel == "merge"
+    return join_layers(reading.base, reading.below, taken, merge, notes)
 
 
 def _describes_requests(reading: Reading) -> bool:
@@ -178,6 +202,8 @@ def _with_risks(blueprint: Blueprint, sheets: Sheets, sites: Sites) -> Blueprint
         group_names += base.topology.group_members
     elif base:
         group_names += base.substrate.groups | base.substrate.group_details
+    if blueprint.layers is not None:
+        group_names += blueprint.layers.group_names()
 
     rates = sheets.rates.rates(sites, group_names) if sheets.rates else Rates()
     if sheets.groups:

@@ -6,8 +6,9 @@ needs none of them.
 
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from ..model import Workload
+from ..model import LowerLayer, Workload
 from ..model.errors import InputError
 from ..model.notes import Unread
 from ..readers import Dataset, Source, UnusedChoiceError
@@ -17,6 +18,9 @@ from .ask import Question
 from .read_file import read_file
 from .read_tables import Sheets, read_tables, source_for
 from .workload_file import checked
+
+if TYPE_CHECKING:
+    from ..readers import Topology
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Reading:
         base: The main input. None means that the scenario draws the substrate too.
         sheets: The further tables.
         notes: What reading guessed or left out.
+        below: The layer below the network, in which its routes are still to be followed.
+        stored_lower: The lower layer of a stored workload that serves as a scenario's network.
     """
 
     question: Question
@@ -38,6 +44,8 @@ class Reading:
     base: Workload | Dataset | None
     sheets: Sheets
     notes: tuple[str, ...]
+    below: "Topology | None" = None
+    stored_lower: LowerLayer | None = None
 
 
 def read(question: Question, registry: Registry) -> Reading:
@@ -52,10 +60,13 @@ def read(question: Question, registry: Registry) -> Reading:
     source = _main_source(question, shared)
 
     base: Workload | Dataset | None
+    stored_lower = None
     if source is not None:
         name = source.name
         base, form = read_file(source, substrate.format, registry)
         if subject is None:
+            if isinstance(base, Workload):
+                stored_lower = base.substrate.lower
             base = _without_requests(base, name)
     elif subject is None:
         name = "the paper's scenario"
@@ -79,6 +90,13 @@ def read(question: Question, registry: Registry) -> Reading:
 
             raise InputError(f"{name}: {NO_NETWORK}")
         shared.notes += base.topology.notes(substrate.parallel == "merge")
+    below = None
+    if substrate.over is not None or isinstance(base, Dataset):
+        from .layers_read import read_lower_layer, refuse_second_layer
+
+        if stored_lower is not None:
+            refuse_second_layer(substrate.over)
+        below = read_lower_layer(substrate.over, base, source, shared, registry)
     sheets = read_tables(question.settings, shared, source, registry)
     if base and base.traffic:
         from .traffic import Traffic
@@ -91,7 +109,7 @@ def read(question: Question, registry: Registry) -> Reading:
         shared.notes += unread_sheet_notes(shared.workbooks)
     _require_choices_used(shared)
     name = question.scenario_file or name
-    return Reading(question, name, form, base, sheets, tuple(shared.notes))
+    return Reading(question, name, form, base, sheets, tuple(shared.notes), below, stored_lower)
 
 
 def _shared_source(question: Question) -> Source:

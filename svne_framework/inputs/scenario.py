@@ -38,6 +38,7 @@ class SubstrateScenario(Value, frozen=True):
     parallel: Literal["circuits", "merge"] = "circuits"
     columns: dict[str, str | tuple[str, ...]] = {}  # noqa: RUF012 - msgspec copies it
     domains: Size | None = None
+    over: str | None = None
 
 
 class RequestScenario(Value, frozen=True):
@@ -132,6 +133,7 @@ FILE_KEYS = (
     "substrate.topology",
     "substrate.node_table",
     "substrate.groups",
+    "substrate.over",
     "requests.file",
     "requests.traffic",
     "failures.groups",

@@ -167,7 +167,7 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
         file.write(f'"substrate": {{"coordinates": "{substrate.coordinates}"'.encode())
         write_rows("nodes", substrate.nodes)
         write_rows("links", substrate.links)
-        for key in ("groups", "group_details", "units"):
+        for key in ("groups", "group_details", "units", "lower"):
             if getattr(substrate, key) != getattr(defaults, key):
                 write_value(key, getattr(substrate, key))
         file.write(b"}")

@@ -81,6 +81,10 @@ class Unread(Note):
         return {"part": self.part, "name": self.name, "where": self.where, "concern": self.concern}
 
 
+class UnreadRoutes(Unread):
+    """The links' routes, which were not used because no file gives the layer below."""
+
+
 class IdleSetting(Note):
     """A setting that changed nothing.
 

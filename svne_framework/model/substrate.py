@@ -146,16 +146,24 @@ class LowerSite(Value, frozen=True):
     """A site of the layer below the network, such as an optical node.
 
     Attributes:
-        id: Its unique name in that layer. A site of the network with this id stands at it.
+        id: Its unique name in that layer.
         name: A name to show in reports in place of the id.
         location: Its (x, y) or its (longitude, latitude), as `LowerLayer.coordinates` says.
         group: The name of the risk group that it became, or None if nothing depends on it.
+        nodes: The ids of the network's sites that stand at it, and fail with it.
+        mtbf: Its mean time between failures, if that is known.
+        mttr: Its mean time to repair, if that is known.
+        shared_risks: The risk groups of its own layer that it is in.
     """
 
     id: str
     name: str | None = None
     location: Location | None = None
     group: str | None = None
+    nodes: tuple[str, ...] = ()
+    mtbf: Amount | None = None
+    mttr: Amount | None = None
+    shared_risks: tuple[str, ...] = ()
 
 
 class LowerLink(Value, frozen=True):
@@ -166,12 +174,22 @@ class LowerLink(Value, frozen=True):
         target: The id of the lower site at the other end.
         id: Its name, if it has one.
         group: The name of the risk group that it became, or None if no route crosses it.
+        delay: Its delay, if that is known.
+        length: Its length in km, if that is known.
+        mtbf: Its mean time between failures, if that is known.
+        mttr: Its mean time to repair, if that is known.
+        shared_risks: The risk groups of its own layer that it is in, such as ducts.
     """
 
     source: str
     target: str
     id: str | None = None
     group: str | None = None
+    delay: Amount | None = None
+    length: Amount | None = None
+    mtbf: Amount | None = None
+    mttr: Amount | None = None
+    shared_risks: tuple[str, ...] = ()
 
 
 class LowerLayer(Value, frozen=True):
@@ -182,12 +200,14 @@ class LowerLayer(Value, frozen=True):
         links: Its links.
         unrouted: The substrate's links that have no route in it, named as in a group.
         coordinates: What its locations are, as for a substrate.
+        shared_risk_rates: The failure rates of its own risk groups, where they have any.
     """
 
     sites: tuple[LowerSite, ...]
     links: tuple[LowerLink, ...]
     unrouted: tuple[LinkName, ...] = ()
     coordinates: Literal["plane", "geographic"] = "plane"
+    shared_risk_rates: dict[str, GroupDetails] = {}  # noqa: RUF012
 
 
 class Substrate(Value, frozen=True):

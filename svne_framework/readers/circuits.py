@@ -65,6 +65,7 @@ class Listing(NamedTuple):
         groups: The risk groups that the row itself lists.
         in_service: Whether the row's status lets it carry traffic.
         cost_has_unit: Whether its cost is per Mbit/s, and not per unit of the capacities.
+        route_words: The words of its route below, which the row of the way back shares.
     """
 
     link: Link
@@ -73,6 +74,7 @@ class Listing(NamedTuple):
     groups: frozenset[str] = frozenset()
     in_service: bool = True
     cost_has_unit: bool = False
+    route_words: frozenset[str] = frozenset()
 
     def priced_per(self, mbps: float) -> "Listing":
         """Return the row with its cost per Mbit/s, where a bare cost pays for so many `mbps`."""
@@ -92,6 +94,9 @@ def circuits_of(rows: Sequence[Listing]) -> list[Circuit]:
         return [[rows[0]]]
     circuits = {position: [row] for position, row in enumerate(rows)}
     # The rows that are most alike find each other first, so that their order does not matter.
+    if any(row.route_words for row in rows):
+        _join_opposites(circuits, lambda row: (row.link.bandwidth, row.route_words, row.in_service))
+        _join_opposites(circuits, lambda row: (row.route_words, row.in_service))
     _join_opposites(circuits, lambda row: (row.link.bandwidth, row.groups, row.in_service))
     _join_opposites(circuits, lambda row: (row.groups, row.in_service))
     _join_opposites(circuits, lambda row: row.link.bandwidth)

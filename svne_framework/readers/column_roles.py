@@ -30,7 +30,7 @@ MEASURES = {
 # Of two columns that may hold one of these, the better spelling is taken.
 RANKED = (
     *("name", "label", "circuit", "request", "group", "link", "cost", "length", "status"),
-    *("max_delay", "node", "part", "domain", *METRICS),
+    *("max_delay", "node", "part", "domain", "route", *METRICS),
 )
 # A header that stands twice gives the two directions of a link.
 WAY_BACK = {

@@ -47,6 +47,7 @@ def _group_spellings() -> dict[str, str]:
 GROUP_KINDS = _group_spellings()
 GROUP = GROUP_KINDS.keys()
 DOMAIN = ("domain", "provider", "as", "asn", "asnumber", "autonomoussystem")
+ROUTE = ("route", "path", "fibreroute", "fiberroute", "fibrepath", "fiberpath")
 MEANS = {"mtbf": ("mtbf", "mttf"), "mttr": ("mttr", "repairtime")}
 DEMAND = ("demand", "traffic", "amount", "volume", "load")
 BANDWIDTH = (*SPELLINGS["bandwidth"], "speed", "linkspeed", "rate", "bitrate", "datarate")
@@ -100,6 +101,7 @@ LINK_COLUMNS: Columns = {
     "currency": ("currency",),
     "bandwidth": BANDWIDTH,
     "label": (*SPELLINGS["label"], "link"),
+    "route": ROUTE,
     "group": GROUP,
     "status": STATUS,
     **MEANS,

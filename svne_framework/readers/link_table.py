@@ -31,6 +31,8 @@ LINK_AMOUNTS = (
     *("bandwidth", "reverse", "delay", "delay back", "length", "length back"),
     *("alpha", "mtbf", "mttr", *RATE_COLUMNS),
 )
+# A lower layer's capacities may be in wavelengths or slots, and never count.
+AMOUNTS_BELOW = ("delay", "delay back", "length", "length back", "mtbf", "mttr")
 NO_NETWORK = (
     "it has demands and no links, so it is no network; name one, and give this as --traffic"
 )
@@ -65,6 +67,8 @@ def topology_of_tables(links: Source, sites: Source | None = None) -> Topology:
         topology = Topology("", directed=True)
         tables = [table]
     topology.name = table.source.name
+    if "route" in table.headers:
+        topology.route_column = table.headers["route"], table.source.label
 
     names = _site_names(topology)
     ends = _ends(table, topology, names, adds_sites=not sites)
@@ -178,8 +182,12 @@ def _add_links(
     table: Table, topology: Topology, ends: list[tuple[str, str]], groups: list[list[str]]
 ) -> list[str | None]:
     """Add each row's link, and return the names by which a group can list them."""
-    amounts = table.amounts(LINK_AMOUNTS, ("alpha",))
-    costs = _costs(table)
+    if table.source.columns.skips_capacities:
+        amounts = table.amounts(AMOUNTS_BELOW)
+        costs: list[dict[str, Any]] = [{} for _ in table.rows]
+    else:
+        amounts = table.amounts(LINK_AMOUNTS, ("alpha",))
+        costs = _costs(table)
     metrics = _metrics(table, topology)
     link_names = []
     for at, (line, row) in enumerate(table.rows):
@@ -190,6 +198,7 @@ def _add_links(
             # A group must name this row, and not its parallel circuits.
             label = f"{source}-{target}/{line}"
         values = _both_ways(with_capacity(amounts[at]) | metrics[at]) | costs[at]
+        values["route"] = row.get("route", "")
         topology.add_link(source, target, f"line {line}", circuit=circuit, label=label, **values)
         link_names.append(None if source == target else circuit or label)
 

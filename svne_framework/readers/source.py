@@ -30,10 +30,15 @@ FLAGS = {"sites": "nodes", "log": "failures"}
 
 @dataclass
 class ColumnChoices:
-    """The headers that `--column` names by role, and which of them a table had."""
+    """The headers that `--column` names by role, and which of them a table had.
+
+    Attributes:
+        skips_capacities: Whether the links' capacities are left unread, as in a lower layer.
+    """
 
     chosen: "Chosen" = field(default_factory=dict)
     used: set[tuple[str, str]] = field(default_factory=set)
+    skips_capacities: bool = False
 
     def dismisses(self, name: str) -> bool:
         """Tell whether `--column ignore=` has this name, and if so mark that choice as used."""

@@ -1,5 +1,6 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from unicodedata import normalize
@@ -15,6 +16,9 @@ from .from_substrate import copy_substrate
 from .out_of_service import circuits_out_of_service, out_of_service_notes
 from .units import Unit
 from .value_ranges import as_metric, check_link, check_location, check_range
+
+# What people write in place of a route that they do not know.
+NO_ROUTE = ("-", "--", "–", "—", "?", "n/a", "none", "unknown", "tbd", "[]")
 
 
 class Site(NamedTuple):
@@ -76,6 +80,7 @@ class Topology:
         group_members: The links of each risk group, by pair or by the name of a row.
         group_details: The nodes and the rates of the groups that have any.
         routes: The routes in the layer below, of the rows that have one.
+        route_column: The header of the routes and the name of their table, if they are in one.
         remarks: The reader's notes for the user.
         stated: By dimension, the units that the file used. A dimension without any is absent.
         hints: The unused numeric attributes of links and of nodes, which might hold a capacity.
@@ -95,6 +100,7 @@ class Topology:
         self.group_members: dict[str, list[LinkName]] = {}
         self.group_details: dict[str, GroupDetails] = {}
         self.routes: list[ListedRoute] = []
+        self.route_column: tuple[str, str] | None = None
         self.remarks: list[str] = []
         self.stated: dict[str, set[Unit]] = {}
         self.hints: dict[str, list[str]] = {"bandwidth": [], "cpu": []}
@@ -261,11 +267,16 @@ class Topology:
         if directed is None:
             directed = self.directed
         link_groups = tuple(dict.fromkeys(groups))
+        steps_below = route.strip() if isinstance(route, str) else tuple(route)
+        if isinstance(steps_below, str) and steps_below.lower() in NO_ROUTE:
+            steps_below = ()
         row = Listing(
             link, directed, label or None, frozenset(link_groups), in_service, cost_has_unit
         )
+        if steps_below:
+            text = steps_below if isinstance(steps_below, str) else " ".join(steps_below)
+            row = row._replace(route_words=frozenset(re.findall(r"\w+", text)))
         self._add_row(row, place)
-        steps_below = route.strip() if isinstance(route, str) else tuple(route)
         if link_groups or steps_below:
             # A group must hold this row and not its parallel circuits, and no file has this name.
             row_name = f"\0{self._rows}"
@@ -403,6 +414,12 @@ class Topology:
         rows = [row for rows in self.listings.values() for row in rows]
         names = [name for row in rows for name in (row.link.id, row.label) if name]
         return self._links_of({name: [name] for name in names}, merge)
+
+    def routed_links(self, merge: bool = False) -> list[tuple[LinkName, ListedRoute]]:
+        """Return the route of each row in service, with its link as `links(merge)` names it."""
+        routes = [route for route in self.routes if route.row in self._named]
+        links = self._links_of({route.row: [route.row] for route in routes}, merge)
+        return [(links[route.row][0], route) for route in routes]
 
     def _links_of(
         self, members_by_name: Mapping[str, Iterable[LinkName]], merge: bool

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..model import Workload
 from ..model.errors import InputError
-from ..model.notes import Concern, Unread
+from ..model.notes import Concern, Unread, UnreadRoutes
 from ..readers.names import loose
 from .numbers import count
 
@@ -158,6 +158,8 @@ def _what_is_unread(note: Unread) -> str:
 def _advice(note: Unread) -> str:
     """Say what to type so that a part is read, or is dismissed."""
     dismiss = f"dismiss it with --column {shlex.quote(f'ignore={note.name}')}"
+    if isinstance(note, UnreadRoutes):
+        return f"name the layer below with --over FILE, or {dismiss}"
     if note.part == "row":
         return f"correct it, or {dismiss}"
     if not note.can_be_read:

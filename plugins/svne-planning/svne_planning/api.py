@@ -90,6 +90,7 @@ def plan(
     down: Iterable[str] = (),
     tune_metrics: bool = False,
     brief: bool = False,
+    over: File | None = None,
 ) -> Plan:
     """Tell what a network survives, what to buy, and how long each request is down.
 
@@ -134,6 +135,7 @@ def plan(
         tune_metrics: Whether to look for metrics that lower the worst utilisation.
         brief: Whether to save time by leaving out the routes, the loads under each failure and
             most of who suffers. It has no effect with `html` or `csv`, which show them.
+        over: The layer below, such as fibres, in which the network's links have their routes.
 
     Returns:
         The answers, with the loads and routes that show them.
@@ -165,7 +167,7 @@ def plan(
     )
     pace = Pace(Deadline.after(time_limit), progress or (lambda text: None))
 
-    settings = {**(settings or {}), **file_settings(traffic, requests, groups, rates)}
+    settings = {**(settings or {}), **file_settings(traffic, requests, groups, rates, over)}
     plugins = list(plugins)
     outputs = Outputs(network=output, page=html, tables=csv)
     outputs.check(source, settings, [*plugins, candidates])

@@ -98,9 +98,15 @@ def file_settings(
     requests: File | None,
     groups: File | None,
     rates: File | None,
+    over: File | None = None,
 ) -> dict[str, str | list[str]]:
     """Return the scenario keys that stand for the files which are given."""
-    files = {"requests.file": requests, "substrate.groups": groups, "failures.rates": rates}
+    files = {
+        "requests.file": requests,
+        "substrate.groups": groups,
+        "failures.rates": rates,
+        "substrate.over": over,
+    }
     settings: dict[str, str | list[str]] = {
         key: os.fspath(file) for key, file in files.items() if file is not None
     }

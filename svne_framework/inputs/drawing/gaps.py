@@ -1,6 +1,7 @@
 """Turns a topology into a substrate: keeps what the file gives, and draws the rest by seed."""
 
 import shlex
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...contract.network import distances
 from ...model import Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
 from ...model.notes import Note, count, counted
+from ...model.values import LinkName
 from ...readers import Topology
 from ...readers.circuits import Link
 from ..reconcile import FIBRE_KM_PER_MS, Taken, scaled_links
@@ -26,6 +28,7 @@ def fill_gaps(
     derive_delays: bool,
     drawn: list[Drawn],
     taken: Taken,
+    route_delays: Mapping[LinkName, float],
 ) -> Substrate:
     """Make the substrate of a topology.
 
@@ -37,6 +40,7 @@ def fill_gaps(
         derive_delays: Whether delays come from distances, if no link has one.
         drawn: Gets an entry for each kind of value that is drawn.
         taken: The units that the network takes from the files beside it.
+        route_delays: The delays of the links' routes in the layer below.
 
     Raises:
         InputError: If the topology has no nodes.
@@ -46,7 +50,7 @@ def fill_gaps(
     scenario = settings.scenario().substrate
     sites = topology.sites
     merge = scenario.parallel == "merge"
-    links = scaled_links(topology, merge, taken)
+    links = _with_route_delays(scaled_links(topology, merge, taken), route_delays, notes)
 
     def filled(
         values: list[float | None], key: Literal["cpu", "bandwidth"], default: Range, owner: str
@@ -109,6 +113,31 @@ def _advice(topology: Topology, key: str) -> str:
     names = " or ".join(map(repr, unused))
     flag = shlex.quote(f"{key}={unused[0]}")
     return f"the column {names} might hold it; say so with --column {flag}"
+
+
+def _with_route_delays(
+    links: list[Link], route_delays: Mapping[LinkName, float], notes: list[str]
+) -> list[Link]:
+    """Give each link without a delay or a length the delay of its route below."""
+    if not route_delays:
+        return links
+    completed = []
+    number = 0
+    for link in links:
+        names = (link.id or "", (link.source, link.target), (link.target, link.source))
+        delays = [route_delays[name] for name in names if name in route_delays]
+        if delays and _own_delay(link) is None:
+            completed.append(link._replace(delay=max(delays)))
+            number += 1
+        else:
+            completed.append(link)
+    notes += counted(
+        number,
+        "link",
+        "links with the delay of their route below",
+        "The delay of {} is that of the route below.",
+    )
+    return completed
 
 
 def _own_delay(link: Link) -> float | None:
