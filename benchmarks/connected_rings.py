@@ -8,6 +8,7 @@ or more. A ring survives if and only if no link or group carries two of its virt
 """
 
 import argparse
+import logging
 import random
 from collections import Counter
 
@@ -32,7 +33,7 @@ def draw_groups(links: list[Pair], rng: random.Random) -> dict[str, tuple[Pair, 
 
 def routing_exists(links: list[Pair], groups: list[tuple[Pair, ...]], ring: list[str]) -> bool:
     """Tell by a MILP whether the ring has paths of which no two share a link or a group."""
-    model = highspy.Highs()
+    model = highspy.Highs()  # type: ignore[no-untyped-call]
     model.silent()
     risks = [(link,) for link in links] + groups
     users: list[list[highspy.highs_var]] = [[] for _ in risks]
@@ -105,4 +106,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)  # the notes are on drawn values, which the rings do not use
     main()

@@ -72,9 +72,8 @@ def _report(upper: "Layer", output: str) -> list[str]:
     circuits = count(len(substrate.links), "circuit")
     sentences = [
         f"Wrote {output}: the request {upper.request} as {sites} and {circuits}.",
-        f"{upper.policy} hides {upper.tried - len(substrate.groups):,} of "
-        f"{count(upper.tried, 'single failure')} below, "
-        f"which leaves {count(len(substrate.groups), 'risk group')}.",
+        f"Under {upper.policy}, it feels {len(substrate.groups):,} of "
+        f"{count(upper.tried, 'single failure')} below. Each of those is a risk group.",
     ]
     if upper.lower_failures:
         outages = count(len(upper.workload.failures), "outage")
