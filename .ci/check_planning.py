@@ -69,3 +69,35 @@ def test_the_upgrade_for_three_matrices(routing, cost):
     series = [REFERENCE / f"networks/Abilene.000{number}.demands" for number in range(3)]
     found = planned("Abilene", traffic=series, routing=routing, upgrade=True)
     assert found["upgrade"]["cost"] == pytest.approx(cost, rel=1e-6)
+
+
+def losses(found, prefix, kind):
+    """What each failure of a kind loses, by its name without the prefix."""
+    return {
+        failure["name"].removeprefix(prefix): failure["lost"]
+        for failure in found["failures"]
+        if failure["kind"] == kind and failure["name"].startswith(prefix)
+    }
+
+
+def test_b4_over_its_fibres():
+    folder = REFERENCE / "networks/b4"
+    files = {"traffic": folder / "traffic.csv", "over": folder / "fibres.csv"}
+    found = plan(folder / "links.csv", **files).to_dict()
+    circuits = losses(found, "", "link")
+    fibres = losses(found, "fibre ", "group")
+    assert (len(circuits), len(fibres)) == (55, 19)
+    assert not any(circuits.values())
+    losing = {name: lost for name, lost in fibres.items() if lost}
+    assert losing == pytest.approx({"s5–s6": 920_000, "s2–s5": 120_000}, abs=50)  # in Mbit/s
+
+
+def test_net2plan_s_ip_over_wdm():
+    found = plan(REFERENCE / "networks/example7nodes_ipOverWDM.n2p").to_dict()
+    circuits = losses(found, "", "link")
+    fibres = losses(found, "fibre ", "group")
+    assert found["headroom"] == pytest.approx(1.09002, abs=5e-6)
+    assert (len(circuits), len(fibres)) == (65, 8)
+    assert not any(circuits.values())
+    assert sum(lost > 0 for lost in fibres.values()) == 6
+    assert fibres["Madrid–Valencia"] == max(fibres.values()) == pytest.approx(5_223.67, abs=5e-3)

@@ -72,7 +72,6 @@ def test_a_public_file_reads_with_its_true_counts_and_runs(sample):
 TRUE_DOUBTS = {
     "ta2.txt": ["maxPathLength"],
     "ta2.xml": ["maxPathLength"],
-    "example7nodes_ipOverWDM.n2p": ["layer IP"],
 }
 NETWORKS = [
     *DATA.glob("[bgrsz]*/*"),

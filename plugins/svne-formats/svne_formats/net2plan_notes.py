@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from svne_framework.readers import Source
 
+from .net2plan_layers import Layers, layer_name
 from .unused import is_chosen, note_doubt, note_unread, note_unused
 from .xml_tree import Element
 
@@ -32,15 +33,16 @@ def user_attributes(owner: Element) -> dict[str, str]:
     }
 
 
-def note_unread_parts(source: Source, root: Element, layer: Element) -> None:
+def note_unread_parts(source: Source, root: Element, layers: Layers) -> None:
     """Name what is not read of a design, with a doubt for each part that bears on a verdict.
 
     Args:
         source: The file.
         root: Its <network>.
-        layer: The layer that is read, or the root again in a file without layers.
+        layers: The layers that are read. The top one is the root again in a file without layers.
     """
-    _note_other_layers(source, root, layer)
+    layer = layers.top
+    _note_other_layers(source, root, layers)
     note_unused(source, "routes", len(list(layer.all("route"))))
     note_unused(source, "forwarding rules", len(list(layer.all("forwardingRule"))))
     note_unused(source, "nodes' resources", len(root.below("resource")))
@@ -52,20 +54,25 @@ def note_unread_parts(source: Source, root: Element, layer: Element) -> None:
     nodes = (physical or [root])[0].below("node")
     links = (physical or [layer])[0].below("link")
     demands = [*layer.below("demand"), *layer.all("demandEntry")]
+    if layers.lower is not None:
+        links += layers.lower.below("link")
+        # A bundle's members fail with the demand that it is coupled to, which is not followed.
+        if root.below("sameLayerCouplingDemand"):
+            note_doubt(source, "attribute", "sameLayerCouplingDemand", "risk")
     _note_attributes(source, nodes, READ_OF_NODES, "sites")
     _note_attributes(source, links, READ_OF_LINKS, "links")
     _note_attributes(source, demands, (*READ_OF_DEMANDS, LATENCY_BOUND), "demands")
     note_unread(source, "attribute", [*user_attributes(root), *user_attributes(layer)], "network")
 
 
-def _note_other_layers(source: Source, root: Element, layer: Element) -> None:
-    """Doubt each other layer, as links that ride on the same fibre fail together."""
-    others = [other for other in root.below("layer") if other is not layer]
-    note_unused(source, f"layers other than {layer.attributes.get('name', '')!r}", len(others))
+def _note_other_layers(source: Source, root: Element, layers: Layers) -> None:
+    """Doubt each layer that is not read, as links that ride on the same fibre fail together."""
+    others = [other for other in root.below("layer") if other not in layers]
+    names = [repr(layer.attributes.get("name", "")) for layer in layers if layer is not None]
+    note_unused(source, f"layers other than {' and '.join(names)}", len(others))
     for other in others:
         if other.below("link") or other.below("demand"):
-            name = other.attributes.get("name") or other.attributes.get("id", "")
-            note_doubt(source, "attribute", f"layer {name}".strip(), "risk")
+            note_doubt(source, "attribute", layer_name(other), "risk")
 
 
 def _note_attributes(
