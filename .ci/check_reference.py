@@ -117,6 +117,22 @@ def test_node_and_group_failures(audited, tmp_path):
     assert 1 - ours["availability"] <= (1 - theirs["availability"]) / 2
 
 
+@pytest.mark.parametrize("network", [None, "sndlib/germany50"])
+def test_the_broker_under_link_node_and_domain_failures(audited, tmp_path, network):
+    settings = {
+        "requests.count": 150,
+        "substrate.domains": 4,
+        "failures.node_share": 0.2,
+        "failures.domain_share": 0.1,
+    }
+    svne.save(svne.load(network, settings=settings), tmp_path / "w.json")
+    figures = audited(tmp_path / "w.json", "broker+broker")
+    assert figures["migrations"] > 0
+    domains = figures["reports"]["broker"]["domains"].values()
+    for money in ("revenue", "penalty"):
+        assert sum(domain[money] for domain in domains) == pytest.approx(figures[money])
+
+
 def test_time_windows(tmp_path):
     settings = {"requests.count": 200, "requests.window": 300}
     svne.save(svne.load(settings=settings), tmp_path / "w.json")

@@ -90,7 +90,7 @@ def test_domains_are_kept_and_inspected(ring, svne):
     svne("convert", "ring.csv", "-o", "ring.json")
     assert domains_of("ring.json") == DOMAINS
     assert Topology.of(load("ring.json").substrate, "ring").domains["D"] == "East"
-    facts = json.loads(svne("inspect", "ring.csv", "--json").stdout)
+    (facts,) = json.loads(svne("inspect", "ring.csv", "--json").stdout)
     assert facts["domains"] == {"West": 1, "North": 1, "East": 2}
     assert facts["peering_links"] == 2
     assert "nodes without a domain, which fail with none: 1" in facts["notes"]

@@ -189,19 +189,25 @@ class Broker:
     ) -> tuple[Leg, ...]:
         """Find the cheapest legs with room for `need` within a delay bound, or return none.
 
-        This is Dijkstra's search, in which a point is visited again only by a faster route.
+        This is an A* search, in which a point is visited again only by a faster route.
         """
         bound = math.inf if max_delay is None else max_delay / NEARLY
-        best: tuple[Leg, ...] = ()
-        best_price = math.inf
+        last_provider = self._providers[target.provider]
+        last_legs = last_provider.peerings(target.point, need)
+        last_legs += last_provider.transit(target.point, source.point, need, None)
+        if not last_legs:
+            return ()
+        beside_target = {leg.end for leg in last_legs if leg.price == 1}
+
         least_delay: dict[Point, float] = {}
         order = count()
-        queue: list[tuple[int, int, float, Point, tuple[Leg, ...]]] = []
-        queue.append((0, next(order), 0.0, source.point, ()))
+        # Entries sort by their least total price, and then by how much of it is still to come.
+        queue: list[tuple[int, int, int, float, Point, tuple[Leg, ...]]] = []
+        queue.append((0, 0, next(order), 0.0, source.point, ()))
         while queue:
-            price, _, delay, point, legs = heapq.heappop(queue)
-            if price + 1 >= best_price:  # Any further leg costs at least 1.
-                break
+            least_total, to_come, _, delay, point, legs = heapq.heappop(queue)
+            if point == target.point:
+                return legs
             if point in least_delay and (max_delay is None or delay >= least_delay[point]):
                 continue
             least_delay[point] = delay
@@ -212,15 +218,17 @@ class Broker:
             if has_just_entered:
                 delay_left = None if max_delay is None else bound - delay
                 offers += provider.transit(point, target.point, need, delay_left)
+            price = least_total - to_come
             for leg in offers:
-                new_price = price + leg.price
                 new_delay = delay + leg.delay
-                if new_delay > bound or new_price >= best_price:
+                if new_delay > bound:
                     continue
                 if leg.end == target.point:
-                    best = (*legs, leg)
-                    best_price = new_price
+                    rest = 0
+                elif leg.end in beside_target:
+                    rest = 1
                 else:
-                    entry = (new_price, next(order), new_delay, leg.end, (*legs, leg))
-                    heapq.heappush(queue, entry)
-        return best
+                    rest = 2
+                total = price + leg.price + rest
+                heapq.heappush(queue, (total, rest, next(order), new_delay, leg.end, (*legs, leg)))
+        return ()

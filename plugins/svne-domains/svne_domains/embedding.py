@@ -15,6 +15,7 @@ from svne_framework import (
 )
 from svne_framework.readers import suggest
 
+from .accounts import accounts_in
 from .domain import Draft
 from .own_policy import parse_policies
 from .providers import Providers
@@ -46,7 +47,9 @@ class BrokerEmbedder(NodeEmbedder, LinkEmbedder):
         providers.draft.hosts = dict(enumerate(hosts))
         ends = [providers.end_of(node) for node in range(len(hosts))]
         routes = providers.broker.route(request, ends)
-        return providers.draft.flows + providers.flows_of(request, routes)
+        flows = providers.draft.flows + providers.flows_of(request, routes)
+        accounts_in(view).admit(request, hosts, flows, view)
+        return flows
 
     def _providers(self, view: View) -> Providers:
         domains = territories(view.network)

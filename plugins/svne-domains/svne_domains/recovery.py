@@ -1,9 +1,12 @@
 """The recovery `broker`: a provider repairs within its domain, or else the broker buys anew."""
 
+from collections import Counter
 from itertools import groupby
+from typing import Any
 
 from svne_framework import Allocation, Embedding, Event, Flow, Paths, RecoveryPolicy, Request, View
 
+from .accounts import Accounts, accounts_in
 from .domain import Draft
 from .providers import Providers
 from .territory import domain_of
@@ -13,20 +16,41 @@ class BrokerRecovery(RecoveryPolicy):
     """Repairs inside the domain first, and then over other peering links."""
 
     name = "broker"
-    triggers = ("failure", "repair")
+    triggers = ("failure", "repair", "departure")  # A departure matters only to the accounts.
     weighs_resources = True
 
-    def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation | None]:
+    def setup(self) -> None:
+        """Start with empty books, until the first event shows those of the run."""
+        self._accounts = Accounts()
+
+    def recover(self, event: Event, view: View, paths: Paths) -> dict[str, Allocation]:
         """Restore the requests that miss bandwidth, those with the highest penalty first."""
         suffering = [embedding for embedding in view.embeddings.values() if embedding.missing]
-        if not suffering:
-            return {}
-        providers = Providers(Draft(view, view.free.tolist()), {})
-        suffering.sort(key=view.penalty_rate, reverse=True)
-        return {embedding.request.id: _restore(providers, embedding) for embedding in suffering}
+        changes = {}
+        repairs: Counter[str] = Counter()
+        if suffering and event.kind != "departure":
+            providers = Providers(Draft(view, view.free.tolist()), {})
+            # The trial tells what each request still misses after its change.
+            trial = view.trial()
+            for embedding in sorted(suffering, key=view.penalty_rate, reverse=True):
+                allocation = _restore(providers, embedding, repairs)
+                if allocation != embedding.allocation:
+                    changes[embedding.request.id] = allocation
+                    trial.book(embedding.request, allocation)
+            suffering = list(trial.view.embeddings.values())
+
+        self._accounts = accounts_in(view)
+        self._accounts.settle(view, suffering)
+        if event.kind == "failure":
+            self._accounts.count_failure(event, view, repairs)
+        return changes
+
+    def report(self) -> dict[str, Any]:
+        """Return revenue and penalty by domain, and the failures inside and between domains."""
+        return self._accounts.report()
 
 
-def _restore(providers: Providers, embedding: Embedding) -> Allocation:
+def _restore(providers: Providers, embedding: Embedding, repairs: Counter[str]) -> Allocation:
     """Move a request's nodes off failed hosts, and replace each broken flow that can be."""
     draft = providers.draft
     view = draft.view
@@ -45,7 +69,7 @@ def _restore(providers: Providers, embedding: Embedding) -> Allocation:
     for flow in flows:
         is_broken = not view.down_links.isdisjoint(view.network.links_of(flow.path))
         if is_broken and flow.role == "primary" and flow.link in short_links:
-            restored += _replace(providers, request, flow)
+            restored += _replace(providers, request, flow, repairs)
         else:
             restored.append(flow)
 
@@ -57,10 +81,15 @@ def _restore(providers: Providers, embedding: Embedding) -> Allocation:
             draft.room = room_before
         else:
             restored += bought
-    return Allocation(tuple(draft.hosts.values()), tuple(restored))
+    hosts = tuple(draft.hosts.values())
+    if hosts == embedding.allocation.hosts:
+        hosts = embedding.allocation.hosts  # With the same object, only new flows are checked.
+    return Allocation(hosts, tuple(restored))
 
 
-def _replace(providers: Providers, request: Request, flow: Flow) -> list[Flow]:
+def _replace(
+    providers: Providers, request: Request, flow: Flow, repairs: Counter[str]
+) -> list[Flow]:
     """Return the flows that take a broken flow's place, or the flow itself if there are none."""
     draft = providers.draft
     if not draft.view.down_nodes.isdisjoint((flow.path[0], flow.path[-1])):
@@ -69,11 +98,13 @@ def _replace(providers: Providers, request: Request, flow: Flow) -> list[Flow]:
     draft.take(draft.view.network.links_of(flow.path), -flow.bandwidth)
     repaired = _repair_inside(providers, request, flow)
     if repaired:
+        repairs["repaired_by_provider"] += 1
         return [repaired]
     bought = _buy(providers, request, flow.link, flow.bandwidth)
     if bought is None:
         draft.room = room_before
         return [flow]
+    repairs["repaired_by_broker"] += 1
     return bought
 
 

@@ -2,7 +2,10 @@
 
 import ast
 import inspect
+import json
 import random
+import runpy
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +15,8 @@ from support.replay import traced_run
 
 import svne_framework as svne
 from svne_domains import broker, own_policy, partition, providers, published
+
+EXAMPLES = Path(__file__).parents[3] / "examples" / "domains"
 
 
 def with_domains(workload, seed):
@@ -166,4 +171,80 @@ def test_without_the_preferred_policy_the_built_in_one_runs(monkeypatch, caplog)
 @given(seeds)
 def test_runs_across_domains_agree_with_the_replay(policy, own, seed):
     workload = with_circuits(random_workload(seed), seed) if seed % 2 else random_workload(seed)
-    traced_run(with_domains(workload, seed), policy, settings={"broker.policy": own})
+    result, _ = traced_run(with_domains(workload, seed), policy, settings={"broker.policy": own})
+    if "proactive" in policy or not result.accepted:
+        assert not result.reports
+        return
+    report = result.reports["broker"]
+    for money in ("revenue", "penalty"):
+        total = sum(domain[money] for domain in report["domains"].values())
+        assert total == pytest.approx(getattr(result, money), rel=1e-9, abs=1e-6)
+    assert sum(row["failures"] for row in report["failures"].values()) == result.failures
+
+
+def test_the_report_of_a_case_worked_by_hand():
+    failures = (cut("w0 w1"), cut("w1 e1", "w2 e2", time=40), cut("e0 e1", "e3 e0", time=90))
+    report = svne.run(two_providers(*failures), "broker+broker").reports["broker"]
+    # Each domain earns its node and half of w0–w1–e1–e0 for 100 units of time. The penalty rate
+    # is 5: the peerings are down for 20 units, and e0 is cut off for the request's last 10.
+    assert report["domains"] == {
+        "east": pytest.approx(
+            {"revenue": 900, "penalty": 100, "penalty_inside": 50, "penalty_between": 50}
+        ),
+        "west": pytest.approx(
+            {"revenue": 700, "penalty": 50, "penalty_inside": 0, "penalty_between": 50}
+        ),
+    }
+    counts = {place: list(row.values()) for place, row in report["failures"].items()}
+    assert counts == {"inside": [2, 2, 1, 0], "between": [1, 1, 0, 0]}
+
+
+def test_a_failed_domain_pays_for_its_outage():
+    failure = svne.Failure(10, 20, nodes=("e0", "e1", "e2", "e3"))
+    result, _ = traced_run(two_providers(failure), "broker+broker")
+    report = result.reports["broker"]
+    assert result.penalty == report["domains"]["east"]["penalty_inside"] == pytest.approx(100)
+    assert report["domains"]["west"]["penalty"] == 0
+    assert report["failures"]["inside"]["failures"] == 1
+
+
+@pytest.mark.parametrize(
+    "more", [{"failures.node_share": 0.3, "failures.domain_share": 0.3}, {"requests.window": 200}]
+)
+def test_the_accounts_add_up_in_a_scenario(more):
+    scenario = {"substrate.domains": 3, "requests.count": 25, "failures.gamma": 3} | more
+    result = svne.run("sndlib/nobel-eu", "broker+broker", settings=scenario)
+    domains = result.reports["broker"]["domains"].values()
+    assert result.penalty > 0
+    assert sum(domain["revenue"] for domain in domains) == pytest.approx(result.revenue)
+    assert sum(domain["penalty"] for domain in domains) == pytest.approx(result.penalty)
+
+
+def test_without_domains_one_provider_owns_the_network():
+    workload = two_providers(cut("w1 e1"))
+    sites = tuple(replace(site, domain=None) for site in workload.substrate.nodes)
+    workload = replace(workload, substrate=replace(workload.substrate, nodes=sites))
+    result, _ = traced_run(workload, "broker+broker")
+    report = result.reports["broker"]
+    assert list(report["domains"]) == ["(no domain)"]
+    assert report["domains"]["(no domain)"]["revenue"] == pytest.approx(1600)
+    assert report["failures"]["inside"]["repaired_by_provider"] == 1
+    assert report["failures"]["between"]["failures"] == 0
+
+
+def test_the_report_is_in_the_terminal_and_in_the_json(svne):
+    command = ["run", EXAMPLES / "links.csv", "--policy", "broker+broker"]
+    command += ["--requests", EXAMPLES / "requests.toml", "--failures", EXAMPLES / "outages.csv"]
+    report = json.loads(svne(*command, "--json").stdout)["reports"]["broker"]
+    # Both peerings are down for 5 units of time, at a penalty rate of 5.
+    assert [domain["penalty_between"] for domain in report["domains"].values()] == [12.5, 12.5]
+    rows = [line.split() for line in svne(*command).stdout.splitlines()]
+    assert ["west", "2,000", "12.5", "0", "12.5"] in rows
+    assert ["inside", "1", "1", "1", "0"] in rows
+
+
+def test_the_experiment_prints_the_price_of_autonomy(capsys):
+    runpy.run_path(str(EXAMPLES / "autonomy.py"))["main"](["--quick"])
+    printed = capsys.readouterr().out
+    assert "| broker+broker |" in printed
+    assert "Price of autonomy, millions: " in printed
