@@ -4,6 +4,8 @@ from ..files.output import write_whole
 from ..inputs.ask import Input
 from ..inputs.companions import companion_files
 from ..inputs.complete import Drawn
+from ..inputs.layers_groups import with_routes, with_unrouted_listed
+from ..inputs.layers_routes import Route, RouteFinder
 from ..model.series import TrafficSeries
 from ..model.workload import lists_both_directions, tightest_bounds
 from ..registry import Plugin
@@ -24,6 +26,8 @@ __all__ = [
     "Policy",
     "PolicyName",
     "Progress",
+    "Route",
+    "RouteFinder",
     "Run",
     "Step",
     "TrafficSeries",
@@ -34,5 +38,7 @@ __all__ = [
     "plan",
     "run_jobs",
     "tightest_bounds",
+    "with_routes",
+    "with_unrouted_listed",
     "write_whole",
 ]

@@ -65,6 +65,8 @@ def _of_groups(completed: Completed) -> Iterator[IdleSetting]:
         has_own_groups |= bool(base.topology.groups() or base.topology.group_details)
     elif base is not None:
         has_own_groups |= bool(base.substrate.groups or base.substrate.group_details)
+    if blueprint.layers is not None:
+        has_own_groups |= bool(blueprint.layers.routes)
     if has_own_groups:
         for key in ("failures.group_size", "failures.known_groups"):
             if given.get(key):

@@ -27,6 +27,7 @@ def with_routes(substrate: Substrate, routes: Iterable[tuple[LinkName, Route]]) 
     assert lower is not None
     sites = {site.id: site for site in lower.sites}
     labels = _labels(lower.sites)
+    risk_rates = lower.shared_risk_rates
     links_on: dict[int, list[LinkName]] = {}
     links_through: dict[str, list[LinkName]] = {}
     for name, route in routes:
@@ -54,7 +55,7 @@ def with_routes(substrate: Substrate, routes: Iterable[tuple[LinkName, Route]]) 
     ) -> None:
         add(group, links, nodes, GroupDetails((), part.mtbf, part.mttr))
         for risk in part.shared_risks:
-            add(risk, links, nodes, lower.shared_risk_rates.get(risk, GroupDetails()))
+            add(risk, links, nodes, risk_rates.get(risk, GroupDetails()))
 
     lower_links = list(lower.links)
     for position, link in enumerate(lower.links):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from ..model import Failure, Request, Substrate, SubstrateLink, Workload
+from ..model import Failure, LowerLayer, Request, Substrate, SubstrateLink, Workload
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
 from ..model.values import LinkName
@@ -75,7 +75,39 @@ def _check_substrate(
     for name, details in substrate.group_details.items():
         here = f"{place}.group_details[{name!r}]"
         _check_failure(Failure(0, 0, (), details.nodes), nodes, links, here)
+    if substrate.lower is not None:
+        groups = substrate.groups.keys()
+        _check_lower(substrate.lower, nodes, links, groups, f"{place}.lower")
     return nodes, links
+
+
+def _check_lower(
+    lower: LowerLayer,
+    nodes: Collection[str],
+    links: Collection[LinkName],
+    groups: Collection[str],
+    place: str,
+) -> None:
+    """Check a lower layer against the `nodes`, `links` and `groups` of the network above it."""
+
+    def check_group(group: str | None, here: str) -> None:
+        if group is not None and group not in groups:
+            raise InputError(f"{here}: there is no group {group!r}{suggest(group, groups)}")
+
+    within_limit(len(lower.sites), "substrate nodes", place)
+    within_limit(len(lower.links), "substrate links", place)
+    sites = _unique([site.id for site in lower.sites], f"{place}.sites")
+    for position, site in enumerate(lower.sites):
+        here = f"{place}.sites[{position}]"
+        check_group(site.group, here)
+        _check_failure(Failure(0, 0, (), site.nodes), nodes, links, here)
+    for position, link in enumerate(lower.links):
+        here = f"{place}.links[{position}]"
+        check_group(link.group, here)
+        for end in (link.source, link.target):
+            if end not in sites:
+                raise no_node(end, sites, here)
+    _check_failure(Failure(0, 0, lower.unrouted), nodes, links, f"{place}.unrouted")
 
 
 def _check_links(

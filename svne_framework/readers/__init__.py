@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..model.errors import suggest
     from ..model.limits import within_limit
-    from ..model.notes import Note, Unread
+    from ..model.notes import Note, Unread, UnreadRoutes
     from .attributes import topology_of_rows
     from .columns import LINK_COLUMNS
     from .errors import UnusedChoiceError
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .link_table import has_link_header, topology_of_tables
     from .money import Price, read_prices
     from .names import NameIndex
+    from .routes import steps_of
     from .source import Dataset, Reader, Source
     from .spellings import SPELLINGS
     from .status import is_in_service
@@ -41,6 +42,7 @@ __all__ = [
     "Topology",
     "Unit",
     "Unread",
+    "UnreadRoutes",
     "UnusedChoiceError",
     "find_header",
     "has_link_header",
@@ -50,6 +52,7 @@ __all__ = [
     "read_prices",
     "split_amount",
     "split_group_names",
+    "steps_of",
     "suggest",
     "topology_of_rows",
     "topology_of_tables",
@@ -71,6 +74,7 @@ _MODULE_OF = {
     "Topology": ".topology",
     "Unit": ".units",
     "Unread": "..model.notes",
+    "UnreadRoutes": "..model.notes",
     "UnusedChoiceError": ".errors",
     "find_header": ".headers",
     "has_link_header": ".link_table",
@@ -80,6 +84,7 @@ _MODULE_OF = {
     "read_prices": ".money",
     "split_amount": ".units",
     "split_group_names": ".group_names",
+    "steps_of": ".routes",
     "suggest": "..model.errors",
     "topology_of_rows": ".attributes",
     "topology_of_tables": ".link_table",

@@ -1,6 +1,5 @@
 """A network as a file gives it: with gaps, self-loops and repeated links."""
 
-import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from unicodedata import normalize
@@ -14,11 +13,9 @@ from ..model.values import LinkName
 from .circuits import Circuit, Link, Listing, circuit_notes, circuits_of, merged, named
 from .from_substrate import copy_substrate
 from .out_of_service import circuits_out_of_service, out_of_service_notes
+from .routes import ListedRoute, steps_of, words_of
 from .units import Unit
 from .value_ranges import as_metric, check_link, check_location, check_range
-
-# What people write in place of a route that they do not know.
-NO_ROUTE = ("-", "--", "–", "—", "?", "n/a", "none", "unknown", "tbd", "[]")
 
 
 class Site(NamedTuple):
@@ -42,24 +39,6 @@ class Span(NamedTuple):
 
     source: str
     target: str
-
-
-class ListedRoute(NamedTuple):
-    """The way that one row of a file takes in the layer below.
-
-    Attributes:
-        row: The row's name, which only its topology knows.
-        source: The id of the site where the row starts.
-        target: The id of the site where it ends.
-        steps: The names of the sites or circuits below, or a text that lists them.
-        place: The file and the place of the row, for errors.
-    """
-
-    row: str
-    source: str
-    target: str
-    steps: str | tuple[str, ...]
-    place: str
 
 
 class Topology:
@@ -267,15 +246,16 @@ class Topology:
         if directed is None:
             directed = self.directed
         link_groups = tuple(dict.fromkeys(groups))
-        steps_below = route.strip() if isinstance(route, str) else tuple(route)
-        if isinstance(steps_below, str) and steps_below.lower() in NO_ROUTE:
-            steps_below = ()
+        steps_below = steps_of(route)
         row = Listing(
-            link, directed, label or None, frozenset(link_groups), in_service, cost_has_unit
+            link,
+            directed,
+            label or None,
+            frozenset(link_groups),
+            in_service,
+            cost_has_unit,
+            words_of(steps_below),
         )
-        if steps_below:
-            text = steps_below if isinstance(steps_below, str) else " ".join(steps_below)
-            row = row._replace(route_words=frozenset(re.findall(r"\w+", text)))
         self._add_row(row, place)
         if link_groups or steps_below:
             # A group must hold this row and not its parallel circuits, and no file has this name.

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from svne_framework import InputError, Network, SubstrateLink
+from svne_framework.batch import Route, RouteFinder
 from svne_framework.readers import (
     LINK_COLUMNS,
     SPELLINGS,
@@ -13,11 +14,14 @@ from svne_framework.readers import (
     Source,
     Table,
     Unit,
+    UnreadRoutes,
     read_groups,
     read_prices,
+    steps_of,
     suggest,
     unread_notes,
 )
+from svne_framework.reports import count
 
 from .case import Case
 from .geography import distance_km
@@ -37,6 +41,7 @@ COLUMNS = {
     **{name: SPELLINGS[name] for name in (*MEASURED, *METRICS)},
     **COST_COLUMNS,
     "status": LINK_COLUMNS["status"],
+    "route": LINK_COLUMNS["route"],
 }
 
 
@@ -48,11 +53,13 @@ class Candidate(NamedTuple):
             more unit.
         fixed_cost: The cost of building it.
         groups: The names of the risk groups that it would be in.
+        route: What it would cross in the layer below, if that is known.
     """
 
     link: SubstrateLink
     fixed_cost: float
     groups: tuple[str, ...] = ()
+    route: Route | None = None
 
 
 def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Candidate], list[str]]:
@@ -91,15 +98,33 @@ def read_candidates(path: str | os.PathLike[str], case: Case) -> tuple[list[Cand
     )
     circuits = {link.id for link in case.workload.substrate.links}
     sites = NameIndex({node.id: node.name for node in case.network.physical.nodes})
+    finder = _route_finder(table, case)
     candidates = []
     for (line, cells), amounts, costs, metrics, groups in rows:
-        candidate = _candidate(table, line, cells, amounts | costs | metrics, sites, case)
+        candidate = _candidate(table, line, cells, amounts | costs | metrics, sites, finder, case)
         circuit = candidate.link.id
         if circuit is not None and circuit in circuits:
             raise source.error(line, f"the circuit {circuit!r} is there already")
         circuits.add(circuit)
         candidates.append(candidate._replace(groups=tuple(groups)))
+    unrouted = sum(candidate.route is None for candidate in candidates)
+    if finder is not None and unrouted:
+        source.notes.append(
+            f"{source.label} gives no route for {count(unrouted, 'candidate')}, "
+            "so the upgrade takes no fibre cut as hitting such a link"
+        )
     return candidates, source.notes
+
+
+def _route_finder(table: Table, case: Case) -> RouteFinder | None:
+    """Return what follows the routes. Without a lower layer, note the routes as unread."""
+    lower = case.workload.substrate.lower
+    if lower is not None:
+        return RouteFinder(lower)
+    if any(steps_of(cells.get("route", "")) for _, cells in table.rows):
+        source = table.source
+        source.notes.append(UnreadRoutes("column", table.headers["route"], source.label, "risk"))
+    return None
 
 
 def _open_table(path: str | os.PathLike[str], case: Case) -> Table:
@@ -164,6 +189,7 @@ def _candidate(
     cells: Mapping[str, str],
     amounts: Mapping[str, float],
     sites: NameIndex,
+    finder: RouteFinder | None,
     case: Case,
 ) -> Candidate:
     source = table.source
@@ -185,9 +211,17 @@ def _candidate(
     if fixed_cost is None:
         raise source.error(line, "it has no cost; give the fixed cost of building it, or 0")
 
+    route = None
+    steps = steps_of(cells.get("route", ""))
+    if finder is not None and steps:
+        route = finder.follow(network.ids[u], network.ids[v], steps, f"{source.name}, line {line}")
+    route_delay = None if route is None else route.delay
+
     length = amounts.get("length", distance_km(network, u, v))
     if "delay" in amounts:
         delay = amounts["delay"]
+    elif route_delay is not None and "length" not in amounts:
+        delay = route_delay
     elif length is not None:
         delay = length / FIBRE_KM_PER_MS
     else:
@@ -211,10 +245,10 @@ def _candidate(
     if metrics := [amounts[name] for name in METRICS if name in amounts]:
         link = link.with_metrics(metrics[0], metrics[-1])
     rule = case.metric_rule
-    has_delay = "delay" in amounts or length is not None
+    has_delay = "delay" in amounts or length is not None or route_delay is not None
     if rule is not None and (has_delay or rule.name != "delay"):
         link = rule.applied_to(link)
-    return Candidate(link, fixed_cost)
+    return Candidate(link, fixed_cost, route=route)
 
 
 def _unit_of_bare_prices(table: Table, case: Case) -> Unit | None:

@@ -20,7 +20,7 @@ from svne_framework import (
     VirtualLink,
     Workload,
 )
-from svne_framework.batch import TrafficSeries
+from svne_framework.batch import Route, TrafficSeries, with_routes
 from svne_framework.readers import Unit
 from svne_framework.reports import Grounds
 from svne_framework.toolkit import Floats
@@ -270,6 +270,13 @@ class Case:
         for name, ids in members.items():
             groups[name] = (*groups.get(name, ()), *ids)
         substrate = structs.replace(self.workload.substrate, groups=groups)
+        return replace(self, workload=structs.replace(self.workload, substrate=substrate))
+
+    def with_routes(self, routes: Mapping[str, Route]) -> "Case":
+        """Return the case with more links in the groups of the layer below: their routes, by id."""
+        if not routes:
+            return self
+        substrate = with_routes(self.workload.substrate, routes.items())
         return replace(self, workload=structs.replace(self.workload, substrate=substrate))
 
     def with_added_capacity(self, added: Floats) -> "Case":

@@ -10,6 +10,7 @@ import numpy as np
 from msgspec import structs
 
 from svne_framework import InputError, SubstrateLink
+from svne_framework.batch import Route
 from svne_framework.readers import Note, parse_unit, split_amount
 from svne_framework.reports import count
 
@@ -44,7 +45,11 @@ def with_prices(
     if candidates is not None:
         offered, reading_notes = read_candidates(candidates, case)
     unbuilt = [candidate.link.with_capacities(0.0, 0.0) for candidate in offered]
-    in_groups = {case.built_links + at for at, candidate in enumerate(offered) if candidate.groups}
+    in_groups = {
+        position
+        for position, candidate in enumerate(offered, start=case.built_links)
+        if candidate.groups or candidate.route
+    }
     links = _with_circuit_ids([*case.workload.substrate.links, *unbuilt], in_groups)
 
     modules = [_modules_on_sale(link, module, case) for link in links]
@@ -65,8 +70,9 @@ def with_prices(
     sentences = [Note.of(note).sentence for note in reading_notes]
     sentences += _price_notes(links, module, case)
     members = _group_members(offered, links[case.built_links :])
+    routes = _routes(offered, links[case.built_links :])
     with_candidates = replace(
-        case.with_links(links).with_group_members(members),
+        case.with_links(links).with_group_members(members).with_routes(routes),
         notes=(*case.notes, *sentences),
         grounds=case.grounds.with_notes(reading_notes),
     )
@@ -157,6 +163,16 @@ def _group_members(
             assert link.id is not None  # `_with_circuit_ids` gave it one
             members.setdefault(group, []).append(link.id)
     return members
+
+
+def _routes(offered: Sequence[Candidate], links: Sequence[SubstrateLink]) -> dict[str, Route]:
+    """Return the candidates' routes below by id. `links` are the candidates with their ids."""
+    routes = {}
+    for candidate, link in zip(offered, links, strict=True):
+        if candidate.route is not None:
+            assert link.id is not None  # `_with_circuit_ids` gave it one
+            routes[link.id] = candidate.route
+    return routes
 
 
 def _with_circuit_ids(

@@ -12,7 +12,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from svne_framework import Failure, InputError, Rejection, Request, Substrate, save
-from svne_framework.batch import companion_files
+from svne_framework.batch import companion_files, with_unrouted_listed
 
 from ..inputs.case import Case
 from ..inputs.placement import pinned_to
@@ -72,15 +72,20 @@ def _built_network(case: Case) -> Substrate:
         if position < case.built_links or any(link.capacities)
     }
     groups = {}
+    details = dict(substrate.group_details)
     for name, members in substrate.groups.items():
         # A pair of sites means today's links between them, and an id may mean a candidate.
         positions = case.outage("group", name, Failure(0, 0, members)).links
         circuits = tuple(member for member in members if isinstance(member, str))
         positions |= case.network.taken_down(Failure(0, 0, circuits))[0]
         built = [links[position] for position in sorted(positions) if position in links]
-        if built or not positions or name in substrate.group_details:
+        has_sites = name in details and details[name].nodes
+        if built or not positions or has_sites:
             groups[name] = tuple(link.id or (link.source, link.target) for link in built)
-    return replace(substrate, links=tuple(links.values()), groups=groups)
+        else:
+            details.pop(name, None)
+    network = replace(substrate, links=tuple(links.values()), groups=groups, group_details=details)
+    return with_unrouted_listed(network)
 
 
 def _write_workload(case: Case, path: str | os.PathLike[str]) -> None:
@@ -132,6 +137,12 @@ def _write_tables(case: Case, path: Path) -> None:
     if len(tables) > 1 and path.exists() and not path.is_file() and not path.is_dir():
         raise InputError(f"{path}: this network takes several tables; name a file")
     save_tables(tables, path)
+    if case.workload.substrate.lower is not None:
+        logging.getLogger("svne").warning(
+            "Tables hold the layer below only as risk groups, so read %s without --over. "
+            "A .json file also keeps the fibres, and which links have no route.",
+            path.name,
+        )
     if len(tables) > 1 and not is_workbook_name(path):
         beside = [file.name for kind, file in companion_files(path).items() if kind in tables]
         logging.getLogger("svne").warning(
