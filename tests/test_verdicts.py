@@ -194,7 +194,7 @@ def test_the_workload_s_own_groups(svne):
     ducted = replace(TWO_CIRCUITS, groups={"duct": ("north", "south")})
     api.save(Workload(ducted, (pinned("r", "AB", 10),)), "w.json")
     assert "Not tried: 1 risk group" in words(svne("stress", "w.json", "--each", "link"))
-    assert "harm in 1 of" in words(svne("stress", "w.json"))
+    assert "0 of 2 link failures and 1 of 1 group failure" in words(svne("stress", "w.json"))
     assert "cut off" in svne("stress", "w.json", "--each", "group", "--json").stdout
     api.save(Workload(TRIANGLE, (pinned("r", "AB", 10),)), "w.json")
     assert "no risk groups" in svne("stress", "w.json", "--each", "group", status=2).stderr

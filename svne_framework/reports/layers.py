@@ -25,6 +25,7 @@ class LowerPart(NamedTuple):
         group: The risk group that stands for its failure; None if nothing depends on it.
         links: The positions of the network's links that go down with it.
         circuits: The names of those links.
+        ends: The sites that each of those links joins, as `A–B`. Parallel circuits have the same.
     """
 
     noun: str
@@ -32,11 +33,26 @@ class LowerPart(NamedTuple):
     group: str | None
     links: list[int]
     circuits: list[str]
+    ends: list[str]
 
     @property
     def title(self) -> str:
         """What reports call it, such as `fibre A–B`."""
         return f"{self.noun} {self.name}"
+
+    def list_circuits(self, most: int) -> str:
+        """Name the circuits in at `most` so many entries, and count the rest.
+
+        Parallel circuits share an entry, as in `12 × A–B`. The largest bundles come first.
+        """
+        name_of = dict(zip(self.ends, self.circuits, strict=True))
+        bundles = Counter(self.ends).most_common(most)
+        entries = [f"{size:,} × {ends}" if size > 1 else name_of[ends] for ends, size in bundles]
+        listed = ", ".join(entries)
+        unnamed = len(self.circuits) - sum(size for _, size in bundles)
+        if unnamed:
+            listed += f" and {unnamed:,} more"
+        return listed
 
 
 @dataclass(frozen=True)
@@ -73,13 +89,17 @@ class LowerRisks:
             links, _ = network.taken_down(failure)
             return {link: network.link_name(link) for link in sorted(links) if link < link_count}
 
+        def ends_of(link: int) -> str:
+            return "–".join(network.labels[site] for site in network.spans[link].tolist())
+
         def part(noun: str, name: str, group: str | None) -> LowerPart:
             if group is None or group not in network.groups:
-                return LowerPart(noun, name, None, [], [])
+                return LowerPart(noun, name, None, [], [], [])
             links = links_down(network.groups[group])
-            return LowerPart(noun, name, group, list(links), list(links.values()))
+            ends = [ends_of(link) for link in links]
+            return LowerPart(noun, name, group, list(links), list(links.values()), ends)
 
-        name_uses = Counter(site.name for site in lower.sites)
+        name_uses = Counter(word for site in lower.sites for word in (site.id, site.name))
         labels = {
             site.id: site.name if site.name and name_uses[site.name] == 1 else site.id
             for site in lower.sites
@@ -129,12 +149,15 @@ class LowerRisks:
             clause += f", with {links} untested below for lack of a route ({_first_names(names)})"
         return clause
 
-    def on_cuts(self, harmful_groups: Sequence[str], circuits_may_fail: bool) -> list[str]:
+    def on_cuts(
+        self, harmful_groups: Sequence[str], circuits_may_fail: bool, caveat: str = ""
+    ) -> list[str]:
         """Say how many fibre cuts do harm, and what the worst takes down.
 
         Args:
             harmful_groups: The names of the risk groups whose failure does harm, worst first.
             circuits_may_fail: Whether each link's own failure was tried, and none does harm.
+            caveat: Words that qualify the claim, which begin with a comma.
 
         Returns:
             The sentences. There are none if no fibre's cut does harm.
@@ -145,16 +168,17 @@ class LowerRisks:
             return []
         share = f"{len(fibres):,} of {count(len(self.fibres), FIBRE)}"
         if circuits_may_fail:
-            opening = f"Any one circuit may fail, but {share} may not."
+            opening = f"Any one circuit may fail, but a cut does harm on {share}{caveat}."
         else:
-            opening = f"A cut does harm on {share}."
+            opening = f"A cut does harm on {share}{caveat}."
         worst = fibres[0]
         circuits = count(len(worst.circuits), "circuit")
         if len(worst.circuits) > 1:
             circuits += " together"
-        which = "A cut of" if len(fibres) == 1 else "The worst cut, of"
-        title = worst.title if len(fibres) == 1 else f"{worst.title},"
-        return [opening, f"{which} {title} takes down {circuits}: {_first_names(worst.circuits)}."]
+        cut = f"A cut of {worst.title}"
+        if len(fibres) > 1:
+            cut = f"The worst cut, of {worst.title},"
+        return [opening, f"{cut} takes down {circuits}: {worst.list_circuits(MOST_NAMED)}."]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fibres, the sites and the links without a route, ready for JSON."""

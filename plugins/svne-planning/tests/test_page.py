@@ -97,6 +97,37 @@ def settled(page):
     )
 
 
+def test_a_click_on_a_fibre_shows_what_rides_on_it_and_what_its_cut_loses(opened):
+    layers = ROOT / "examples" / "layers"
+    page, _ = opened(
+        layers / "circuits.csv", over=layers / "fibres.csv", traffic=layers / "traffic.csv"
+    )
+    assert page.locator("#map > :first-child .fibre").count() == 6
+    assert page.locator("#map .fibre.losing").count() == 1
+    assert page.locator("#map circle.below").count() == 2
+    assert column(page, "failures", 2)[0] == "fibre"
+
+    def click_on_fibre(position):
+        page.locator("#map").scroll_into_view_if_needed()
+        settled(page)
+        box = page.locator(f"[data-fibre='{position}']").bounding_box()
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+    page.get_by_role("switch", name="Fibres in front").check()
+    click_on_fibre(0)
+    assert page.inner_text("#failure h2") == "fibre Aston–Brook fails"
+    assert "50 Gbit/s is lost" in page.inner_text("#failure")
+    riders = [line.split()[0] for line in listed(page, "Circuits that ride on it")]
+    assert riders == ["Aston–Brook", "Aston–Colby"]
+    assert page.get_attribute("#map .fibre.chosen", "data-fibre") == "0"
+
+    circuits = page.get_by_role("list", name="Circuits that ride on it")
+    circuits.get_by_role("button", name="Aston–Colby").click()
+    assert listed(page, "Rides on") == ["fibre Aston–Brook", "fibre Brook–Elm", "fibre Elm–Colby"]
+    click_on_fibre(2)
+    assert "No circuit rides on it" in page.inner_text("#lower")
+
+
 def test_the_top_and_the_tables_are_the_json_s(example):
     page, record = example
     assert [page.inner_text("h1"), *page.locator("#summary li").all_inner_texts()] == record[

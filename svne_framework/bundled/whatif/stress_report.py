@@ -5,7 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from svne_framework import Network
-from svne_framework.reports import amount, count, heading, literal, new_table
+from svne_framework.reports import LowerPart, amount, count, heading, literal, new_table
 from svne_framework.toolkit import FAILURE_KINDS
 
 from .naming import path_name, unit_details
@@ -23,6 +23,7 @@ CAUSES = {
     "split": "The way around splits an unsplittable link",
 }
 MOST_NAMED_IN_A_LINE = 3
+MOST_CIRCUITS_NAMED = 12
 
 
 def stress_report(test: StressTest, top: int, request: str | None) -> list[RenderableType]:
@@ -40,6 +41,8 @@ def stress_report(test: StressTest, top: int, request: str | None) -> list[Rende
         felt = [outcome for outcome in outcomes if outcome.affected or outcome.harms]
         if felt:
             parts.append(_failure_table(test, noun, felt, top))
+    if lower_parts := _harmful_lower_parts(test):
+        parts.append(_circuit_table(lower_parts, top))
     if shown := test.shown or test.worst_for(request):
         parts.append(_paths_after(test, shown, request, top))
     if points := test.single_points():
@@ -63,17 +66,13 @@ def _by_noun(test: StressTest) -> dict[str, list[Outcome]]:
 
 
 def _failure_table(test: StressTest, noun: str, outcomes: list[Outcome], top: int) -> Table:
-    headers = ["Failed pair" if noun == "double" else f"Failed {noun}"]
-    if noun in ("fibre", "lower site"):
-        headers.append("Circuits down")
-    table = new_table(*headers, ">Hit", ">Restored", ">Penalty/time", "Requests that suffer")
+    failed = "Failed pair" if noun == "double" else f"Failed {noun}"
+    table = new_table(failed, ">Hit", ">Restored", ">Penalty/time", "Requests that suffer")
     for outcome in outcomes[:top]:
-        names = [outcome.case.name]
-        if part := test.lower.part_of(outcome.case.kind, outcome.case.name):
-            names = [part.name, _list_up_to(part.circuits, MOST_NAMED_IN_A_LINE)]
+        part = test.lower.part_of(outcome.case.kind, outcome.case.name)
         sufferers = [_sufferer(harm) for harm in outcome.harms]
         table.add_row(
-            *map(literal, names),
+            literal(part.name if part else outcome.case.name),
             amount(outcome.affected),
             amount(outcome.restored),
             amount(outcome.penalty_rate),
@@ -82,6 +81,22 @@ def _failure_table(test: StressTest, noun: str, outcomes: list[Outcome], top: in
         )
     if len(outcomes) > top:
         table.add_row(f"… and {len(outcomes) - top:,} more", style="dim")
+    return table
+
+
+def _harmful_lower_parts(test: StressTest) -> list[LowerPart]:
+    """Return the fibres and then the lower sites whose failure does harm, each worst first."""
+    harmful = [outcome.case.name for outcome in test.of_kind("group") if outcome.harms]
+    parts = [part for name in harmful if (part := test.lower.part_of("group", name))]
+    return sorted(parts, key=lambda part: part.noun != "fibre")
+
+
+def _circuit_table(parts: list[LowerPart], top: int) -> Table:
+    table = new_table("In the lower layer", "Circuits that go down together")
+    for part in parts[:top]:
+        table.add_row(literal(part.title), literal(part.list_circuits(MOST_CIRCUITS_NAMED)))
+    if len(parts) > top:
+        table.add_row(f"… and {len(parts) - top:,} more", style="dim")
     return table
 
 
@@ -115,6 +130,13 @@ def _list_up_to(names: list[str], most: int) -> str:
     if len(names) > most:
         listed += f" and {len(names) - most:,} more"
     return listed
+
+
+def _joined(phrases: list[str]) -> str:
+    """Join phrases as in `a, b and c`."""
+    if len(phrases) <= 2:
+        return " and ".join(phrases)
+    return f"{', '.join(phrases[:-1])} and {phrases[-1]}"
 
 
 def _paths_after(
@@ -205,9 +227,14 @@ def _on_fibres(test: StressTest) -> list[str]:
 
 def _verdict_sentence(test: StressTest) -> tuple[str, str]:
     """Return the verdict and its colour."""
-    counts = [count(len(tried), f"{noun} failure") for noun, tried in _by_noun(test).items()]
-    tried = " and ".join(counts)
-    harmful = sum(bool(outcome.harms) for outcome in test.outcomes)
+    counts = []
+    harmful_shares = []
+    for noun, outcomes in _by_noun(test).items():
+        failures = count(len(outcomes), f"{noun} failure")
+        harmful = sum(bool(outcome.harms) for outcome in outcomes)
+        counts.append(failures)
+        harmful_shares.append(f"{harmful:,} of {failures}")
+    tried = _joined(counts)
     caveat = f", {test.grounds.clause}" if test.grounds.clause else ""
     untried = test.lower.untested_clause(test.untried_groups)
 
@@ -215,8 +242,9 @@ def _verdict_sentence(test: StressTest) -> tuple[str, str]:
         return f"No request is running then{caveat}, so nothing was tested.", "yellow"
     if not tried:
         return "There is no link to fail, so nothing was tested.", "yellow"
-    if harmful:
-        return f"Not everything survives{caveat}: harm in {harmful:,} of {tried}{untried}.", "red"
+    if not test.harmless:
+        harm = _joined(harmful_shares)
+        return f"Not everything survives{caveat}: harm in {harm}{untried}.", "red"
     if not test.survives:
         return f"No all-clear{caveat}, though {tried} did no new harm{untried}.", "yellow"
     if caveat:

@@ -27,9 +27,10 @@ class Fibre(LowerPart):
 
 
 class LowerSite(LowerPart):
-    """A site of the lower layer. A site of the network with the same `id` stands at it."""
+    """A site of the lower layer. The sites of the network with the ids `nodes` stand at it."""
 
     id: str
+    nodes: list[str]
     location: list[float] | None
 
 

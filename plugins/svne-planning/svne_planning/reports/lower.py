@@ -22,7 +22,15 @@ def lower_layer(case: Case) -> results.LowerLayer | UnsetType:
     for part, site in zip(risks.sites, lower.sites, strict=True):
         location = list(site.location) if site.location else None
         sites.append(
-            results.LowerSite(part.name, part.group, part.links, part.circuits, site.id, location)
+            results.LowerSite(
+                part.name,
+                part.group,
+                part.links,
+                part.circuits,
+                site.id,
+                list(site.nodes),
+                location,
+            )
         )
     unrouted = risks.unrouted
     return results.LowerLayer(
@@ -35,12 +43,15 @@ def lower_risks(result: results.PlanResult) -> LowerRisks:
     lower = result.lower
     if lower is UNSET:
         return LowerRisks([], [], {})
+    names = {site.id: site.name for site in result.sites}
+    ends = [f"{names[link.source]}–{names[link.target]}" for link in result.links]
     return LowerRisks(
-        fibres=[_part("fibre", fibre) for fibre in lower.fibres],
-        sites=[_part("lower site", site) for site in lower.sites],
+        fibres=[_part("fibre", fibre, ends) for fibre in lower.fibres],
+        sites=[_part("lower site", site, ends) for site in lower.sites],
         unrouted=dict(zip(lower.unrouted_links, lower.unrouted, strict=True)),
     )
 
 
-def _part(noun: str, record: results.LowerPart) -> LowerPart:
-    return LowerPart(noun, record.name, record.group, record.links, record.circuits)
+def _part(noun: str, record: results.LowerPart, ends_of_links: list[str]) -> LowerPart:
+    ends = [ends_of_links[link] for link in record.links]
+    return LowerPart(noun, record.name, record.group, record.links, record.circuits, ends)

@@ -91,7 +91,7 @@ def _lower_table(result: PlanResult, top: int) -> WrappedTable:
         part = risks.part_of(failure.kind, failure.name)
         if part and failure.lost:
             lost = figure_range(in_unit(failure.bound, unit), in_unit(failure.lost, unit))
-            rows.append([part.title, lost, first_names(part.circuits, MOST_CIRCUITS_NAMED)])
+            rows.append([part.title, lost, part.list_circuits(MOST_CIRCUITS_NAMED)])
     headers = ["In the lower layer", _lost_header(result), "Circuits that go down together"]
     return WrappedTable(headers, rows, top)
 

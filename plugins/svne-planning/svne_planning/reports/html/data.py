@@ -23,7 +23,7 @@ from ...model.results import (
     WorstLoad,
 )
 from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
-from .places import lower_data, site_data, site_positions
+from .places import lower_data, site_data
 
 PageData = dict[str, Any]
 # What is kept of a list that is cut short for size.
@@ -42,7 +42,7 @@ class _Converter:
         self._result = result
         self._units = result.file_units
         self._names = Names(result)
-        self._site_position = site_positions(result)
+        self._site_position = {site.id: position for position, site in enumerate(result.sites)}
         self._in_maintenance = set(result.intact.down_links)
         self._sites_in_maintenance = set(result.intact.down_sites)
         requests = [demand.request for demand in result.demands]

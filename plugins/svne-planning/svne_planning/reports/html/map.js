@@ -3,6 +3,7 @@
 
 const MARGIN = 36; // pixels around the network
 const BOW = 16; // pixels between parallel circuits
+const WIDEST_BUNDLE = 80; // pixels; many parallel circuits lie closer, so that they stay on the map
 const LABEL_HEIGHT = 15;
 const LONGEST_LABEL = 28;
 const SHORTEST_WITH_ARROWS = 44; // pixels of a link
@@ -216,10 +217,11 @@ class NetworkMap {
     this.fibreMap?.draw(this.scene.losingFibres, this.scene.lowerPart);
     for (const bundle of this.bundles) {
       const shown = bundle.filter((link) => link.shown);
+      const bow = Math.min(BOW, WIDEST_BUNDLE / (shown.length - 1));
       const { source: a, target: b } = bundle[0];
       const length = Math.hypot(b.left - a.left, b.top - a.top) || 1;
       shown.forEach((link, position) => {
-        const aside = ((position - (shown.length - 1) / 2) * BOW) / length;
+        const aside = ((position - (shown.length - 1) / 2) * bow) / length;
         const at = (times) => [
           (a.left + b.left) / 2 - times * aside * (b.top - a.top),
           (a.top + b.top) / 2 + times * aside * (b.left - a.left),

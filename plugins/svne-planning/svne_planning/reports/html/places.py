@@ -1,5 +1,6 @@
 """Places the sites of the network, and those of any layer below it, on the page's map."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -7,41 +8,36 @@ from msgspec import UNSET
 
 from svne_framework.reports import LowerPart, map_positions
 
-from ...model.results import PlanResult
+from ...model.results import LowerLayer, PlanResult
 from ..lower import lower_risks
 
 
-def site_positions(result: PlanResult) -> dict[str, int]:
-    """Number the sites by id: the network's, and then those that only the lower layer has."""
-    ids = [site.id for site in result.sites]
-    if result.lower is not UNSET:
-        ids += [site.id for site in result.lower.sites]
-    return {site_id: position for position, site_id in enumerate(dict.fromkeys(ids))}
-
-
 def site_data(result: PlanResult) -> list[dict[str, Any]]:
-    """Return each site's name and place on the map, in the order of `site_positions`."""
-    position = site_positions(result)
+    """Return each site's name and place: the network's, then those that only exist below it."""
+    position = {site.id: position for position, site in enumerate(result.sites)}
     sites: list[dict[str, Any]] = [{"name": site.name} for site in result.sites]
-    locations = {site.id: site.location for site in result.sites if site.location}
+    locations = [site.location for site in result.sites]
     coordinates = result.coordinates
-    link_ends = [(link.source, link.target) for link in result.links]
+    link_ends = [(position[link.source], position[link.target]) for link in result.links]
     lower = result.lower
     if lower is not UNSET:
-        only_below = [site for site in lower.sites if position[site.id] >= len(result.sites)]
-        sites += [{"name": site.name, "onlyBelow": True} for site in only_below]
-        if not locations:
+        below = _lower_positions(result, lower)
+        if not any(locations):
             coordinates = lower.coordinates
-        if coordinates == lower.coordinates:
-            below = {site.id: site.location for site in lower.sites if site.location}
-            locations = below | locations
         # The fibres follow the land, so they give a truer map than the circuits over them.
         link_ends = [link_ends[link] for link in lower.unrouted_links]
-        link_ends += [(fibre.source, fibre.target) for fibre in lower.fibres]
+        link_ends += [(below[fibre.source], below[fibre.target]) for fibre in lower.fibres]
+        for site in lower.sites:
+            if not site.nodes:
+                sites.append({"name": site.name, "onlyBelow": True})
+                locations.append(None)
+            link_ends += [(below[site.id], position[node]) for node in site.nodes[1:]]
+            if coordinates == lower.coordinates and locations[below[site.id]] is None:
+                locations[below[site.id]] = site.location
     places = map_positions(
-        np.array([locations.get(site_id, (np.nan, np.nan)) for site_id in position], float),
+        np.array([location or (np.nan, np.nan) for location in locations], float),
         coordinates == "geographic",
-        np.array([(position[source], position[target]) for source, target in link_ends]),
+        np.array(link_ends),
     )
     return [
         site | {"x": x, "y": y}
@@ -49,12 +45,21 @@ def site_data(result: PlanResult) -> list[dict[str, Any]]:
     ]
 
 
+def _lower_positions(result: PlanResult, lower: LowerLayer) -> dict[str, int]:
+    """Return the position in `site_data` at which each lower site is drawn, by its id."""
+    position = {site.id: position for position, site in enumerate(result.sites)}
+    further = itertools.count(len(result.sites))
+    return {
+        site.id: position[site.nodes[0]] if site.nodes else next(further) for site in lower.sites
+    }
+
+
 def lower_data(result: PlanResult) -> dict[str, Any] | None:
     """Return the lower layer as lower.js reads it; None if there is none."""
     lower = result.lower
     if lower is UNSET:
         return None
-    position = site_positions(result)
+    position = _lower_positions(result, lower)
     risks = lower_risks(result)
     return {
         "fibres": [

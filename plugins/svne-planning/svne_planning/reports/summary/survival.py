@@ -176,7 +176,8 @@ def _what_failed(result: PlanResult) -> list[str]:
 def _on_fibres(result: PlanResult, losing: list[FailureState]) -> list[str]:
     link_answers = {failure.carried for failure in result.failures if failure.kind == "link"}
     groups = [failure.name for failure in losing if failure.kind == "group"]
-    return lower_risks(result).on_cuts(groups, circuits_may_fail=link_answers == {"yes"})
+    caveat = if_folded(result, ", on folded traffic")
+    return lower_risks(result).on_cuts(groups, link_answers == {"yes"}, caveat)
 
 
 def _losses(result: PlanResult, losing: list[FailureState]) -> str:
