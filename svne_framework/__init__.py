@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .inputs.workload_file import save
     from .model import (
         Allocation,
+        Chain,
         Demand,
         Detour,
         Economics,
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Allocation",
+    "Chain",
     "Comparison",
     "Demand",
     "Detour",

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from hypothesis import given, settings
-from support import random_workload, seeds, with_circuits
+from support import random_workload, seeds, with_chains, with_circuits
 from support.replay import traced_run
 
 from svne_framework.batch import plan
@@ -31,6 +31,8 @@ def test_the_paper_s_six(policy, seed):
 def test_any_strategies_combine(link, recovery, seed):
     node = random.Random(f"{link}{recovery}{seed}").choice(NAMES[NODE])
     workload = with_circuits(random_workload(seed), seed) if seed % 2 else random_workload(seed)
+    if seed % 5 < 3:
+        workload = with_chains(workload, seed)
     traced_run(workload, f"{node}+{link}+{recovery}", alpha=0.8)
 
 

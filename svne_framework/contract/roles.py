@@ -88,6 +88,8 @@ class Strategy(ABC):
     name: ClassVar[str]
     citation: ClassVar[str] = ""
     data_files: ClassVar["Sequence[str | PathLike[str]]"] = ()
+    knows_shared_hosts: ClassVar[bool] = False
+    knows_chains: ClassVar[bool] = False
 
     def __init__(self, seed: int = 0, **options: Any) -> None:
         """Set the options, and call `setup`. A subclass overrides `setup`, not this method.
@@ -99,6 +101,10 @@ class Strategy(ABC):
             citation: The paper that the strategy follows, if any.
             data_files: The files and folders that its results depend on, or the names of the
                 options that hold them. A stored result is out of date once they change.
+            knows_shared_hosts: Set it in a link embedder or a recovery that copes with virtual
+                nodes on one host. Otherwise it sees them as one node, without the links among them.
+            knows_chains: Set it in a link embedder or a recovery that keeps the delay bounds of
+                `request.chains`. Otherwise it sees each bound split among the chain's links.
 
         Args:
             seed: The run's seed, from which `rng` starts.
@@ -164,8 +170,9 @@ class NodeEmbedder(Strategy):
             view: The network as it is now.
 
         Yields:
-            Placements, best first. Each lists a different host for every virtual node, in the
-            order of `request.nodes`, from those that `view.eligible(request)` allows. The next
+            Placements, best first. Each lists a host for every virtual node, in the order of
+            `request.nodes`, from those that `view.eligible(request)` allows. The hosts must differ,
+            unless the request has `colocate` and a host has room for several of its nodes. The next
             placement is asked for only if the link embedder refuses this one.
 
         Raises:
@@ -264,7 +271,7 @@ class RecoveryPolicy(Strategy):
             "departure".
         weighs_resources: Set it if the policy checks further resources, such as RAM, when it moves
             a virtual node. An answer that overbooks one is then an error. Otherwise such an answer
-            is ignored, and the run goes on.
+            is set aside and counted in `Result.recoveries_set_aside`, and the run goes on.
     """
 
     triggers: ClassVar[tuple[EventKind, ...]] = ("failure",)

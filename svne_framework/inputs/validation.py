@@ -1,8 +1,9 @@
 """The checks of a workload that span several values: unique ids, and references that resolve."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
-from ..model import Failure, LowerLayer, Request, Substrate, SubstrateLink, Workload
+from ..model import Chain, Failure, LowerLayer, Request, Substrate, SubstrateLink, Workload
 from ..model.errors import InputError, suggest
 from ..model.limits import within_limit
 from ..model.values import LinkName
@@ -162,6 +163,25 @@ def _check_request(request: Request, hosts: Collection[str], place: str) -> None
             raise InputError(f"{here}: it joins node {link.source!r} to itself")
         unknown = link.target if link.source in nodes else link.source
         raise no_node(unknown, nodes, here)
+    for position, chain in enumerate(request.chains):
+        check_chain(chain, request, f"{place}.chains[{position}]")
+
+
+def check_chain(chain: Chain, request: Request, place: str) -> None:
+    """Check that a `chain` follows the virtual links of its `request`.
+
+    Raises:
+        InputError: If it does not. The message begins with the `place`.
+    """
+    if len(chain.nodes) < 2:
+        raise InputError(f"{place}: a chain needs at least two nodes")
+    nodes = [node.id for node in request.nodes]
+    for name in chain.nodes:
+        if name not in nodes:
+            raise no_node(name, nodes, place)
+    for (source, target), links in zip(pairwise(chain.nodes), request.hops_of(chain), strict=True):
+        if not links:
+            raise InputError(f"{place}: no virtual link joins {source!r} and {target!r}")
 
 
 def _check_failure(

@@ -1,7 +1,7 @@
 """Frozen values: the substrate, requests, failures and allocations; errors and limits."""
 
 from .allocation import Allocation, Detour, Embedding, Flow, Path, Placement
-from .request import Request, VirtualLink, VirtualNode
+from .request import Chain, Request, VirtualLink, VirtualNode
 from .substrate import (
     GroupDetails,
     LowerLayer,
@@ -16,6 +16,7 @@ from .workload import Demand, Economics, Failure, Workload
 
 __all__ = [
     "Allocation",
+    "Chain",
     "Demand",
     "Detour",
     "Economics",

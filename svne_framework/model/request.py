@@ -1,6 +1,8 @@
 """A virtual network request (section 3.2)."""
 
-from .values import Amount, Location, Resources, Value
+from itertools import pairwise
+
+from .values import Amount, Location, Resources, Share, Value
 
 
 class VirtualNode(Value, frozen=True):
@@ -46,6 +48,21 @@ class VirtualLink(Value, frozen=True):
     penalty: Amount = 1.0
 
 
+class Chain(Value, frozen=True):
+    """A service chain: virtual nodes that traffic passes in order, within a delay bound.
+
+    Each hop counts with the slowest flow, primary or backup, of the virtual links that join its
+    two nodes. A hop without a flow, as between two nodes on one host, takes no time.
+
+    Attributes:
+        nodes: The ids of two or more virtual nodes. A virtual link joins each to the next.
+        max_delay: The most delay that all hops may have together.
+    """
+
+    nodes: tuple[str, ...]
+    max_delay: Amount
+
+
 class Request(Value, frozen=True):
     """A virtual network that a customer wants for some time. It is accepted whole or refused.
 
@@ -53,10 +70,14 @@ class Request(Value, frozen=True):
         id: Its name, which is unique within the workload.
         arrival: The time at which it is asked for.
         lifetime: How long it stays if it is accepted.
-        nodes: Its virtual nodes, each of which gets a different host.
+        nodes: Its virtual nodes. Each gets a different host, unless `colocate` is set.
         links: Its virtual links. There may be none.
         splittable: Whether a virtual link may be split over several primary flows.
         service_class: The key of its penalty factor in `Economics.service_classes`, if it has one.
+        colocate: Whether its nodes may share a host. A virtual link with both ends on one host has
+            no flow, and is supplied while that host is up.
+        chains: Its service chains, each with a delay bound from end to end.
+        availability: The share of time for which it asks to be whole, such as 0.999, or None.
     """
 
     id: str
@@ -66,6 +87,9 @@ class Request(Value, frozen=True):
     links: tuple[VirtualLink, ...]
     splittable: bool = True
     service_class: str | None = None
+    colocate: bool = False
+    chains: tuple[Chain, ...] = ()
+    availability: Share | None = None
 
     @property
     def cpu(self) -> float:
@@ -100,3 +124,13 @@ class Request(Value, frozen=True):
         places = range(len(self.nodes)) if hosts is None else hosts
         place_of = {node.id: place for node, place in zip(self.nodes, places, strict=True)}
         return [(place_of[link.source], place_of[link.target]) for link in self.links]
+
+    def hops_of(self, chain: Chain) -> list[list[int]]:
+        """Return the virtual links of each hop of a `chain`, as positions in `links`.
+
+        A hop has every virtual link that joins its two nodes, in either direction.
+        """
+        links_between: dict[frozenset[str], list[int]] = {}
+        for position, link in enumerate(self.links):
+            links_between.setdefault(frozenset((link.source, link.target)), []).append(position)
+        return [links_between.get(frozenset(hop), []) for hop in pairwise(chain.nodes)]

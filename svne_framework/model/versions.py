@@ -6,6 +6,7 @@ releases as possible. A new key gets one entry in the table of its version.
 
 from collections.abc import Callable
 
+from .request import Request
 from .substrate import SubstrateLink, SubstrateNode, Units
 from .workload import Workload
 
@@ -21,6 +22,10 @@ def _any_node(test: Callable[[SubstrateNode], object]) -> Callable[[Workload], b
 
 def _any_link(test: Callable[[SubstrateLink], object]) -> Callable[[Workload], bool]:
     return lambda workload: any(map(test, workload.substrate.links))
+
+
+def _any_request(test: Callable[[Request], object]) -> Callable[[Workload], bool]:
+    return lambda workload: any(map(test, workload.requests))
 
 
 def _requests_need_resources(workload: Workload) -> bool:
@@ -54,6 +59,9 @@ VERSION_3_KEYS: KeyTests = {
     "node.domain": _any_node(lambda node: node.domain is not None),
     "link.bandwidth_by_direction": _any_link(lambda link: link.is_asymmetric),
     "link.metric": _any_link(lambda link: link.metric is not None),
+    "request.colocate": _any_request(lambda request: request.colocate),
+    "request.chains": _any_request(lambda request: request.chains),
+    "request.availability": _any_request(lambda request: request.availability is not None),
     "traffic.max_delay": _traffic_has_delay_bounds,
     "traffic_directions": lambda workload: workload.traffic_directions is not None,
 }

@@ -41,6 +41,7 @@ COLUMNS = {
     "acceptance_ratio": Column("Accepted", "%", 100, 1),
     "revenue_cost_ratio": Column("Revenue/cost", digits=2),
     "availability": Column("Availability", "%", 100, 3),
+    "targets_met": Column("Targets met", "%", 100, 1),
     "restored_share": Column("Restored", "%", 100, 1),
     "backup_usage": Column("Backup usage", "%", 100, 2),
     "cpu_utilisation": Column("CPU utilisation", "%", 100, 1),

@@ -25,6 +25,8 @@ def run_report(result: Result, workload: str) -> list[RenderableType]:
     """Lay out the metrics and the rejections of a `result`, under the name of its `workload`."""
     details = [workload, f"α = {result.alpha:g}", f"seed {result.seed}"]
     parts: list[RenderableType] = [heading(result.policy, details), _metric_table(result)]
+    if result.recoveries_set_aside:
+        parts.append(literal(_set_aside_sentence(result.recoveries_set_aside)))
     if result.rejections:
         parts.append(_rejection_table(result))
     for strategy, figures in result.reports.items():
@@ -47,7 +49,18 @@ def _metric_table(result: Result) -> Table:
             if metric == "cpu_utilisation":
                 for resource, share in result.resource_utilisation.items():
                     table.add_row(literal(f"{resource} utilisation"), column.write(share))
+            if metric == "availability" and result.with_target:
+                targets = COLUMNS["targets_met"]
+                remark = f"of {count(result.with_target, 'accepted request')} with a target"
+                table.add_row(targets.label, targets.write(result.targets_met), remark)
     return table
+
+
+def _set_aside_sentence(answers: int) -> str:
+    return (
+        f"At {count(answers, 'event')}, the recovery's answer was set aside, because it overbooked "
+        "a further resource such as RAM. Nothing was restored there."
+    )
 
 
 def _remarks(result: Result) -> dict[str, RenderableType]:

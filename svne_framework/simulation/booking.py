@@ -5,21 +5,23 @@ checks of one flow stand in one loop, and `compress(count(), map(...))` picks po
 list without a loop in Python.
 """
 
+import itertools
 import math
 import operator
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress, count
+from itertools import compress, count
 
 import numpy as np
 
-from ..contract import Floats, Ints, Network
+from ..contract import Floats, Ints, Network, View
 from ..model import Allocation, Detour, Flow, Placement, Request
 from ..model.values import SLACK
-from .reservation import Booking, Loads, Reservation, ViolationError
+from ..toolkit.chains import chain_delay, slowest_flows
+from .reservation import Booking, ChainError, Loads, Reservation, ViolationError
 
 
 def check_placement(network: Network, request: Request, proposal: Iterable[int]) -> Placement:
-    """Check that each virtual node has a host of its own, within its bounds.
+    """Check that each virtual node has a host within its bounds, which it shares only if it may.
 
     Args:
         network: The substrate network.
@@ -41,7 +43,7 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
         ) from None
     if len(hosts) != len(request.nodes):
         raise ViolationError(f"{len(hosts)} hosts for {len(request.nodes)} virtual nodes")
-    if len(set(hosts)) < len(hosts):
+    if len(set(hosts)) < len(hosts) and not request.colocate:
         raise ViolationError("two virtual nodes share a host")
     allowed = network.allowed(request)
     for virtual_node, host in enumerate(hosts):
@@ -54,6 +56,26 @@ def check_placement(network: Network, request: Request, proposal: Iterable[int])
                 f"of virtual node {name!r}; choose from view.eligible(request)"
             )
     return hosts
+
+
+def check_shared_hosts(request: Request, hosts: Placement, view: View) -> None:
+    """Check that each host has room for all the virtual nodes that a placement puts on it.
+
+    Raises:
+        ViolationError: If one has not.
+    """
+    network = view.network
+    rows, amounts = network.rows.hosted(request, hosts)
+    needed = np.bincount(rows, amounts, network.rows.primary.start)
+    free = np.concatenate([view.cpu, *view.resources.values()])
+    capacity = network.rows.capacity[: len(free)]
+    overbooked = needed > free + SLACK / 2 * np.maximum(capacity, 1.0)
+    if overbooked.any():
+        row = int(overbooked.argmax())
+        raise ViolationError(
+            f"it overbooks {network.rows.name(row)}: the virtual nodes that share it "
+            f"need {needed[row]:g}, and {free[row]:g} is free"
+        )
 
 
 def make_booking(
@@ -152,16 +174,25 @@ def _book_flows(
     primary, standby = _bandwidth_by_role(request, flows)
     if not request.splittable:
         _check_unsplit(flows)
+    if request.chains:
+        _check_chains(network, request, flows)
     wanted = [link.bandwidth for link in request.links]
+    inside_hosts = []
+    if request.colocate:
+        inside_hosts = [index for index, (source, target) in enumerate(ends) if source == target]
+        for index in inside_hosts:
+            wanted[index] = 0.0
     inexact = compress(count(), map(operator.ne, primary, wanted))
     unmet = [
         index
         for index in inexact
         if abs(primary[index] - wanted[index]) > SLACK * max(1.0, wanted[index])
     ]
-    hops = list(chain.from_iterable(routes))
+    hops = list(itertools.chain.from_iterable(routes))
     loads = _loads_of_flows(network, request, hosts, flows, routes, hops, bool(standby))
-    reservation = Reservation(ends, routes, frozenset(hops), loads, primary, standby, unmet, {})
+    reservation = Reservation(
+        ends, routes, frozenset(hops), loads, primary, standby, unmet, inside_hosts, {}
+    )
     return _book_detours(network, request, Allocation(hosts, tuple(flows)), reservation)
 
 
@@ -189,12 +220,27 @@ def _check_flows(
             raise ViolationError(f"the request has no virtual link {index}")
         if not 0 <= flow.bandwidth < math.inf:
             raise ViolationError(f"a flow of virtual link {index} has bandwidth {flow.bandwidth}")
+        if request.colocate and ends[index][0] == ends[index][1]:
+            raise ViolationError(
+                f"virtual link {index} has both ends on one host, and takes no flow"
+            )
         routes[position] = links_of(path)
         bound = virtual_links[index].max_delay
         if (path[0], path[-1]) != ends[index] and (path[-1], path[0]) != ends[index]:
             raise ViolationError(f"path {path} does not join the hosts of virtual link {index}")
         if bound is not None and network.delay_of(path) > bound + SLACK * max(1.0, bound):
             raise ViolationError(f"path {path} exceeds the max_delay of virtual link {index}")
+
+
+def _check_chains(network: Network, request: Request, flows: list[Flow]) -> None:
+    delays = slowest_flows(network, flows)
+    for chain in request.chains:
+        delay = chain_delay(request, chain, delays)
+        if delay > chain.max_delay + SLACK * max(1.0, chain.max_delay):
+            raise ChainError(
+                f"the chain from {chain.nodes[0]!r} to {chain.nodes[-1]!r} takes {delay:g}, "
+                f"which exceeds its max_delay of {chain.max_delay:g}"
+            )
 
 
 def _bandwidth_by_role(request: Request, flows: list[Flow]) -> tuple[list[float], dict[int, float]]:

@@ -122,6 +122,8 @@ class Candidates:
     def _select(
         self, source: int, target: int, max_delay: float | None, most_paths: int
     ) -> tuple[Path, ...]:
+        if source == target:
+            return ()  # a virtual link inside one host takes no path
         try:
             proposed = self._selector.select(source, target, max_delay, self.view)
             return self._checked(islice(proposed, most_paths), source, target, max_delay)

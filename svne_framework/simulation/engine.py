@@ -45,6 +45,7 @@ class Step:
         tried: The first placement of a request that was refused.
         hits: The traffic that a failure hit, request by request.
         response_time: The CPU seconds that the recovery took at a failure.
+        set_aside: Whether the recovery's answer overbooked a further resource, and was not booked.
     """
 
     time: float
@@ -56,6 +57,7 @@ class Step:
     tried: Placement | None = None
     hits: tuple[Hit, ...] = ()
     response_time: float = 0.0
+    set_aside: bool = False
 
 
 class Engine:
@@ -191,7 +193,7 @@ class Engine:
             return  # it was evicted
         self.ledger.apply({request.id: None})
         event = Event("departure", frozenset(), frozenset(), ())
-        step.changes = self.provider.recover(event, self.ledger)
+        self._recover(step, event)
 
     def _fail(self, step: Step, failure: Failure) -> None:
         ledger = self.ledger
@@ -206,7 +208,7 @@ class Engine:
         # The paper computes detours in advance, so their time is no part of the response.
         paths = self.provider.paths
         start = time.process_time() - paths.precomputing
-        step.changes = self.provider.recover(Event("failure", links, nodes, step.affected), ledger)
+        self._recover(step, Event("failure", links, nodes, step.affected))
         step.response_time = time.process_time() - paths.precomputing - start
 
         step.hits = tuple(
@@ -218,8 +220,14 @@ class Engine:
     def _repair(self, step: Step, failure: Failure) -> None:
         links, nodes, affected = self.ledger.switch(failure, down=False)
         step.affected = tuple(affected)
-        event = Event("repair", links, nodes, step.affected)
-        step.changes = self.provider.recover(event, self.ledger)
+        self._recover(step, Event("repair", links, nodes, step.affected))
+
+    def _recover(self, step: Step, event: Event) -> None:
+        changes = self.provider.recover(event, self.ledger)
+        if changes is None:
+            step.set_aside = True
+        else:
+            step.changes = changes
 
     def _interrupted_bandwidth(
         self, before: Embedding, already_down: frozenset[int]

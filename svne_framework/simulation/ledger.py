@@ -218,7 +218,19 @@ class Ledger:
                 carried = max(0.0, reserved - lost[index])
                 if wanted > carried + TOLERANCE * max(1.0, carried):
                     missing.append((index, wanted - carried))
+        if reservation.inside_hosts and self.down_nodes:
+            missing = sorted(missing + self._lost_inside_hosts(booking))
         self.embeddings[request_id] = Embedding(booking.request, booking.allocation, tuple(missing))
+
+    def _lost_inside_hosts(self, booking: Booking) -> list[tuple[int, float]]:
+        """Return the virtual links that lie inside a host that is down, with their bandwidths."""
+        lost = []
+        for index in booking.reservation.inside_hosts:
+            host, _ = booking.reservation.ends[index]
+            bandwidth = booking.request.links[index].bandwidth
+            if host in self.down_nodes and bandwidth > TOLERANCE:
+                lost.append((index, bandwidth))
+        return lost
 
     def _check_hosts_are_up(self, new: Booking, old: Booking | None) -> None:
         """Refuse to put a virtual node on a failed host. One that is there already may stay."""

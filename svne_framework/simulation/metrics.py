@@ -11,6 +11,9 @@ from .reservation import Booking
 from .result import Result, Timing
 from .usage import Usage, ratio
 
+# Rounding must not make a request miss an availability target that it meets exactly.
+ROUNDING = 1e-12
+
 
 @dataclass(slots=True)
 class Account:
@@ -25,6 +28,9 @@ class Account:
     """What it pays over its whole lifetime."""
     penalty_rate: float = 0.0
     missing_bandwidth: float = 0.0
+    is_whole: bool = True
+    """Whether all its hosts are up and all its bandwidth is supplied."""
+    downtime: float = 0.0
 
 
 class Metrics:
@@ -40,6 +46,9 @@ class Metrics:
         self._rejections: Counter[str] = Counter()
         self._evicted = 0
         self._migrations = 0
+        self._recoveries_set_aside = 0
+        self._with_target = 0
+        self._targets_met = 0
 
         self._revenue = 0.0
         self._revenue_to_come = 0.0  # from the requests that are running
@@ -79,6 +88,8 @@ class Metrics:
                 self._close_account(self._workload.requests[step.index], step.time)
             for request_id in dict.fromkeys((*step.affected, *step.changes)):
                 self._update_account(self._accounts[request_id], step.time)
+        if step.set_aside:
+            self._recoveries_set_aside += 1
         if step.hits:
             self._record_hits(step)
 
@@ -113,6 +124,9 @@ class Metrics:
             backup_usage=self._usage.backup_share(),
             backup_usage_over_time=self._usage.backup_shares_over_time(),
             rejections=dict(self._rejections.most_common()),
+            with_target=self._with_target,
+            targets_met=ratio(self._targets_met, self._with_target),
+            recoveries_set_aside=self._recoveries_set_aside,
             timing=Timing(
                 cpu_time=cpu_time,
                 response_time=ratio(self._response_time, self._responses),
@@ -153,12 +167,19 @@ class Metrics:
         if account.hosts is not None:  # an evicted request has paid already
             self._revenue += account.revenue
             self._revenue_to_come -= account.revenue
+        if request.availability is not None:
+            self._with_target += 1
+            allowed_downtime = (1 - request.availability + ROUNDING) * request.lifetime
+            if account.downtime <= allowed_downtime:
+                self._targets_met += 1
 
     def _settle(self, account: Account, now: float) -> None:
         """Count a request's penalty up to now: equation (6), as an integral over time."""
         elapsed = now - account.settled_at
         self._penalty += account.penalty_rate * elapsed
         self._bandwidth_missing += account.missing_bandwidth * elapsed
+        if not account.is_whole:
+            account.downtime += elapsed
         account.settled_at = now
 
     def _update_account(self, account: Account, now: float) -> None:
@@ -174,6 +195,7 @@ class Metrics:
             self._revenue_to_come -= account.revenue
             self._revenue += (now - request.arrival) * economics.revenue_rate(request)
             account.hosts = None
+            account.is_whole = False
         else:
             missing = embedding.missing
             hosts = embedding.allocation.hosts
@@ -181,6 +203,7 @@ class Metrics:
                 pairs = zip(hosts, account.hosts or (), strict=True)
                 self._migrations += sum(new_host != old_host for new_host, old_host in pairs)
             account.hosts = hosts
+            account.is_whole = not missing and self._ledger.down_nodes.isdisjoint(hosts)
         penalties = [
             economics.unit_penalty(request, request.links[link]) * amount
             for link, amount in missing

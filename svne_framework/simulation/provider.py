@@ -1,9 +1,11 @@
 """The infrastructure provider: asks its strategies for proposals and hands them to the ledger."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Self
+
+from msgspec.structs import replace
 
 from ..contract import (
     Event,
@@ -15,15 +17,18 @@ from ..contract import (
     View,
 )
 from ..contract.options import options_of
-from ..model import Allocation, Placement, Request
+from ..model import Allocation, Flow, Placement, Request
 from ..registry import Entry
 from ..registry.policy import Policy
+from .audience import Audience, Shown, with_split_kept
 from .blame import blame
-from .booking import check_placement, make_booking, rebook
+from .booking import check_placement, check_shared_hosts, make_booking, rebook
 from .candidates import Candidates
 from .ledger import Ledger
 from .no_host import no_host_rejection
-from .reservation import Booking, ResourceError, ViolationError
+from .reservation import Booking, ChainError, ResourceError, ViolationError
+from .sandbox import Sandbox
+from .stand_in import StandIn
 from .strategy_reports import report_of
 
 # A node embedder may yield placements without end.
@@ -56,6 +61,10 @@ class Provider:
         self._blackboard: dict[str, Any] = {}
         self.first_placement: Placement | None = None
         """The first placement of the latest request, with which a refusal can be explained."""
+        self._link_audience = Audience(self.link_embedder)
+        self._recovery_audience = Audience(self.recovery)
+        # Until a request has shared hosts or chains, no time is spent on stand-ins.
+        self._needs_stand_ins = False
 
     def fork(self, time: float) -> Self:
         """Return a provider with copies of these strategies, and of all that they remember."""
@@ -75,15 +84,28 @@ class Provider:
         if not self._selector.static:
             forked._selector = copy_of(self._selector, self._path_entry)
             forked.paths = Candidates(forked._selector, self._path_entry)
+        forked._link_audience = copy.copy(self._link_audience)
+        forked._recovery_audience = copy.copy(self._recovery_audience)
         forked.recovery = copy_of(self.recovery, self._recovery_entry)
         forked._blackboard = copy_of(
             self._blackboard, self._link_entry, "the blackboard being copied"
         )
         return forked
 
-    def view(self, ledger: Ledger) -> View:
-        """Return the read-only picture of a ledger that strategies get."""
-        return View(ledger, lambda: Sandbox(ledger, self), self._blackboard)
+    def view(self, ledger: Ledger, audience: Audience | None = None) -> View:
+        """Return the read-only picture of a ledger that strategies get.
+
+        Args:
+            ledger: The state of the network.
+            audience: The strategy that looks, if it may need stand-ins of the running requests.
+        """
+        state = ledger
+        if audience is not None and self._needs_stand_ins:
+            state = copy.copy(ledger)
+            state.embeddings = dict(ledger.embeddings)
+            for request_id, shown in audience.running(ledger).items():
+                state.embeddings[request_id] = shown.embedding
+        return View(state, lambda: Sandbox(ledger, self, audience), self._blackboard)
 
     def reports(self, time: float) -> dict[str, dict[str, Any]]:
         """Return the figures of each strategy that reports any, by its name, at the run's end."""
@@ -114,7 +136,10 @@ class Provider:
         Returns:
             The booking, or else the first refusal, which is that of the best placement.
         """
-        view = self.view(ledger)
+        if request.colocate or request.chains:
+            self._needs_stand_ins = True
+        is_joint = self._node_entry.provided is self._link_entry.provided
+        view = self.view(ledger, self._link_audience if is_joint else None)
         self.first_placement = None
         every_node_has_a_host = view.eligible(request).any(axis=1).all()
         if not every_node_has_a_host:
@@ -125,14 +150,18 @@ class Provider:
         subject = f"request {request.id!r}"
         self.paths.look_at(view, subject)
         # A strategy may write on its view's graph, so two strategies never share a view.
-        is_joint = self._node_entry.provided is self._link_entry.provided
         routing_view = view if is_joint else None
+        to_place = request
+        if is_joint and choice is None and self._link_audience.merges(request):
+            to_place = replace(request, colocate=False)  # it may route while it places
         first_refusal = None
         try:
-            for hosts in self.placements(request, view, choice):
+            for hosts in self.placements(to_place, view, choice):
                 if not self.first_placement:
                     self.first_placement = hosts
-                if routing_view is None:
+                if routing_view is None and self._needs_stand_ins:
+                    routing_view = self.view(ledger, self._link_audience)
+                elif routing_view is None:
                     routing_view = view.__copy__()  # this late, it shares what `place` computed
                 try:
                     return self._route_and_book(request, hosts, routing_view, ledger)
@@ -158,13 +187,15 @@ class Provider:
                 for virtual_node, host in enumerate(hosts):
                     if not eligible.item(virtual_node, host):
                         raise _ineligible_host(host, view)
+                if request.colocate:
+                    check_shared_hosts(request, hosts, view)
                 yield hosts
         except Rejection:
             raise
         except (Exception, SystemExit) as error:
             blame(error, self._node_entry, f"request {request.id!r}", view.time)
 
-    def recover(self, event: Event, ledger: Ledger) -> dict[str, Booking | None]:
+    def recover(self, event: Event, ledger: Ledger) -> dict[str, Booking | None] | None:
         """Run the recovery, if this kind of event triggers it, and book its changes.
 
         Args:
@@ -173,10 +204,12 @@ class Provider:
 
         Returns:
             By request id, each booking that changed, or None for a request that was evicted.
+            None in place of the dict means that the recovery's answer was set aside.
         """
         if event.kind not in self.recovery.triggers:
             return {}
-        view = self.view(ledger)
+        view = self.view(ledger, self._recovery_audience)
+        stand_ins = self._recovery_audience.running(ledger) if self._needs_stand_ins else {}
         event_subject = f"a {event.kind}"
         if event.affected:
             event_subject += f" that affects request {event.affected[0]!r}"
@@ -195,6 +228,9 @@ class Provider:
                     raise ViolationError("that request is not running")
                 if allocation is None:
                     changes[request_id] = None
+                elif request_id in stand_ins:
+                    if allocation != stand_ins[request_id].embedding.allocation:
+                        changes[request_id] = _rebook(ledger, stand_ins[request_id], allocation)
                 elif allocation != old.allocation:
                     changes[request_id] = rebook(ledger.network, old.request, old, allocation)
             subject = event_subject
@@ -204,7 +240,7 @@ class Provider:
             if self.recovery.weighs_resources:
                 blame(error, self._recovery_entry, subject, view.time)
             # A recovery that knows only of CPU is not at fault, but its changes cannot be booked.
-            return {}
+            return None
         except (Exception, SystemExit) as error:
             blame(error, self._recovery_entry, subject, view.time)
         return changes
@@ -212,47 +248,45 @@ class Provider:
     def _route_and_book(
         self, request: Request, hosts: Placement, view: View, ledger: Ledger
     ) -> Booking:
-        flows = self.link_embedder.route(request, hosts, view, self.paths)
-        if flows is None:
-            raise ViolationError("route() returned None; to refuse, raise Rejection")
-        booking = make_booking(ledger.network, request, hosts, flows)
+        stand_in = None
+        if self._needs_stand_ins:
+            stand_in = self._link_audience.arriving(request, hosts, view)
+        if stand_in is None:
+            booking = make_booking(
+                ledger.network, request, hosts, self._route(request, hosts, view)
+            )
+        else:
+            booking = self._book_through(stand_in, request, hosts, view)
         ledger.admit(booking)
         return booking
 
+    def _route(self, request: Request, hosts: Placement, view: View) -> Iterable[Flow]:
+        flows = self.link_embedder.route(request, hosts, view, self.paths)
+        if flows is None:
+            raise ViolationError("route() returned None; to refuse, raise Rejection")
+        return flows
 
-class Sandbox:
-    """The `Trial` that a view hands out: a private copy of the ledger for a recovery to try on."""
+    def _book_through(
+        self, stand_in: StandIn, request: Request, hosts: Placement, view: View
+    ) -> Booking:
+        """Have the stand-in routed, and check its flows as those of the real request."""
+        shown_flows = self._route(stand_in.request, stand_in.shown_hosts(hosts), view)
+        flows = stand_in.real_flows(shown_flows)
+        if not self._link_audience.splits(request):
+            return make_booking(view.network, request, hosts, flows)
+        try:
+            booking = make_booking(view.network, request, hosts, flows)
+        except ChainError as error:
+            # A strategy that chose its paths along with the hosts has not seen the split bounds.
+            raise Rejection("delay", str(error)) from None
+        return with_split_kept(view.network, booking, stand_in.source)
 
-    def __init__(self, ledger: Ledger, provider: Provider) -> None:
-        self._provider = provider
-        self._ledger = ledger.copy()
-        self._ledger.lift_primary_quota()
 
-    @property
-    def view(self) -> View:
-        """The copy as it stands."""
-        return self._provider.view(self._ledger)
-
-    def release(self, request_id: str) -> None:
-        """Free all that a request holds."""
-        self._ledger.apply({request_id: None})
-
-    def book(self, request: Request, allocation: Allocation) -> None:
-        """Give a request this allocation in place of what it holds."""
-        old = self._ledger.bookings.get(request.id)
-        booking = rebook(self._ledger.network, request, old, allocation)
-        self._ledger.apply({request.id: booking}, hosts_may_be_down=True)
-
-    def embed(self, request: Request) -> Allocation | None:
-        """Book a released request with the run's embedders, or return None if they refuse it."""
-        paths = self._provider.paths
-        outer_view = paths.view
-        outer_subject = paths.subject
-        outcome = self._provider.admit(request, self._ledger)
-        paths.look_at(outer_view, outer_subject)  # the recovery goes on with the same `paths`
-        if isinstance(outcome, Rejection):
-            return None
-        return outcome.allocation
+def _rebook(ledger: Ledger, shown: Shown, allocation: Allocation) -> Booking:
+    """Check a recovery's allocation of a stand-in as one of the real request."""
+    old = ledger.bookings[shown.real.request.id]
+    booking = rebook(ledger.network, old.request, old, shown.stand_in.real_allocation(allocation))
+    return with_split_kept(ledger.network, booking, shown.bounded)
 
 
 def _make_strategy(entry: Entry, policy: Policy, seed: int) -> Any:

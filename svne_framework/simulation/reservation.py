@@ -14,6 +14,10 @@ class ResourceError(ViolationError):
     """A strategy's proposal overbooks a resource other than CPU and bandwidth."""
 
 
+class ChainError(ViolationError):
+    """A strategy's proposal exceeds the delay bound of a service chain."""
+
+
 class Loads(NamedTuple):
     """Amounts to add to rows of the ledger, which `LoadRows` lays out. A row may repeat."""
 
@@ -42,6 +46,8 @@ class Reservation(NamedTuple):
     """The bandwidth of backup flows, for the virtual links that have any."""
     unmet: list[int]
     """The virtual links whose primary flows do not add up to their bandwidth."""
+    inside_hosts: list[int]
+    """The virtual links with both ends on one host, which have no flow."""
     flows_by_link: dict[int, list[int]]
     """The cache of `crossing`, which one failure calls several times."""
 
@@ -68,6 +74,8 @@ class Booking(NamedTuple):
     links: frozenset[int]
     """Every substrate link under a flow or a detour."""
     detours: Loads | None
+    bounded: Request | None = None
+    """The request with its chains' bounds split among its links, if a strategy needs that."""
 
     @property
     def plain(self) -> Reservation:

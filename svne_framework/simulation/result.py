@@ -63,6 +63,12 @@ class Result:
     resource_utilisation: dict[str, float | None] = field(default_factory=dict)
     reports: dict[str, dict[str, Any]] = field(default_factory=dict)
     """By a strategy's name, the figures of its `report()`, if it has any."""
+    with_target: int = 0
+    """How many of the accepted requests have an `availability`."""
+    targets_met: float | None = None
+    """The share of those that were whole for at least that share of their lifetime."""
+    recoveries_set_aside: int = 0
+    """How many of the recovery's answers overbooked a further resource, and were not booked."""
     timing: Timing = field(compare=False)
 
     def metric(self, name: str) -> float | None:
@@ -95,6 +101,11 @@ class Result:
             del figures["resource_utilisation"]
         if not self.reports:
             del figures["reports"]
+        if not self.with_target:
+            del figures["with_target"]
+            del figures["targets_met"]
+        if not self.recoveries_set_aside:
+            del figures["recoveries_set_aside"]
         if not timing:
             del figures["timing"]
         return figures

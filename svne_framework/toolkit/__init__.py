@@ -3,6 +3,8 @@
 To place virtual nodes: `match_by_rank`, `distinct_hosts` and `Hosting`.
 To find paths: `fewest_hops`, `ShortestPaths`, `SimplePaths` and `components`.
 To route over candidate paths: `primary_flows`, `path_flows` and `fill_shortest`.
+To keep the bound of a service chain: `split_chain_bounds`, `with_link_bounds`, `slowest_flows` and
+`chain_delay`.
 To list the failures to try: `list_failures`, `Contingency` and `FAILURE_KINDS`.
 To tidy a flow in a recovery: `without_stale_detours`.
 To solve any LP or MILP: `LinearProgram`, `Rows`, `Solution`, `require_solver` and `solver_unit`.
@@ -14,6 +16,7 @@ and `Bools` are the types of numpy arrays, for annotations.
 
 from ..contract import Bools, Floats, Ints
 from .advice import Advice, advice_in
+from .chains import chain_delay, slowest_flows, split_chain_bounds, with_link_bounds
 from .connectivity import components
 from .detours import without_stale_detours
 from .failures import FAILURE_KINDS, Contingency, list_failures
@@ -39,6 +42,7 @@ __all__ = [
     "SimplePaths",
     "Solution",
     "advice_in",
+    "chain_delay",
     "components",
     "distinct_hosts",
     "fewest_hops",
@@ -48,6 +52,9 @@ __all__ = [
     "path_flows",
     "primary_flows",
     "require_solver",
+    "slowest_flows",
     "solver_unit",
+    "split_chain_bounds",
+    "with_link_bounds",
     "without_stale_detours",
 ]

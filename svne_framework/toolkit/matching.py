@@ -1,11 +1,12 @@
-"""Matching the virtual nodes of a request to different hosts."""
+"""Matching the virtual nodes of a request to hosts."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..contract import Floats, Rejection, View
+from ..contract import Floats, Ints, Rejection, View
 from ..model import Placement, Request
+from .search import NEARLY
 
 NO_HOST = -1
 
@@ -79,7 +80,8 @@ def match_by_rank(
 ) -> Placement:
     """Give each virtual node in turn the best eligible host that is still unused.
 
-    Among equal scores, the earlier node wins.
+    Among equal scores, the earlier node wins. If the request has `colocate`, a host is used again
+    for as long as it has room.
 
     Args:
         request: The request to place.
@@ -95,6 +97,8 @@ def match_by_rank(
     """
     ranked_hosts = (-host_scores).argsort(kind="stable")
     ranked_virtual_nodes = (-np.asarray(virtual_scores)).argsort(kind="stable").tolist()
+    if request.colocate:
+        return _share_by_rank(request, view, ranked_virtual_nodes, ranked_hosts)
     host_count = len(ranked_hosts)
     # As bytes, in which the next eligible host is found without a call into numpy.
     eligible = view.eligible(request).take(ranked_hosts, axis=1).tobytes()
@@ -108,18 +112,43 @@ def match_by_rank(
         while rank in taken_ranks:
             rank = eligible_by_rank.find(True, rank + 1)
         if rank < 0:
-            raise Rejection(
-                "hosts taken",
-                f"every eligible host of virtual node {request.nodes[virtual_node].id!r} "
-                "went to another of its nodes",
-            )
+            raise _hosts_taken(request, virtual_node)
         taken_ranks.add(rank)
         hosts[virtual_node] = ranked_hosts.item(rank)
     return tuple(hosts)
 
 
+def _share_by_rank(
+    request: Request, view: View, ranked_virtual_nodes: list[int], ranked_hosts: Ints
+) -> Placement:
+    """Give each virtual node in turn the best eligible host that still has room for it."""
+    hosting = Hosting(request, view)
+    free = hosting.free / NEARLY
+    eligible = view.eligible(request)
+    # A node with only one host goes first, so that no other node takes its room.
+    pinned_first = sorted(ranked_virtual_nodes, key=lambda node: eligible[node].sum() > 1)
+    hosts = [NO_HOST] * len(request.nodes)
+    for virtual_node in pinned_first:
+        needs = hosting.needs[:, virtual_node]
+        has_room = eligible[virtual_node] & (free >= needs[:, None]).all(axis=0)
+        choices = ranked_hosts[has_room[ranked_hosts]]
+        if len(choices) == 0:
+            raise _hosts_taken(request, virtual_node)
+        hosts[virtual_node] = choices.item(0)
+        free[:, choices[0]] -= needs
+    return tuple(hosts)
+
+
+def _hosts_taken(request: Request, virtual_node: int) -> Rejection:
+    return Rejection(
+        "hosts taken",
+        f"every eligible host of virtual node {request.nodes[virtual_node].id!r} "
+        "went to another of its nodes",
+    )
+
+
 def distinct_hosts(request: Request, view: View) -> Placement:
-    """Find some valid placement if there is any, without regard to its cost.
+    """Find some placement on different hosts if there is any, without regard to its cost.
 
     Args:
         request: The request to place.

@@ -12,6 +12,7 @@ from hypothesis import strategies
 from msgspec.structs import replace
 
 from svne_framework import (
+    Chain,
     Economics,
     Failure,
     Request,
@@ -152,6 +153,30 @@ def with_circuits(workload, seed, resources=True):
         failures=tuple(failures),
         economics=replace(workload.economics, resource_prices={"ram": 0.5} if resources else {}),
     )
+
+
+def with_chains(workload, seed):
+    """The workload with shared hosts, chains along random walks, and availability targets."""
+    rng = random.Random(seed)
+
+    def random_chain(request):
+        graph = nx.Graph((link.source, link.target) for link in request.links)
+        walk = [rng.choice(sorted(graph))]
+        for _ in range(rng.randint(1, 3)):
+            walk.append(rng.choice(sorted(graph[walk[-1]])))
+        return Chain(tuple(walk), rng.choice([0, 3, 6, rng.uniform(4, 20)]))
+
+    requests = []
+    for request in workload.requests:
+        chain_count = rng.choice([0, 1, 1, 2]) if request.links else 0
+        changed = replace(
+            request,
+            colocate=rng.random() < 0.6,
+            chains=tuple(random_chain(request) for _ in range(chain_count)),
+            availability=rng.choice([None, 0.5, 0.9, 1]),
+        )
+        requests.append(changed)
+    return replace(workload, requests=tuple(requests))
 
 
 def graph_of(net):

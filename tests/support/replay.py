@@ -58,16 +58,25 @@ def replay(workload, alpha, events, keeps_quota):
     links = {(frozenset((s.source, s.target)), s.id): s for s in workload.substrate.links}
     quota = {k: (alpha if s.alpha is None else s.alpha) * s.bandwidth for k, s in links.items()}
     money, total = workload.economics, Counter()
-    held, failing, down, now = {}, set(), set(), 0
+    held, failing, down, dead, now = {}, set(), set(), set(), 0
+    downtime = Counter()
     for event in copy.deepcopy(events):
         for name, allocation in held.items():
-            for key, rate in rates(requests[name], allocation, down, money).items():
+            for key, rate in rates(requests[name], allocation, down, dead, money).items():
                 total[key] += rate * (event["time"] - now)
+            missing = rates(requests[name], allocation, down, dead, money)["missing"]
+            if missing or not allocation or dead & set(allocation["nodes"].values()):
+                downtime[name] += event["time"] - now
         now = event["time"]
         if "failure" in event:
             failing ^= {event["failure"]}
         elif event["event"] == "departure":
             del held[event["request"]]
+            request = requests[event["request"]]
+            if request.availability is not None:
+                total["with_target"] += 1
+                allowed = (1 - request.availability) * request.lifetime
+                total["met"] += downtime[request.id] <= allowed + 1e-9
         dead = {node for index in failing for node in workload.failures[index].nodes}
         down = {
             key
@@ -92,7 +101,7 @@ def replay(workload, alpha, events, keeps_quota):
         if event["event"] == "arrival" and event["changes"]:
             new = held[event["request"]]
             assert not dead & set(new["nodes"].values())
-            assert rates(requests[event["request"]], new, down, money)["missing"] == 0
+            assert rates(requests[event["request"]], new, down, dead, money)["missing"] == 0
             for flow in new["flows"]:
                 assert not down & set(flow["hops"])
                 if flow["role"] == "primary":
@@ -104,12 +113,13 @@ def replay(workload, alpha, events, keeps_quota):
     }
     moves = total["migrations"] * money.migration_cost
     return figures | {
+        "targets_met": total["met"] / total["with_target"] if total["with_target"] else None,
         "profit": total["revenue"] - total["penalty"] - moves,
         "availability": 1 - total["missing"] / total["owed"] if total["owed"] else None,
     }
 
 
-def rates(request, allocation, down, money):
+def rates(request, allocation, down, dead, money):
     rate = Counter(missing=0, owed=sum(link.bandwidth for link in request.links))
     if allocation:
         prices = {"cpu": money.cpu_price} | money.resource_prices
@@ -120,6 +130,10 @@ def rates(request, allocation, down, money):
             [flow for flow in allocation["flows"] if flow["link"] == index] if allocation else []
         )
         supplied = sum(carried(flow, down) for flow in flows)
+        if allocation:
+            hosts = {allocation["nodes"][link.source], allocation["nodes"][link.target]}
+            if len(hosts) == 1 and not hosts & dead:
+                supplied = link.bandwidth
         if not at_most(link.bandwidth, supplied):
             factor = money.penalty_scale * money.service_classes.get(request.service_class, 1)
             rate["missing"] += link.bandwidth - supplied
@@ -154,16 +168,22 @@ def loads(workload, requests, held):
 def check_allocation(workload, links, request, allocation):
     hosts = allocation["nodes"]
     places = {node.id: node.location for node in workload.substrate.nodes}
-    assert len(set(hosts.values())) == len(request.nodes)
+    assert request.colocate or len(set(hosts.values())) == len(request.nodes)
     for node in request.nodes:
         assert node.candidates is None or hosts[node.id] in node.candidates
         if node.max_distance is not None and workload.substrate.coordinates == "plane":
             assert at_most(math.dist(node.location, places[hosts[node.id]]), node.max_distance)
+    slowest = Counter()
     for flow in allocation["flows"]:
         link, path = request.links[flow["link"]], flow["path"]
         assert {path[0], path[-1]} == {hosts[link.source], hosts[link.target]}
         assert len(set(path)) == len(path)
         delay = sum(links[pair].delay for pair in flow["hops"])
         assert link.max_delay is None or at_most(delay, link.max_delay)
+        hop = frozenset((link.source, link.target))
+        slowest[hop] = max(slowest[hop], delay)
+    for chain in request.chains:
+        delay = sum(slowest[frozenset(hop)] for hop in itertools.pairwise(chain.nodes))
+        assert at_most(delay, chain.max_delay)
     parts = Counter(flow["link"] for flow in allocation["flows"] if flow["role"] == "primary")
     assert request.splittable or set(parts.values()) <= {1}

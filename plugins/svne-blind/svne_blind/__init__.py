@@ -57,6 +57,8 @@ class BlindRecovery(RecoveryPolicy):
 
     name = "blind"
     citation = CITATION
+    knows_shared_hosts = True
+    knows_chains = True
     fallback: Literal["evict", "degrade"] = option(
         "evict", "what becomes of a request that no longer fits"
     )

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from svne_framework import NodeEmbedder, Placement, Request, View, hookimpl, option
+from svne_framework import NodeEmbedder, Placement, Rejection, Request, View, hookimpl, option
 from svne_framework.toolkit import advice_in, distinct_hosts
 
 from .assignment import construct, improve
+from .beam import BeamSearch
 from .costs import pose
 from .region import region_for
 
@@ -40,9 +41,13 @@ class Compact(NodeEmbedder):
             Different placements, the cheapest first. Each gives a host for every virtual node.
 
         Raises:
-            Rejection: The virtual nodes cannot all have a host of their own, or the link embedder
-                would refuse the request wherever it is placed.
+            Rejection: The virtual nodes cannot all have a host, or the link embedder would
+                refuse the request wherever it is placed.
         """
+        if request.colocate or request.chains:
+            yield from self._place_by_beam(request, view)
+            return
+
         feasible = distinct_hosts(request, view)
         if screen := advice_in(view).screen:
             screen(request, view)
@@ -66,6 +71,26 @@ class Compact(NodeEmbedder):
         ranked = region[local_optima[is_valid]].tolist() or [feasible]
         without_repeats = list(dict.fromkeys(map(tuple, ranked)))
         yield from without_repeats[: self.placements]
+
+    def _place_by_beam(self, request: Request, view: View) -> list[Placement]:
+        """Place a request whose nodes may share hosts or form service chains."""
+        if request.colocate:
+            some_hosts = tuple(view.eligible(request).argmax(axis=1).tolist())
+        else:
+            some_hosts = distinct_hosts(request, view)
+        if screen := advice_in(view).screen:
+            screen(request, view)
+
+        region = region_for(request, view, some_hosts)
+        problem = pose(request, view, region, self.congestion, self.scarcity)
+        placements = BeamSearch(request, view, region, problem).placements(self.starts)
+        if placements:
+            return placements[: self.placements]
+        try:
+            return [distinct_hosts(request, view)]
+        except Rejection:
+            detail = "no way was found to pack its virtual nodes onto the hosts that may take them"
+            raise Rejection("hosts taken", detail) from None
 
 
 @hookimpl

@@ -69,6 +69,8 @@ def pose(request: Request, view: View, region: Ints, congestion: float, scarcity
 
     # The linear terms: the cost of each virtual node on each host.
     node_traffic = np.bincount(ends.ravel(), demands.repeat(2), node_count)[:, None]
+    if request.colocate:
+        node_traffic[:] = 0.0  # how much of it leaves the host depends on the other nodes
     host_room = network.at_nodes(usable_room(view))[region]
     host_reserve = RESERVE * network.at_nodes(network.bandwidth)[region]
     traffic_in_reserve = np.maximum(node_traffic - host_room + host_reserve, 0.0)

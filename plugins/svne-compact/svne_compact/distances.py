@@ -6,7 +6,7 @@ Virtual links are sorted into a few levels, and the links of one level share a m
 import numpy as np
 
 from svne_framework import Network, View
-from svne_framework.toolkit import Floats, Ints, ShortestPaths, advice_in
+from svne_framework.toolkit import NEARLY, Floats, Ints, ShortestPaths, advice_in
 
 # The cost of a last resort, which is more than that of any likely path.
 LAST_RESORT = 1e2
@@ -98,8 +98,7 @@ def delay_distances(view: View, region: Ints, bounds: Floats) -> tuple[Floats, I
     Returns:
         The costs, of shape (hosts, levels, hosts), and the level of each bound.
     """
-    delay = np.where(view.primary_room > 0, view.network.delay + TINY, np.inf)
-    least_delay = ShortestPaths(view.network, delay, region, inside=True).distance[:, None, :]
+    least_delay = least_delays(view, region, 0.0)[:, None, :]
     distinct_bounds = np.unique(bounds)
     levels = np.array_split(distinct_bounds, min(LEVELS, len(distinct_bounds)))
     tightest = np.array([level[0] for level in levels])
@@ -108,6 +107,12 @@ def delay_distances(view: View, region: Ints, bounds: Floats) -> tuple[Floats, I
     late_for_all = least_delay > loosest[:, None]
     cost: Floats = LAST_RESORT * (MAYBE_LATE * late_for_some + late_for_all)
     return cost, loosest.searchsorted(bounds)
+
+
+def least_delays(view: View, region: Ints, need: float) -> Floats:
+    """Return the least delay between the region's hosts, over the links with room for `need`."""
+    delay = np.where(view.primary_room > need * NEARLY, view.network.delay + TINY, np.inf)
+    return ShortestPaths(view.network, delay, region, inside=True).distance
 
 
 def _overflow(room_per_demand: Floats, splittable: bool) -> Floats:

@@ -25,7 +25,7 @@ def region_for(request: Request, view: View, feasible: Placement) -> Ints:
     Args:
         request: The request to place.
         view: The network's present state.
-        feasible: Any valid placement. It joins the region, which therefore holds at least one.
+        feasible: An eligible host for each virtual node. They all join the region.
 
     Returns:
         The region's nodes, sorted.

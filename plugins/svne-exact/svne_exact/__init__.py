@@ -38,6 +38,8 @@ class Exact(NodeEmbedder, LinkEmbedder):
     """The least bandwidth × hops for one request, by a joint MILP; for small requests."""
 
     name = "exact"
+    knows_shared_hosts = True
+    knows_chains = True
     time_limit: float = option(10.0, "seconds for one MILP", minimum=0.001, maximum=1e6)
     on_timeout: Literal["stop", "best"] = option(
         "stop", "end the run, or go on with the best found, which then depends on the clock"
@@ -62,11 +64,12 @@ class Exact(NodeEmbedder, LinkEmbedder):
             Rejection: The request does not fit.
             SolverError: The time limit was reached, and `on_timeout` is "stop".
         """
-        # This raises a Rejection that says which hosts are lacking, which the MILP could not tell.
-        distinct_hosts(request, view)
+        if not request.colocate:
+            # This raises a Rejection that says which hosts are lacking, which the MILP cannot tell.
+            distinct_hosts(request, view)
         hosting = Hosting(request, view)
         strain = hosting.strain() if hosting.kinds else None
-        optimum = self._solve(request, view, view.eligible(request), strain)
+        optimum = self._solve(request, view, view.eligible(request), strain, hosting)
         self._joint = _JointSolution(request, view, optimum)
         yield optimum.hosts
 
@@ -93,18 +96,24 @@ class Exact(NodeEmbedder, LinkEmbedder):
         return self._solve(request, view, only_given_host).flows
 
     def _solve(
-        self, request: Request, view: View, eligible: Bools, strain: Floats | None = None
+        self,
+        request: Request,
+        view: View,
+        eligible: Bools,
+        strain: Floats | None = None,
+        hosting: Hosting | None = None,
     ) -> Optimum:
         """Solve the MILP, and turn a lack of room or time into a Rejection."""
         try:
             optimum = cheapest_embedding(
-                view.network, request, eligible, view.primary_room, self.time_limit, strain
+                view.network, request, eligible, view.primary_room, self.time_limit, strain, hosting
             )
         except TimeoutError as error:
             self._time_is_up(request)
             raise Rejection("time limit", str(error)) from None
         if optimum is None:
-            raise Rejection("bandwidth", "no embedding fits the links' room and the delay bounds")
+            room = "the hosts' and the links' room" if request.colocate else "the links' room"
+            raise Rejection("bandwidth", f"no embedding fits {room} and the delay bounds")
         if not optimum.proven:
             self._time_is_up(request)
         return optimum

@@ -11,6 +11,14 @@ x(m, w) is 1 if virtual node m sits on w, and f(v, a) is the share of link v = (
 
 f is binary for a link that takes one path. For any other, the delay row bounds only the mean delay.
 A link with listed paths has a share for each of them, as if it were an arc from end to end.
+
+With `colocate`, Σ_m need(m) · x(m, w) ≤ free(w) for each resource takes the place of distinct
+hosts, and the row that tightens the LP goes. A service chain has a delay d(h) for each hop:
+
+                Σ_a delay(a) · f(v, a) ≤ d(h)                      for each link v of the hop
+                Σ_h d(h) ≤ max_delay(chain)
+
+With listed paths, a binary y(v, δ) says that v uses a path of delay δ, and δ · y(v, δ) ≤ d(h).
 """
 
 from collections.abc import Iterator
@@ -19,8 +27,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svne_framework import Flow, Network, Path, Placement, Request, VirtualLink
-from svne_framework.toolkit import Bools, Floats, LinearProgram, Rows, Solution, solver_unit
+from svne_framework import Chain, Flow, Network, Path, Placement, Request, VirtualLink
+from svne_framework.toolkit import (
+    NEARLY,
+    Bools,
+    Floats,
+    Hosting,
+    LinearProgram,
+    Rows,
+    Solution,
+    solver_unit,
+)
 
 # A share this small is only rounding.
 ROUNDING = 1e-9
@@ -57,6 +74,7 @@ class Formulation(NamedTuple):
         single_path: The virtual links that take one path.
         strain: From 0 to 1 for each virtual node and host. Of equally cheap embeddings, the one
             with the least strain wins.
+        hosting: What the nodes need and the hosts have, unless the hosts are known to have room.
     """
 
     room: Floats
@@ -64,6 +82,7 @@ class Formulation(NamedTuple):
     listed_paths: dict[int, list[Path]]
     single_path: frozenset[int]
     strain: Floats | None = None
+    hosting: Hosting | None = None
 
 
 class _ShareVariable(NamedTuple):
@@ -132,6 +151,8 @@ class _Model:
                 self._add_conservation_constraints(v, s, t)
                 if link.max_delay is not None and v not in formulation.listed_paths:
                     self._add_delay_constraint(v, link.max_delay)
+        for chain in request.chains:
+            self._add_chain_constraints(chain)
         self._add_capacity_constraints()
 
     def _host_costs(self, eligible: Bools) -> list[float]:
@@ -151,8 +172,21 @@ class _Model:
             terms = [(self.x[m, w], 1.0) for w in hosts.nonzero()[0].tolist()]
             self.equal.append((terms, 1.0))
         for w, virtual_nodes in enumerate(eligible.T):
-            terms = [(self.x[m, w], 1.0) for m in virtual_nodes.nonzero()[0].tolist()]
-            self.at_most.append((terms, 1.0))
+            guests = virtual_nodes.nonzero()[0].tolist()
+            if self.request.colocate:
+                self._add_room_constraints(w, guests)
+            else:
+                self.at_most.append(([(self.x[m, w], 1.0) for m in guests], 1.0))
+
+    def _add_room_constraints(self, w: int, guests: list[int]) -> None:
+        """Add Σ_m need(m) · x(m, w) ≤ free(w) for each resource that the guests could exhaust."""
+        hosting = self.formulation.hosting
+        if hosting is None:
+            return
+        for needs, free in zip(hosting.needs, hosting.free[:, w].tolist(), strict=True):
+            if needs[guests].sum() * NEARLY > free:
+                terms = [(self.x[m, w], SPAN * needs.item(m) / free) for m in guests]
+                self.at_most.append((terms, SPAN))
 
     def _add_share_variables(self, v: int, link: VirtualLink) -> None:
         """Add f(v, a) for each arc or listed path a, with its cost and the loads that it makes."""
@@ -162,7 +196,7 @@ class _Model:
         weight = max(link.bandwidth, SMALLEST_SHARE * self.largest_demand)
         self.f[v] = {}
         for route in self._routes(v, link):
-            links = self.network.links_of(route)
+            links = self._links_of(route)
             scale = 1.0
             if relative and not single_path:
                 # The stub of a parallel circuit is a route without a real link.
@@ -196,11 +230,18 @@ class _Model:
 
         if v in formulation.listed_paths:
             paths = formulation.listed_paths[v]
-            return [path for path in paths if usable[list(network.links_of(path))].all()]
+            return [path for path in paths if usable[list(self._links_of(path))].all()]
         arcs: list[Path] = []
         for u, w in network.ends[usable].tolist():
             arcs += [(u, w), (w, u)]
         return arcs
+
+    def _links_of(self, route: Path) -> tuple[int, ...]:
+        """Return a route's real links. A route of one node stands for a link inside that host."""
+        return self.network.links_of(route) if len(route) > 1 else ()
+
+    def _delay_of(self, route: Path) -> float:
+        return self.network.delay_of(route) if len(route) > 1 else 0.0
 
     def _add_conservation_constraints(self, v: int, s: int, t: int) -> None:
         """Add f(v, out of w) − f(v, into w) = x(s, w) − x(t, w) for each substrate node w."""
@@ -218,7 +259,7 @@ class _Model:
                 self.equal.append((entering[w] + target, 0.0))
             else:
                 self.equal.append((leaving[w] + entering[w] + source + target, 0.0))
-                if source:
+                if source and not self.request.colocate:
                     # f(v, out of w) ≥ x(s, w)
                     self.at_most.append((leaving[w] + source, 0.0))
 
@@ -231,6 +272,44 @@ class _Model:
         ]
         self.at_most.append((terms, max_delay / delay_unit))
 
+    def _add_chain_constraints(self, chain: Chain) -> None:
+        """Add d(h) for each hop of a chain, and Σ_h d(h) ≤ max_delay(chain)."""
+        delay_unit = solver_unit(chain.max_delay or 1.0) / SPAN
+        hop_delays = []
+        for hop in self.request.hops_of(chain):
+            hop_delay = self._add_free_column()
+            hop_delays.append((hop_delay, 1.0))
+            for v in hop:
+                if v in self.f:
+                    self._add_hop_constraints(v, hop_delay, delay_unit)
+        self.at_most.append((hop_delays, chain.max_delay / delay_unit))
+
+    def _add_hop_constraints(self, v: int, hop_delay: int, delay_unit: float) -> None:
+        """Keep d(h) at least at v's mean delay, and at that of each listed path that v uses."""
+        shares_by_delay: dict[float, list[Term]] = {}
+        for route, (column, scale) in self.f[v].items():
+            if delay := self._delay_of(route) / delay_unit:
+                shares_by_delay.setdefault(delay, []).append((column, scale))
+        mean_delay = [
+            (column, scale * delay)
+            for delay, shares in shares_by_delay.items()
+            for column, scale in shares
+        ]
+        self.at_most.append(([*mean_delay, (hop_delay, -1.0)], 0.0))
+        if v not in self.formulation.listed_paths:
+            return
+        for delay, shares in shares_by_delay.items():
+            is_used = self._add_free_column()
+            self.binary.append(is_used)
+            used_shares = [(column, scale * self.span) for column, scale in shares]
+            self.at_most.append(([*used_shares, (is_used, -self.span)], 0.0))
+            self.at_most.append(([(is_used, delay), (hop_delay, -1.0)], 0.0))
+
+    def _add_free_column(self) -> int:
+        """Add a variable that costs nothing, and return its column."""
+        self.cost.append(0.0)
+        return len(self.cost) - 1
+
     def _add_capacity_constraints(self) -> None:
         """Add Σ_v b(v) · f(v, both arcs of l) ≤ room(l) for each substrate link l."""
         for link, terms in enumerate(self.loads):
@@ -242,6 +321,8 @@ class _Model:
         ends = self.request.ends(hosts)
         flows = []
         for v, variables in self.f.items():
+            if ends[v][0] == ends[v][1]:
+                continue
             shares = {
                 route: scale * solution.x.item(column)
                 for route, (column, scale) in variables.items()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from svne_framework import Flow, Network, Path, Rejection, Request, SolverError
-from svne_framework.toolkit import Bools, Floats
+from svne_framework.toolkit import Bools, Floats, Hosting, chain_delay, slowest_flows
 
 from .milp import ROUNDING, SMALLEST_SHARE, Formulation, Optimum, solve
 
@@ -27,11 +27,13 @@ def cheapest_embedding(
     room: Floats,
     seconds: float,
     strain: Floats | None = None,
+    hosting: Hosting | None = None,
 ) -> Optimum | None:
     """Find the embedding with the least bandwidth × hops.
 
     Shares on arcs bound only a link's mean delay. That is a relaxation, so its optimum stands if
-    every path keeps the bound. A link with a late path then chooses among all its paths that do.
+    every path keeps the bound. A link with a late path, or in a late chain, then chooses among all
+    its paths that could keep it.
 
     Args:
         network: The substrate network.
@@ -40,6 +42,7 @@ def cheapest_embedding(
         room: The bandwidth that is left on each substrate link.
         seconds: The time limit for each solve.
         strain: A tie-break from 0 to 1 for each virtual node and host; the least wins.
+        hosting: What the nodes need and the hosts have, unless the hosts are known to have room.
 
     Returns:
         The embedding, or None if the request does not fit.
@@ -55,6 +58,7 @@ def cheapest_embedding(
         listed_paths={},
         single_path=frozenset() if request.splittable else frozenset(demands),
         strain=strain,
+        hosting=hosting,
     )
     for _ in range(RETRIES + 2 * len(demands)):
         try:
@@ -71,10 +75,14 @@ def cheapest_embedding(
             return None
 
         late_links = _late_links(network, request, optimum.flows)
-        late_split_links = late_links - formulation.single_path
+        late_split_links = late_links - formulation.single_path - formulation.listed_paths.keys()
         load = _link_loads(network, optimum.flows)
         overbooked = load > room * (1 + ALLOWED_EXCESS)
-        all_routed = _all_routed(demands, formulation.single_path, optimum.flows)
+        ends = request.ends(optimum.hosts)
+        between_hosts = [v for v in demands if ends[v][0] != ends[v][1]]
+        all_routed = _all_routed(between_hosts, formulation.single_path, optimum.flows)
+        if hosting is not None and _is_crowded(hosting, optimum.hosts):
+            break
         if late_split_links:
             for v in sorted(late_split_links):
                 paths = _paths_within_delay(network, request, v, eligible, room)
@@ -101,13 +109,34 @@ def _far_apart(demands: list[float], room: Floats) -> bool:
 
 
 def _late_links(network: Network, request: Request, flows: list[Flow]) -> set[int]:
-    """Return the virtual links that have a path beyond their delay bound."""
+    """Return the virtual links that have a path beyond their delay bound, or a late chain."""
     late = set()
     for flow in flows:
         max_delay = request.links[flow.link].max_delay
         if max_delay is not None and network.delay_of(flow.path) > max_delay * (1 + ALLOWED_EXCESS):
             late.add(flow.link)
+    delays = slowest_flows(network, flows) if request.chains else {}
+    for chain in request.chains:
+        if chain_delay(request, chain, delays) > chain.max_delay * (1 + ALLOWED_EXCESS):
+            late.update(v for hop in request.hops_of(chain) for v in hop if v in delays)
     return late
+
+
+def _is_crowded(hosting: Hosting, hosts: tuple[int, ...]) -> bool:
+    """Say whether the solver's tolerance has let more onto a host than it has room for."""
+    for needs, free in zip(hosting.needs, hosting.free, strict=True):
+        if (np.bincount(hosts, needs, len(free)) * (1 - 2 * ROUNDING) > free).any():
+            return True
+    return False
+
+
+def _longest_delay(request: Request, v: int) -> float:
+    """Return the most delay that a path of virtual link v may have, by any bound."""
+    bounds = [request.links[v].max_delay]
+    for chain in request.chains:
+        if any(v in hop for hop in request.hops_of(chain)):
+            bounds.append(chain.max_delay)
+    return min(bound for bound in bounds if bound is not None)
 
 
 def _link_loads(network: Network, flows: list[Flow]) -> Floats:
@@ -134,7 +163,7 @@ def _paths_within_delay(
     source, target = request.ends()[v]
     usable = (room >= link.bandwidth * ROUNDING).tolist()
     link_delays = network.delay.tolist()
-    max_delay = (link.max_delay or 0.0) / (1 - ROUNDING)
+    max_delay = _longest_delay(request, v) / (1 - ROUNDING)
 
     paths: list[Path] = []
     # A depth-first search from each host that the source may take. Each path has its delay with it.
@@ -143,7 +172,7 @@ def _paths_within_delay(
         if not stack:
             return paths
         path, delay = stack.pop()
-        if len(path) > 1 and eligible[target, path[-1]]:
+        if (len(path) > 1 or request.colocate) and eligible[target, path[-1]]:
             paths.append(path)
         for neighbour, hop in network.neighbours[path[-1]].items():
             if usable[hop] and neighbour not in path and delay + link_delays[hop] <= max_delay:
