@@ -22,7 +22,16 @@ if TYPE_CHECKING:
 # What these keys select is in the digest, so their own values do not count.
 KEYS_IN_DIGEST = (*FILE_KEYS, "requests.matrix")
 # These count only where they are set, so that results stored without them are still found.
-OPTIONAL_KEYS = ("substrate.domains", "failures.domain_share")
+OPTIONAL_KEYS = (
+    "substrate.domains",
+    "failures.domain_share",
+    "requests.chains",
+    "requests.functions",
+    "requests.chain_stretch",
+    "requests.chain_delay",
+    "requests.colocate",
+    "requests.availability",
+)
 
 
 @dataclass(frozen=True)

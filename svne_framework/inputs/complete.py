@@ -12,7 +12,13 @@ from ..model.series import TrafficSeries
 from ..model.substrate import GroupDetails
 from ..readers import Dataset, Unit
 from .blueprint import Blueprint
-from .drawing.amendments import amended_economics, amended_requests, in_windows, with_resources
+from .drawing.amendments import (
+    amended_economics,
+    amended_requests,
+    in_windows,
+    with_resources,
+    with_terms,
+)
 from .drawing.drawn import Drawn
 from .drawing.failures import Risks, draw_failures, failure_horizon
 from .drawing.fitting import at_sites, fit_requests
@@ -116,6 +122,7 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         drawn.append(Drawn("requests", len(workload.requests), asked, advice))
     workload = replace(
         workload,
+        requests=with_terms(workload.requests, settings, seed, notes),
         failures=outages,
         traffic=blueprint.traffic,
         traffic_directions=blueprint.traffic_directions,
@@ -202,6 +209,10 @@ def _with_drawn_requests(
         economics = amended_economics(blueprint.base.economics, settings)
     classes = sorted(economics.service_classes)
     requests = draw_requests(scenario.requests, locate, classes, seed)
+    if scenario.requests.chains:
+        from .drawing.chains import as_chains  # few workloads need it
+
+        requests = as_chains(requests, scenario.requests, Network(substrate), seed)
     return Workload(substrate, requests, failures, economics), scenario.requests.arrival_rate
 
 
@@ -300,13 +311,19 @@ def _request_notes(scenario: Scenario, network: Network) -> list[str]:
     if is_bounded:
         unit = " km" if network.substrate.coordinates == "geographic" else ""
         reach = f"within {requests.max_distance:g}{unit} of a site"
-    fewest, most = requests.nodes
+    shapes = []
+    if requests.chains < 1:
+        fewest, most = requests.nodes
+        shapes.append(f"{fewest:g} to {most:g} nodes {reach}")
+    if requests.chains:
+        fewest, most = requests.functions
+        shapes.append(f"chains of {fewest:g} to {most:g} functions")
     lowest, highest = requests.bandwidth
     notes = [
-        f"requests drawn ({fewest:g} to {most:g} nodes {reach}, bandwidth {lowest:g} to "
+        f"requests drawn ({' or '.join(shapes)}, bandwidth {lowest:g} to "
         f"{highest:g}, arrival rate {requests.arrival_rate:g}): {requests.count:,}"
     ]
     unplaced = sum(node.location is None for node in network.physical.nodes)
-    if is_bounded and unplaced:
+    if is_bounded and unplaced and requests.chains < 1:
         notes.append(f"nodes without coordinates, used for transit only: {unplaced:,}")
     return notes

@@ -19,6 +19,7 @@ def idle_settings(completed: Completed) -> list[str]:
     """Return a note for each setting that had no effect on the `completed` workload."""
     return [
         *_of_substrate(completed),
+        *_of_chains(completed),
         *_of_groups(completed),
         *_of_rates(completed),
         *_of_economics(completed),
@@ -53,6 +54,23 @@ def _has_parallel_circuits(base: Workload | Dataset | None) -> bool:
         return False
     pairs = [frozenset((link.source, link.target)) for link in base.topology.links()]
     return len(set(pairs)) < len(pairs)
+
+
+def _of_chains(completed: Completed) -> Iterator[IdleSetting]:
+    settings = completed.blueprint.settings
+    wanted = settings.scenario().requests
+    causes = {}
+    if not wanted.chains:
+        for key in ("functions", "chain_stretch", "chain_delay"):
+            causes[key] = "no chain is drawn without requests.chains"
+    elif wanted.chain_delay:
+        causes["chain_stretch"] = "requests.chain_delay gives the chains' bounds"
+    if wanted.chains == 1:
+        for key in ("nodes", "link_probability", "max_distance"):
+            causes[key] = "every request is a chain, whose length requests.functions sets"
+    for key, cause in causes.items():
+        if f"requests.{key}" in settings.given:
+            yield IdleSetting(f"requests.{key}", cause)
 
 
 def _of_groups(completed: Completed) -> Iterator[IdleSetting]:

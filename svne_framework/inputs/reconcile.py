@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..contract.network import distances
-from ..model import Request, Substrate, SubstrateLink, VirtualLink, Workload
+from ..model import Chain, Request, Substrate, SubstrateLink, VirtualLink, Workload
 from ..model.notes import Note
 from ..model.substrate import Units
 from ..readers import Dataset, Unit, parse_unit
@@ -198,6 +198,11 @@ def scaled_requests(requests: tuple[Request, ...], taken: Taken) -> tuple[Reques
         max_delay = _scaled(link.max_delay, "delay", taken)
         return replace(link, bandwidth=bandwidth, max_delay=max_delay)
 
-    return tuple(
-        replace(request, links=tuple(map(scaled_link, request.links))) for request in requests
-    )
+    def scaled_chain(chain: Chain) -> Chain:
+        return replace(chain, max_delay=_scaled(chain.max_delay, "delay", taken))
+
+    def scaled_request(request: Request) -> Request:
+        links = tuple(map(scaled_link, request.links))
+        return replace(request, links=links, chains=tuple(map(scaled_chain, request.chains)))
+
+    return tuple(map(scaled_request, requests))

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ..files.documents import check_version, convert
-from ..model import Request, VirtualLink, VirtualNode
+from ..model import Chain, Request, VirtualLink, VirtualNode
 from ..model.errors import InputError, suggest
-from ..model.values import Amount, Location, Resources, Value
+from ..model.values import Amount, Location, Resources, Share, Value
 from ..readers import Source, Table
 from ..readers.amounts import Stated
 from ..readers.columns import COLUMNS, RESOURCES
@@ -17,6 +17,7 @@ from ..readers.names import loose
 from .integer_ids import convert_with_ids
 from .request_units import convert_units
 from .sites import Sites
+from .validation import check_chain
 
 NUMBERS = ("bandwidth", "max_delay", "penalty")
 LIFETIME = 1000.0
@@ -37,7 +38,7 @@ class WrittenNode(Value, frozen=True):
 
 
 class WrittenRequest(Value, frozen=True):
-    """A request whose links may also end at sites."""
+    """A request whose links and chains may also name sites."""
 
     id: str
     nodes: tuple[WrittenNode, ...] = ()
@@ -46,6 +47,9 @@ class WrittenRequest(Value, frozen=True):
     lifetime: Amount | None = None
     splittable: bool = True
     service_class: str | None = None
+    colocate: bool = False
+    chains: tuple[Chain, ...] = ()
+    availability: Share | None = None
 
 
 class Document(Value, frozen=True):
@@ -73,9 +77,10 @@ class RequestFile(NamedTuple):
     def dimensions(self) -> set[str]:
         """The dimensions that the requests have amounts of."""
         links = [link for request in self.written for link in request.links]
+        chains = [chain for request in self.written for chain in request.chains]
         has = {
             "bandwidth": any(link.bandwidth for link in links),
-            "delay": any(link.max_delay for link in links),
+            "delay": any(link.max_delay for link in links) or any(c.max_delay for c in chains),
             "time": any(request.arrival or request.lifetime for request in self.written),
         }
         return {dimension for dimension in has if has[dimension]}
@@ -154,7 +159,12 @@ class RequestFile(NamedTuple):
             if source == target:
                 raise InputError(f"{here}: it joins {source!r} to itself")
             links.append(replace(link, source=source, target=target))
-        return Request(
+        chains = []
+        for row, chain in enumerate(written.chains):
+            here = f"{place}.chains[{row}]"
+            stops = tuple(_end(name, nodes, sites, here) for name in chain.nodes)
+            chains.append(replace(chain, nodes=stops))
+        request = Request(
             id=written.id,
             arrival=written.arrival,
             lifetime=LIFETIME if written.lifetime is None else written.lifetime,
@@ -162,7 +172,13 @@ class RequestFile(NamedTuple):
             links=tuple(links),
             splittable=written.splittable,
             service_class=written.service_class,
+            colocate=written.colocate,
+            chains=tuple(chains),
+            availability=written.availability,
         )
+        for row, chain in enumerate(request.chains):
+            check_chain(chain, request, f"{place}.chains[{row}]")
+        return request
 
 
 def _node(node: WrittenNode, sites: Sites, place: str) -> VirtualNode:

@@ -42,7 +42,7 @@ class SubstrateScenario(Value, frozen=True):
 
 
 class RequestScenario(Value, frozen=True):
-    """The table `requests`: Poisson arrivals of connected random graphs."""
+    """The table `requests`: Poisson arrivals of connected random graphs, or of service chains."""
 
     count: Count = 1000
     arrival_rate: Positive = 0.04
@@ -60,6 +60,12 @@ class RequestScenario(Value, frozen=True):
     file: str | None = None
     traffic: str | tuple[str, ...] | None = None
     matrix: str | int | None = None
+    chains: bool | Share = False
+    functions: tuple[Size, Size] = (2, 5)
+    chain_stretch: Range = (1.5, 3.0)
+    chain_delay: Range | None = None
+    colocate: bool | Share | None = None
+    availability: tuple[Share, Share] | None = None
 
 
 class FailureScenario(Value, frozen=True):
@@ -100,7 +106,17 @@ KEYS = tuple(f"{name}.{key}" for name, table in TABLES.items() for key in table.
 # The keys that hold a range, by table.
 RANGES = {
     "substrate": ("cpu", "bandwidth"),
-    "requests": ("nodes", "cpu", "bandwidth", "penalty", "max_delay"),
+    "requests": (
+        "nodes",
+        "cpu",
+        "bandwidth",
+        "penalty",
+        "max_delay",
+        "functions",
+        "chain_stretch",
+        "chain_delay",
+        "availability",
+    ),
 }
 # The keys that describe a random substrate, and so have no effect on a real one.
 RANDOM_GRAPH = (
@@ -115,6 +131,8 @@ AMENDMENTS = (
     "requests.penalty",
     "requests.resources",
     "requests.splittable",
+    "requests.colocate",
+    "requests.availability",
     "requests.window",
     "requests.file",
     "requests.traffic",

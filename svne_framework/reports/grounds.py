@@ -77,7 +77,7 @@ class Grounds:
             needed.update(kind for kind, amount in request.resources.items() if amount)
             if request.cpu:
                 needed.add("cpu")
-            if any(link.max_delay is not None for link in request.links):
+            if request.chains or any(link.max_delay is not None for link in request.links):
                 needed.add("delay")
         assumptions = [Assumption(*entry) for entry in drawn]
         bearing = tuple(entry for entry in assumptions if entry.what in needed)

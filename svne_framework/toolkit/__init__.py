@@ -3,8 +3,8 @@
 To place virtual nodes: `match_by_rank`, `distinct_hosts` and `Hosting`.
 To find paths: `fewest_hops`, `ShortestPaths`, `SimplePaths` and `components`.
 To route over candidate paths: `primary_flows`, `path_flows` and `fill_shortest`.
-To keep the bound of a service chain: `split_chain_bounds`, `with_link_bounds`, `slowest_flows` and
-`chain_delay`.
+To keep the bound of a service chain: `split_chain_bounds`, `with_link_bounds`, `slowest_flows`,
+`chain_delay` and `delay_left`.
 To list the failures to try: `list_failures`, `Contingency` and `FAILURE_KINDS`.
 To tidy a flow in a recovery: `without_stale_detours`.
 To solve any LP or MILP: `LinearProgram`, `Rows`, `Solution`, `require_solver` and `solver_unit`.
@@ -16,7 +16,7 @@ and `Bools` are the types of numpy arrays, for annotations.
 
 from ..contract import Bools, Floats, Ints
 from .advice import Advice, advice_in
-from .chains import chain_delay, slowest_flows, split_chain_bounds, with_link_bounds
+from .chains import chain_delay, delay_left, slowest_flows, split_chain_bounds, with_link_bounds
 from .connectivity import components
 from .detours import without_stale_detours
 from .failures import FAILURE_KINDS, Contingency, list_failures
@@ -44,6 +44,7 @@ __all__ = [
     "advice_in",
     "chain_delay",
     "components",
+    "delay_left",
     "distinct_hosts",
     "fewest_hops",
     "fill_shortest",

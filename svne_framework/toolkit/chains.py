@@ -38,6 +38,30 @@ def chain_delay(request: Request, chain: Chain, delays: Delays) -> float:
     return sum(_hop_delays(request.hops_of(chain), delays))
 
 
+def delay_left(request: Request, link: int, delays: Delays) -> float | None:
+    """Return the most delay that one virtual link may have, given the delays of the others.
+
+    Args:
+        request: Any request.
+        link: The position of the virtual link.
+        delays: The delay of each other virtual link by its position, as from `slowest_flows`.
+
+    Returns:
+        The least of its own `max_delay` and of what each of its chains leaves it, which may be
+        negative. None means that it has no bound.
+    """
+    bounds = []
+    max_delay = request.links[link].max_delay
+    if max_delay is not None:
+        bounds.append(max_delay)
+    for chain in request.chains:
+        hops = request.hops_of(chain)
+        other_hops = [hop for hop in hops if link not in hop]
+        if passes := len(hops) - len(other_hops):
+            bounds.append((chain.max_delay - sum(_hop_delays(other_hops, delays))) / passes)
+    return min(bounds, default=None)
+
+
 def with_link_bounds(request: Request, delays: Delays, wanted: Delays | None = None) -> Request:
     """Replace the chains of a request by a delay bound for each of their virtual links.
 

@@ -43,6 +43,7 @@ def try_failure(engine: Engine, case: Case) -> Outcome:
         after=aftermath.services,
         room=room,
         quota=room and does_better_without_quota(engine, case.failure, copy.view, list(avoidable)),
+        set_aside=step.set_aside,
     )
 
 

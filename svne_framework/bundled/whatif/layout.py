@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from svne_framework import Embedding, Flow, Network, Request, View, VirtualLink, Workload
+from svne_framework import Chain, Embedding, Flow, Network, Request, View, VirtualLink, Workload
 from svne_framework.batch import Engine, Policy, Progress
 from svne_framework.reports import Grounds
-from svne_framework.toolkit import Floats
+from svne_framework.toolkit import Floats, chain_delay, slowest_flows
 
 from .naming import link_keys, path_keys, units_of
 from .refusal import Refusal, explain
@@ -126,6 +126,13 @@ def flows_by_link(embedding: Embedding) -> list[list[Flow]]:
     return flows
 
 
+def chain_delays(embedding: Embedding, network: Network) -> list[tuple[Chain, float]]:
+    """Return each chain of a request with its delay, on the slowest flows."""
+    request = embedding.request
+    delays = slowest_flows(network, embedding.allocation.flows)
+    return [(chain, chain_delay(request, chain, delays)) for chain in request.chains]
+
+
 def _embedding_dict(embedding: Embedding, network: Network) -> dict[str, Any]:
     request = embedding.request
     hosts = zip(request.nodes, embedding.allocation.hosts, strict=True)
@@ -140,6 +147,10 @@ def _embedding_dict(embedding: Embedding, network: Network) -> dict[str, Any]:
                 "paths": [_flow_dict(flow, link, network) for flow in flows],
             }
             for link, flows in links
+        ],
+        "chains": [
+            {"nodes": list(chain.nodes), "delay": delay, "max_delay": chain.max_delay}
+            for chain, delay in chain_delays(embedding, network)
         ],
     }
 

@@ -10,8 +10,8 @@ from rich.text import Text
 from svne_framework import Embedding, Network, Request
 from svne_framework.reports import amount, bar, count, heading, literal, new_table
 
-from .layout import Layout, flows_by_link
-from .naming import path_name, unit_details
+from .layout import Layout, chain_delays, flows_by_link
+from .naming import inside_name, path_name, unit_details
 from .refusal import Refusal
 
 MOST_LINKS_LISTED = 8
@@ -68,8 +68,14 @@ def _fullest_links(layout: Layout) -> Table:
 def _placed(embedding: Embedding, network: Network) -> RenderableType:
     request = embedding.request
     table = new_table("Link", ">Bandwidth", ">Share", ">Delay", "Path")
-    for link, flows in zip(request.links, flows_by_link(embedding), strict=True):
+    ends = request.ends(embedding.allocation.hosts)
+    for index, flows in enumerate(flows_by_link(embedding)):
+        link = request.links[index]
         label = f"{link.source}–{link.target}"
+        source, target = ends[index]
+        if source == target:
+            inside = literal(inside_name(network, source))
+            table.add_row(literal(label), amount(link.bandwidth), "100 %", "0", inside)
         for flow in flows:
             path = path_name(network, flow.path[0], network.links_of(flow.path))
             if flow.role == "backup":
@@ -86,6 +92,9 @@ def _placed(embedding: Embedding, network: Network) -> RenderableType:
     node_ids = [node.id for node in request.nodes]
     hosts = dict(zip(node_ids, embedding.allocation.hosts, strict=True))
     body: list[RenderableType] = [literal(f"Hosts: {_list_hosts(hosts, network)}")]
+    for chain, delay in chain_delays(embedding, network):
+        taken = f"delay {amount(delay)} of at most {amount(chain.max_delay)}"
+        body.append(literal(f"Chain {' → '.join(chain.nodes)}: {taken}"))
     if table.rows:
         body.append(table)
     return _entry(request, literal("placed", "green"), body)

@@ -43,6 +43,11 @@ def path_name(network: Network, source: int, links: Sequence[int]) -> str:
     return text
 
 
+def inside_name(network: Network, host: int) -> str:
+    """Write what stands for the path of a virtual link that has both ends on one `host`."""
+    return f"inside {network.labels[host]}"
+
+
 def _sites_passed(network: Network, source: int, links: Sequence[int]) -> list[int]:
     """List the sites along these links. With a detour, one may be passed twice."""
     sites = [source]

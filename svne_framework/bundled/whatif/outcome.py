@@ -49,6 +49,7 @@ class Outcome:
         after: How the virtual links that were hit or moved are carried afterwards.
         room: Whether the harmed links that are not cut off were found to fit on the free bandwidth.
         quota: Whether there is room, and the same recovery does better without its backup quota.
+        set_aside: Whether the recovery's answer overbooked a further resource, and was not booked.
     """
 
     case: Case
@@ -59,6 +60,7 @@ class Outcome:
     after: list[Service]
     room: bool
     quota: bool
+    set_aside: bool
 
     @property
     def affected(self) -> float:
@@ -93,5 +95,6 @@ class Outcome:
             "requests": [harm._asdict() for harm in self.harms],
             "room": self.room,
             "quota": self.quota,
+            "set_aside": self.set_aside,
             "after": [service.to_dict(network) for service in self.after],
         }

@@ -102,11 +102,13 @@ def _with_request(picture: Picture, before: Embedding, after: Embedding, caption
     paths_after = [flow.path for flow in after.allocation.flows]
     for flow in after.allocation.flows:
         paths_after += [detour.path for detour in flow.detours]
-    hosts = zip(after.allocation.hosts, after.request.nodes, strict=True)
+    guests: dict[int, list[str]] = {}
+    for host, node in zip(after.allocation.hosts, after.request.nodes, strict=True):
+        guests.setdefault(host, []).append(node.id)
     return replace(
         picture,
         caption=caption,
-        guests={host: node.id for host, node in hosts},
+        guests={host: ", ".join(names) for host, names in guests.items()},
         paths=primary_paths,
         detours=[path for path in paths_after if path not in primary_paths],
     )

@@ -8,13 +8,21 @@ import numpy as np
 
 from svne_framework import Network, Placement, Rejection, Request, View, VirtualLink, VirtualNode
 from svne_framework.batch import Engine
-from svne_framework.toolkit import Floats, ShortestPaths, distinct_hosts
+from svne_framework.toolkit import (
+    Floats,
+    ShortestPaths,
+    chain_delay,
+    distinct_hosts,
+    match_by_rank,
+    with_link_bounds,
+)
 
 from .naming import link_keys, with_unit
+from .service import is_late
 from .shortfall import shortfall
 
 # Refusals by a policy's own rule, which more primary bandwidth would not end.
-NOT_FOR_ROOM = ("backup", "bridge", "unprotected", "wasteful", "time limit")
+NOT_FOR_ROOM = ("backup", "bridge", "unprotected", "wasteful", "time limit", "availability")
 # The policy to suggest where the network has room that another leaves unused.
 USES_ALL_ROOM = "compact+adaptive"
 
@@ -84,7 +92,7 @@ def explain(
     if without_host:
         return replace(refusal, advice=[_why_no_host(request, row, view) for row in without_host])
     try:
-        hosts = tried or distinct_hosts(request, view)
+        hosts = tried or _any_placement(request, view)
     except Rejection as too_few_hosts:
         resources = " or ".join(["CPU", *request.resources])
         remedy = f"widen their bounds, or add {resources} to more hosts"
@@ -102,16 +110,37 @@ def explain(
     return replace(refusal, advice=advice, hosts=host_of, short_links=short_links)
 
 
+def _any_placement(request: Request, view: View) -> Placement:
+    """Find hosts for a request that the policy did not place.
+
+    Raises:
+        Rejection: If none were found.
+    """
+    try:
+        return distinct_hosts(request, view)
+    except Rejection:
+        if not request.colocate:
+            raise
+    return match_by_rank(request, view, [node.cpu for node in request.nodes], view.cpu)
+
+
 def _what_links_need(
     request: Request, hosts: Placement, engine: Engine
 ) -> tuple[list[str], list[ShortLink]]:
     """Return the advice on routing between these hosts, and the links that lack room."""
     view = engine.view
+    if request.chains:
+        least_delays = _least_delays(request, hosts, view.network)
+        if slow_chains := _slow_chains(request, least_delays, view.network):
+            return slow_chains, []
+        if math.inf not in least_delays.values():
+            request = with_link_bounds(request, least_delays)
+
     advice = []
     demands = []
     routes = []
     for link, ends in zip(request.links, request.ends(hosts), strict=True):
-        if not link.bandwidth:
+        if not link.bandwidth or ends[0] == ends[1]:
             continue
         paths = engine.paths.between(*ends, link.max_delay)
         if paths:
@@ -177,10 +206,39 @@ def _what_hosts_lack(node: VirtualNode, allowed: list[int], view: View) -> str:
     )
 
 
-def _why_no_path(link: VirtualLink, ends: tuple[int, int], network: Network) -> str:
+def _least_delay(ends: tuple[int, int], network: Network) -> float:
     # The search needs positive lengths, and a link's delay may be 0.
     search = ShortestPaths(network, network.delay + 1e-300, np.array(ends))
-    least_delay = search.distance[0, 1]
+    return search.distance.item(0, 1)
+
+
+def _least_delays(request: Request, hosts: Placement, network: Network) -> dict[int, float]:
+    """Return the delay of the fastest path of each virtual link that needs one."""
+    return {
+        index: _least_delay((source, target), network)
+        for index, (source, target) in enumerate(request.ends(hosts))
+        if source != target and request.links[index].bandwidth
+    }
+
+
+def _slow_chains(request: Request, least_delays: dict[int, float], network: Network) -> list[str]:
+    """Name each chain that even the fastest paths cannot keep within its bound."""
+    unit = network.physical.units.delay
+    advice = []
+    for chain in request.chains:
+        delay = chain_delay(request, chain, least_delays)
+        if delay < math.inf and is_late(delay, chain.max_delay):
+            least = with_unit(_rounded_up(delay), unit)
+            bound = with_unit(f"{chain.max_delay:g}", unit)
+            advice.append(
+                f"on these hosts, the chain from {chain.nodes[0]} to {chain.nodes[-1]} takes at "
+                f"least {least}; its max_delay is {bound}"
+            )
+    return advice
+
+
+def _why_no_path(link: VirtualLink, ends: tuple[int, int], network: Network) -> str:
+    least_delay = _least_delay(ends, network)
     start, end = (network.labels[host] for host in ends)
     subject = f"virtual link {link.source}–{link.target} runs from {start} to {end}"
     if least_delay == math.inf:

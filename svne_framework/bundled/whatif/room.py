@@ -3,20 +3,24 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from svne_framework import Failure, Flow, Network, View
+from svne_framework import Failure, Flow, Network, Request, View
 from svne_framework.batch import Engine
-from svne_framework.toolkit import fewest_hops
+from svne_framework.toolkit import delay_left, fewest_hops
 
-from .service import ROUNDING, late_and_split, missing_bandwidth
+from .service import ROUNDING, chain_link_delays, late_and_split, missing_bandwidth
 
 
 class _Demand(NamedTuple):
     """A harmed virtual link that needs new paths between its hosts."""
 
+    request: Request
+    link: int
     ends: tuple[int, int]
-    bandwidth: float
-    max_delay: float | None
-    splittable: bool
+
+    @property
+    def bandwidth(self) -> float:
+        """All that the virtual link needs."""
+        return self.request.links[self.link].bandwidth
 
 
 def has_room(view: View, harmed: Mapping[str, set[int]]) -> bool:
@@ -31,19 +35,22 @@ def has_room(view: View, harmed: Mapping[str, set[int]]) -> bool:
     """
     room = view.free.tolist()
     demands = []
+    delays_of = {}
     for request_id, links in harmed.items():
         embedding = view.embeddings[request_id]
         request = embedding.request
         ends = request.ends(embedding.allocation.hosts)
-        for index in sorted(links):
-            link = request.links[index]
-            demands.append(_Demand(ends[index], link.bandwidth, link.max_delay, request.splittable))
+        demands += [_Demand(request, link, ends[link]) for link in sorted(links)]
+        delays = chain_link_delays(embedding, view)
+        delays_of[request_id] = {link: delays[link] for link in delays if link not in links}
         for flow in embedding.allocation.flows:
             if flow.link in links:
                 _give_back(flow, room, view)
     # The hardest go first: those that cannot be split, and among them the widest.
-    demands.sort(key=lambda demand: (demand.splittable, -demand.bandwidth))
-    return all(_route(demand, room, view.network) for demand in demands)
+    demands.sort(key=lambda demand: (demand.request.splittable, -demand.bandwidth))
+    return all(
+        _route(demand, room, delays_of[demand.request.id], view.network) for demand in demands
+    )
 
 
 def _give_back(flow: Flow, room: list[float], view: View) -> None:
@@ -56,14 +63,21 @@ def _give_back(flow: Flow, room: list[float], view: View) -> None:
                 room[link] += bandwidth
 
 
-def _route(demand: _Demand, room: list[float], network: Network) -> bool:
-    """Take a demand's bandwidth from `room`, on paths of few hops, and tell whether all fitted."""
+def _route(demand: _Demand, room: list[float], delays: dict[int, float], network: Network) -> bool:
+    """Take a demand's bandwidth from `room`, on paths of few hops, and tell whether all fitted.
+
+    Its delay is added to the `delays` of its request's links, as they may be in one chain.
+    """
+    source, target = demand.ends
+    if source == target:
+        return False  # Only the failure of its host can harm such a link.
+    max_delay = delay_left(demand.request, demand.link, delays)
     unrouted = demand.bandwidth
     negligible = ROUNDING * demand.bandwidth
     while unrouted > negligible:
-        path = fewest_hops(network, *demand.ends, room, unrouted, demand.max_delay)
-        if not path and demand.splittable:
-            path = fewest_hops(network, *demand.ends, room, negligible, demand.max_delay)
+        path = fewest_hops(network, *demand.ends, room, unrouted, max_delay)
+        if not path and demand.request.splittable:
+            path = fewest_hops(network, *demand.ends, room, negligible, max_delay)
         if not path:
             return False
         links = network.cached_links_of(path)
@@ -71,6 +85,7 @@ def _route(demand: _Demand, room: list[float], network: Network) -> bool:
         for link in links:
             room[link] -= bandwidth
         unrouted -= bandwidth
+        delays[demand.link] = max(network.delay_of(path), delays.get(demand.link, 0.0))
     return True
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from svne_framework import Embedding, Flow, Network, Request, View
+from svne_framework.toolkit import delay_left
 
 from .naming import path_keys
 
@@ -31,7 +32,9 @@ class Service(NamedTuple):
         request: The request that it belongs to.
         link: Its position in `request.links`.
         source: The host at which its routes begin.
+        is_inside_host: Whether both its ends are on that host, so that it needs no route.
         routes: The paths that work.
+        max_delay: Its own delay bound, or what the other links of a chain leave it, if less.
         late: The bandwidth that is supplied only beyond the delay bound.
         split: The bandwidth that is supplied only by splitting an unsplittable link.
     """
@@ -39,7 +42,9 @@ class Service(NamedTuple):
     request: Request
     link: int
     source: int
+    is_inside_host: bool
     routes: list[Route]
+    max_delay: float | None
     late: float
     split: float
 
@@ -51,7 +56,7 @@ class Service(NamedTuple):
             "source": link.source,
             "target": link.target,
             "bandwidth": link.bandwidth,
-            "max_delay": link.max_delay,
+            "max_delay": self.max_delay,
             "paths": [
                 path_keys(network, self.source, route.links)
                 | {"role": route.role, "bandwidth": route.bandwidth, "delay": route.delay}
@@ -91,24 +96,60 @@ def late_and_split(embedding: Embedding, view: View) -> tuple[float, float]:
 def services(embedding: Embedding, links: set[int], view: View) -> list[Service]:
     """Work out how these virtual `links` of an `embedding` are carried in this `view`."""
     request = embedding.request
+    ends = request.ends(embedding.allocation.hosts)
+    delays = chain_link_delays(embedding, view)
+    carried = []
+    for link, routes in _routes_by_link(embedding, links, view).items():
+        max_delay = delay_left(request, link, delays)
+        if max_delay is not None:
+            max_delay = max(0.0, max_delay)
+        carried.append(_service(request, link, ends[link], routes, max_delay))
+    return carried
+
+
+def chain_link_delays(embedding: Embedding, view: View) -> dict[int, float]:
+    """Return the delay that each virtual link adds to a chain, with its detours.
+
+    A link takes its fastest routes first, so a slow one counts only if its bandwidth is needed.
+    """
+    request = embedding.request
+    in_chains = {link for chain in request.chains for hop in request.hops_of(chain) for link in hop}
+    delays = {}
+    for link, routes in _routes_by_link(embedding, in_chains, view).items():
+        bandwidth = request.links[link].bandwidth
+        unrouted = bandwidth
+        for route in sorted(routes, key=lambda route: route.delay):
+            if unrouted > ROUNDING * bandwidth:
+                delays[link] = route.delay
+                unrouted -= route.bandwidth
+    return delays
+
+
+def _routes_by_link(embedding: Embedding, links: set[int], view: View) -> dict[int, list[Route]]:
     flows_of: dict[int, list[Flow]] = {link: [] for link in sorted(links)}
     for flow in embedding.allocation.flows:
         if flow.link in flows_of:
             flows_of[flow.link].append(flow)
-    ends = request.ends(embedding.allocation.hosts)
-    return [_service(request, link, ends[link][0], flows, view) for link, flows in flows_of.items()]
+    ends = embedding.request.ends(embedding.allocation.hosts)
+    return {link: _routes(flows, ends[link][0], view) for link, flows in flows_of.items()}
 
 
-def _service(request: Request, index: int, source: int, flows: list[Flow], view: View) -> Service:
+def _service(
+    request: Request,
+    index: int,
+    ends: tuple[int, int],
+    routes: list[Route],
+    max_delay: float | None,
+) -> Service:
     link = request.links[index]
-    routes = _routes(flows, source, view)
-    timely = [route.bandwidth for route in routes if not is_late(route.delay, link.max_delay)]
+    timely = [route.bandwidth for route in routes if not is_late(route.delay, max_delay)]
     supplied = min(link.bandwidth, sum(route.bandwidth for route in routes))
     in_time = min(link.bandwidth, sum(timely))
     on_terms = in_time if request.splittable else min(in_time, max(timely, default=0.0))
     late = _unless_rounding(supplied - in_time, link.bandwidth)
     split = _unless_rounding(in_time - on_terms, link.bandwidth)
-    return Service(request, index, source, routes, late, split)
+    source, target = ends
+    return Service(request, index, source, source == target, routes, max_delay, late, split)
 
 
 def _unless_rounding(difference: float, bandwidth: float) -> float:

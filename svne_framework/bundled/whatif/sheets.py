@@ -6,7 +6,7 @@ from svne_framework import Network
 from svne_framework.reports import Grounds
 
 from .layout import Layout, flows_by_link
-from .naming import path_name
+from .naming import inside_name, path_name
 from .outcome import Outcome
 from .service import Service
 from .stress_test import StressTest
@@ -90,9 +90,22 @@ def _layout_rows(layout: Layout) -> Iterator[Row]:
             continue
         embedding = layout.view.embeddings[request.id]
         placed: Row = {"request": request.id, "status": "placed"}
-        if not embedding.allocation.flows:
+        ends = request.ends(embedding.allocation.hosts)
+        if not embedding.allocation.flows and all(source != target for source, target in ends):
             yield placed
-        for link, flows in zip(request.links, flows_by_link(embedding), strict=True):
+        for index, flows in enumerate(flows_by_link(embedding)):
+            link = request.links[index]
+            source, target = ends[index]
+            if source == target:
+                yield placed | {
+                    "source": link.source,
+                    "target": link.target,
+                    "role": "primary",
+                    "bandwidth": link.bandwidth,
+                    "share": 1.0,
+                    "delay": 0.0,
+                    "path": inside_name(network, source),
+                }
             for flow in flows:
                 yield placed | {
                     "source": link.source,

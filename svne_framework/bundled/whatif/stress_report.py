@@ -8,7 +8,7 @@ from svne_framework import Network
 from svne_framework.reports import LowerPart, amount, count, heading, literal, new_table
 from svne_framework.toolkit import FAILURE_KINDS
 
-from .naming import path_name, unit_details
+from .naming import inside_name, path_name, unit_details
 from .outcome import Harm, Outcome
 from .refusal import USES_ALL_ROOM
 from .service import Service, is_late
@@ -47,7 +47,8 @@ def stress_report(test: StressTest, top: int, request: str | None) -> list[Rende
         parts.append(_paths_after(test, shown, request, top))
     if points := test.single_points():
         parts.append(_single_point_table(points, top))
-    remarks = _remarks_on_room(test, top) + _remarks_on_untested(test, top)
+    remarks = _remarks_on_room(test, top) + _remarks_on_set_aside(test, top)
+    remarks += _remarks_on_untested(test, top)
     if remarks:
         parts.append(Group(*(literal(remark, "yellow") for remark in remarks)))
     return [*parts, _verdict(test)]
@@ -160,12 +161,14 @@ def _paths_after(
 def _add_routes(table: Table, service: Service, network: Network) -> None:
     link = service.request.links[service.link]
     names = [literal(service.request.id), literal(f"{link.source}–{link.target}")]
-    if not service.routes:
+    if service.is_inside_host:
+        table.add_row(*names, "", "", literal(inside_name(network, service.source)))
+    elif not service.routes:
         table.add_row(*names, "0", "", "none")
     for route in service.routes:
         delay = amount(route.delay)
-        if is_late(route.delay, link.max_delay):
-            delay += f" > {amount(link.max_delay or 0)}"
+        if is_late(route.delay, service.max_delay):
+            delay += f" > {amount(service.max_delay or 0)}"
         path = path_name(network, service.source, route.links)
         if route.role == "backup":
             path += " (standby)"
@@ -189,6 +192,15 @@ def _remarks_on_room(test: StressTest, top: int) -> list[str]:
     if lines and not USES_ALL_ROOM.endswith(f"+{recovery}"):
         lines[-1] += f" Try -p {USES_ALL_ROOM}, which may use all free bandwidth."
     return lines
+
+
+def _remarks_on_set_aside(test: StressTest, top: int) -> list[str]:
+    """Name the failures at which the recovery's answer was not booked."""
+    names = [test.title_of(outcome) for outcome in test.outcomes if outcome.set_aside]
+    if not names:
+        return []
+    text = "The recovery's answer was set aside, as it overbooked a further resource such as RAM"
+    return [f"{text}: {_list_up_to(names, top)}."]
 
 
 def _remarks_on_untested(test: StressTest, top: int) -> list[str]:

@@ -72,6 +72,36 @@ def _with_penalties(
     return tuple(priced)
 
 
+def with_terms(
+    requests: tuple[Request, ...], settings: Settings, seed: int, notes: list[str]
+) -> tuple[Request, ...]:
+    """Apply the settings of shared hosts and of availability targets to any requests.
+
+    Args:
+        requests: Drawn requests, or those of a file.
+        settings: The user's settings.
+        seed: The seed of the draws.
+        notes: Gains a note for each change.
+    """
+    scenario = settings.scenario().requests
+    if scenario.colocate is not None:
+        stream = Stream(seed, "shared hosts")
+        share = scenario.colocate
+        requests = tuple(replace(request, colocate=stream.unit() < share) for request in requests)
+        sharing = sum(request.colocate for request in requests)
+        sentence = f"The setting requests.colocate lets {count(sharing, 'request')} share hosts."
+        notes.append(Note(f"requests whose nodes may share a host: {sharing:,}", sentence))
+    if bounds := scenario.availability:
+        stream = Stream(seed, "availability targets")
+        requests = tuple(
+            replace(request, availability=stream.uniform(bounds)) for request in requests
+        )
+        how = _drawn_from(bounds)
+        line = f"requests with an availability target {how}: {len(requests):,}"
+        notes.append(Note(line, f"The availability targets are {how}."))
+    return requests
+
+
 def amended_economics(economics: Economics, settings: Settings) -> Economics:
     """Return a file's `economics` with the prices that the `settings` give in place of its own.
 

@@ -25,6 +25,8 @@ HOSTS_IN_REACH = 0.35
 OFFERED_LOAD = 1.0
 # Traffic can go around the fullest links, so more is offered than fewest-hop paths sustain.
 HEADROOM = 2.0
+# A chain's links lie end to end, and together take about this many times a path between its ends.
+CHAIN_DETOUR = 1.5
 # A large network is sampled: so many sites for its distances, and so many for its routes.
 SITES_FOR_DISTANCES = 200
 SITES_FOR_ROUTES = 50
@@ -75,8 +77,11 @@ def _requests_that_fit(requests: RequestScenario, network: Network, routes: Rout
     fewest, most = requests.nodes
     sizes = np.arange(fewest, most + 1)
     virtual_links = np.maximum(sizes - 1, sizes * (sizes - 1) / 2 * requests.link_probability)
-    cpu_needed = sizes.mean() * np.mean(requests.cpu)
-    bandwidth_needed = virtual_links.mean() * np.mean(requests.bandwidth)
+    graphs = 1 - requests.chains
+    mean_nodes = graphs * sizes.mean() + requests.chains * np.mean(requests.functions)
+    mean_paths = graphs * virtual_links.mean() + requests.chains * CHAIN_DETOUR
+    cpu_needed = mean_nodes * np.mean(requests.cpu)
+    bandwidth_needed = mean_paths * np.mean(requests.bandwidth)
 
     limits = []
     if cpu_needed:

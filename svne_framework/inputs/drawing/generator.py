@@ -28,6 +28,10 @@ def check_size(substrate: SubstrateScenario, requests: RequestScenario, name: st
     mean_nodes = (fewest + most) / 2
     mean_links = max(mean_nodes - 1, mean_nodes * (mean_nodes - 1) / 2 * requests.link_probability)
     elements = requests.count * (mean_nodes + mean_links)
+    if requests.chains:
+        _, most_functions = requests.functions
+        within_limit(most_functions + 2, "nodes in a request", f"{name}: requests.functions")
+        elements += requests.count * requests.chains * (sum(requests.functions) + 3)
     within_limit(elements, "virtual nodes and links", f"{name}: requests.count")
 
 
