@@ -63,6 +63,7 @@ class State(Protocol):
     network: Network
     economics: Economics
     time: float
+    requests_left: int
     load: Floats
     primary_quota: Floats
     backup_quota: Floats
@@ -72,7 +73,7 @@ class State(Protocol):
 
 
 class View(ReadOnly):
-    """A read-only picture of the network at this moment. It holds nothing about the future.
+    """A read-only picture of the network at this moment. It shows no future request or failure.
 
     The host passes one to each call of a strategy, and it is good for that call. To get one in a
     test, use `svne_framework.testing.situation`.
@@ -88,6 +89,8 @@ class View(ReadOnly):
     Attributes:
         network: The graph and its capacities, which never change.
         time: The present time of the run.
+        requests_left: How many of the run's requests have not been accepted or refused yet. One
+            that is arriving counts among them.
         down_links: The links that are down, also those of the nodes that are down.
         down_nodes: The nodes that are down.
         embeddings: The running requests by id, oldest first.
@@ -100,6 +103,7 @@ class View(ReadOnly):
 
     network: Network
     time: float
+    requests_left: int
     down_links: frozenset[int]
     down_nodes: frozenset[int]
     embeddings: Mapping[str, Embedding]
@@ -120,6 +124,7 @@ class View(ReadOnly):
         vars(self).update(
             network=state.network,
             time=state.time,
+            requests_left=state.requests_left,
             down_links=state.down_links,
             down_nodes=state.down_nodes,
             embeddings=MappingProxyType(state.embeddings),

@@ -75,6 +75,7 @@ class Engine:
     def __init__(self, workload: Workload, policy: Policy, seed: int) -> None:
         self.workload = workload
         self.ledger = Ledger(Network(workload.substrate), workload.economics, policy.alpha)
+        self.ledger.requests_left = len(workload.requests)
         self.provider = Provider(policy, seed)
         # A heap of (time, kind, index). Departures and repairs join it as the run goes on.
         self._queue: list[tuple[float, int, int]] = []
@@ -182,6 +183,7 @@ class Engine:
 
     def _arrive(self, step: Step, request: Request, choice: Choice = None) -> None:
         outcome = self.provider.admit(request, self.ledger, choice)
+        self.ledger.requests_left = max(0, self.ledger.requests_left - 1)
         if isinstance(outcome, Rejection):
             step.rejection = outcome
             step.tried = self.provider.first_placement

@@ -28,6 +28,7 @@ class Ledger:
         self.network = network
         self.economics = economics
         self.time = 0.0
+        self.requests_left = 0
         shares = [alpha if link.alpha is None else link.alpha for link in network.substrate.links]
         self.primary_quota: Floats = frozen(np.array(shares, dtype=float) * network.bandwidth)
         self.backup_quota: Floats = frozen(network.bandwidth - self.primary_quota)

@@ -14,7 +14,7 @@ REFUSED = "agent"
 
 
 class AgentEmbedder(NodeEmbedder):
-    """A node embedder that shows an agent what the environment would, and takes its actions.
+    """A node embedder that shows an agent what Embedding-v0 would, and takes its actions.
 
     A subclass sets `name` and implements `act`. Its options `max_nodes` and `max_links` must be
     those of the environment that the agent was trained in.

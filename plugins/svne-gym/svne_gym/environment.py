@@ -1,4 +1,4 @@
-"""The Gymnasium environment, in which an agent places virtual nodes on svne's engine."""
+"""Embedding-v0, which stays as it is so that the agents trained in it keep working."""
 
 import io
 import math
@@ -81,7 +81,7 @@ class EmbeddingEnv(gymnasium.Env[Observation, Any]):
         max_links: int | None = None,
         render_mode: None = None,
     ) -> None:
-        policy = [Outside, *_link_strategies(links)]
+        policy = [Outside, *link_strategies(links)]
         (self._job,) = plan(source, [policy], [0], alpha=alpha, settings=settings, plugins=plugins)
         self._reward_scale = reward_scale
         self._trace_path = trace
@@ -209,7 +209,7 @@ class EmbeddingEnv(gymnasium.Env[Observation, Any]):
                 file.write(self._trace_buffer.getvalue())
 
 
-def _link_strategies(links: str | type | None) -> list[str | type]:
+def link_strategies(links: str | type | None) -> list[str | type]:
     """List the link embedder, and the recovery policy if `links` names one."""
     if not links:
         return ["hybrid" if find_spec("svne_hybrid") else "shortest-path"]

@@ -31,7 +31,7 @@ def nearest(seen, mask):
     return np.append(np.where(mask[:-1], score, -np.inf), -1e9).argmax()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*Embedding-v0 is out of date")
 @pytest.mark.parametrize("source", [None, two_on_one_link()], ids=["drawn", "given"])
 def test_gymnasium_s_own_checks(source):
     check_env(gymnasium.make(NAME, source=source, settings=None if source else SMALL).unwrapped)
