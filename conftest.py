@@ -29,6 +29,7 @@ SLOW_FILES = {
     "test_dask.py",
     "test_network_file.py",
     "test_page.py",
+    "test_paper_tables.py",
     "test_plan.py",
     "test_plugins.py",
     "test_round_trip.py",

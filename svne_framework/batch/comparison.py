@@ -63,7 +63,12 @@ class Comparison:
         results = self.results[policy]
         means = {}
         margins = {}
-        for metric in METRICS:
+        metrics = list(METRICS)
+        if any(result.with_target for result in results):
+            metrics.append("targets_met")
+        if any(result.recoveries_set_aside for result in results):
+            metrics.append("recoveries_set_aside")
+        for metric in metrics:
             if metric == "response_time" and not timing:
                 continue
             estimate = self.interval(policy, metric)

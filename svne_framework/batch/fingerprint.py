@@ -26,6 +26,11 @@ BOOKKEEPING = {
 }
 
 
+def modules_sent_by_value() -> set[str]:
+    """Return the names of the modules whose code a worker is sent, and does not import."""
+    return {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+
+
 class Fingerprint:
     """A digest of a class and of the functions, classes and values that its code uses.
 
@@ -41,13 +46,16 @@ class Fingerprint:
         modules: The names of the modules that the class was found to use.
     """
 
-    def __init__(self, root: type) -> None:
+    def __init__(self, root: object) -> None:
         self.modules: set[str] = set()
-        self._sent_by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        self._sent_by_value = self._modules_sent_by_value()
         # By id, each object with its digest. It is held, or another could take over its id.
         self._seen: dict[int, tuple[object, str]] = {}
         self.is_imported = bool(self._import_name(root))
         self.digest = self._digest_of(root)
+
+    def _modules_sent_by_value(self) -> set[str]:
+        return modules_sent_by_value()
 
     def _digest_of(self, value: Any) -> str:
         if value is None or type(value) in (bool, int, float, complex, str):
@@ -126,8 +134,7 @@ class Fingerprint:
 
     def _function_contents(self, function: FunctionType) -> list[object]:
         code = function.__code__
-        used_names = sorted(_global_names(code).intersection(function.__globals__))
-        used_globals = {name: function.__globals__[name] for name in used_names}
+        used_globals = self._globals_used(function)
 
         called_names = set(code.co_names)
         for value in used_globals.values():
@@ -144,6 +151,10 @@ class Fingerprint:
         defaults = (function.__defaults__, function.__kwdefaults__)
         return [code, defaults, closure, vars(function), *used_globals.items()]
 
+    def _globals_used(self, function: FunctionType) -> dict[str, Any]:
+        names = sorted(_global_names(function.__code__).intersection(function.__globals__))
+        return {name: function.__globals__[name] for name in names}
+
     def _pickled_contents(self, value: Any) -> list[object]:
         """List what any other object would be sent to a worker as."""
         try:
@@ -155,6 +166,18 @@ class Fingerprint:
             self.modules.add(str(getattr(value, "__module__", None)))
             return [reduced, getattr(value, "__wrapped__", None)]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+class ValueFingerprint(Fingerprint):
+    """A digest of one value of a module, which is the same in a process that only imports it."""
+
+    def _modules_sent_by_value(self) -> set[str]:
+        return {"__main__"}
+
+    def _globals_used(self, function: FunctionType) -> dict[str, Any]:
+        # The other values of an imported module have digests of their own.
+        is_from_script = function.__globals__.get("__name__") == "__main__"
+        return super()._globals_used(function) if is_from_script else {}
 
 
 def _global_names(code: CodeType) -> set[str]:

@@ -13,6 +13,7 @@ from ..registry.policy import Policy
 from .contents import Content, code_in, data_in, files_in, is_python_source
 from .fingerprint import Fingerprint
 from .imports import imports_in, is_within
+from .set_values import loaded_modules, set_values_in
 from .sources import HOST_PACKAGE, Sources, packages_from, sources_of
 
 
@@ -23,10 +24,12 @@ class Identity:
     Attributes:
         code: A digest for each distribution, the host included.
         data: A digest for each strategy that has `data_files`.
+        values: A digest for each value that a script has set in a module of the policy.
     """
 
     code: dict[str, str]
     data: dict[str, str]
+    values: dict[str, str]
     # By strategy, the files and folders of its data.
     _data_paths: dict[str, list[Path]]
     # The digest of each package that another machine must have installed.
@@ -100,15 +103,29 @@ def identity_of(policy: Policy) -> Identity:
 
     data_paths = _data_paths(policy)
     data = {strategy: _read_data(strategy, paths) for strategy, paths in data_paths.items()}
+    set_values = set_values_in(loaded_modules(packages.keys() - {HOST_PACKAGE}))
     file_groups = [*packages.values(), *data.values()]
     return Identity(
         code={name: _short_digest(states) for name, states in by_distribution.items()},
         data={strategy: _digest_of_files(files) for strategy, files in data.items()},
+        values={value.full_name: value.digest for value in set_values},
         _data_paths=data_paths,
         _installed={name: _digest_of_files(packages[name]) for name in sorted(installed)},
         _portable={name: sources for name, sources in packages.items() if name not in installed},
         _sum_of_write_times=sum(file.written for files in file_groups for file in files.values()),
     )
+
+
+def packages_of(policy: Policy) -> set[str]:
+    """Name the plugins and the user's packages that a policy's strategies depend on.
+
+    Raises:
+        InputError: If two plugin files' neighbours share a name.
+    """
+    packages: set[str] = set()
+    for entry in policy.entries:
+        packages.update(_packages_used(entry.provided.__module__, Fingerprint(entry.provided)))
+    return packages
 
 
 def _packages_used(module: str, fingerprint: Fingerprint) -> dict[str, Sources]:

@@ -124,7 +124,23 @@ class Job:
         }
         if identity.data:
             description["data"] = identity.data
+        if identity.values:
+            description["values"] = identity.values
         return description
+
+    def pickled(self) -> bytes:
+        """Pickle the job for another process, in which it then gives the same result as here.
+
+        Returns:
+            The job, with the code of strategies that the other process cannot import, and with the
+            values that a script has set in the modules that it can.
+
+        Raises:
+            SvneError: If a strategy or such a value cannot be pickled.
+        """
+        from .shipping import pickled_job  # a single run needs none of its imports
+
+        return pickled_job(self)
 
     def run(self) -> Result:
         """Run the job in this process.

@@ -64,12 +64,13 @@ class Worker:
         """
         import pickle
 
-        import cloudpickle  # sends a notebook's or a plugin file's classes by value
+        from .shipping import dumps
 
         try:
-            pickled_job = cloudpickle.dumps(job)
-        except Exception as error:
-            return StrategyError(f"{job.policy.name} cannot be sent to a worker process: {error}")
+            # A plugin may pass an object that only becomes a job when it is unpickled.
+            pickled_job = job.pickled() if isinstance(job, Job) else dumps(job)
+        except SvneError as error:
+            return error
 
         process: Any = self._process or self._start()
         timer = None

@@ -1,8 +1,8 @@
 """Runs a plugin file as a module, with the user's other modules as they are now."""
 
 import sys
-from collections.abc import Iterable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
@@ -43,14 +43,24 @@ def import_file(path: Path) -> tuple[ModuleType, str]:
     _put_on_path(folder)
     if any(_is_edited(files) or _is_hidden(name, folder) for name, files in _user_modules.items()):
         _forget_user_modules()
-    watcher = _ImportWatcher()
+    with _watching_imports(_record_if_users), redirect_stdout(sys.stderr):
+        exec(compile(text, str(path), "exec"), vars(module))
+    return module, digest
+
+
+def without_stale_bytecode() -> AbstractContextManager[None]:
+    """Have the imports in a `with` block run the user's files as they are now."""
+    return _watching_imports(lambda name, spec: drop_stale_bytecode(Path(spec.origin or "")))
+
+
+@contextmanager
+def _watching_imports(on_import: Callable[[str, ModuleSpec], None]) -> Iterator[None]:
+    watcher = _ImportWatcher(on_import)
     sys.meta_path.insert(0, watcher)
     try:
-        with redirect_stdout(sys.stderr):
-            exec(compile(text, str(path), "exec"), vars(module))
+        yield
     finally:
         sys.meta_path.remove(watcher)
-    return module, digest
 
 
 def plugin_file_of(module: str) -> Path | None:
@@ -117,14 +127,17 @@ def _top_level(module: str) -> str:
 
 
 class _ImportWatcher:
-    """Sees each module that a plugin file imports, before Python loads it."""
+    """Sees each module that a plugin imports, before Python loads it."""
+
+    def __init__(self, on_import: Callable[[str, ModuleSpec], None]) -> None:
+        self._on_import = on_import
 
     def find_spec(self, name: str, *where: Any) -> ModuleSpec | None:
-        """Have Python's other finders find a module, and record it if it is the user's."""
+        """Have Python's other finders find a module, and pass it to `on_import`."""
         later_finders = sys.meta_path[sys.meta_path.index(self) + 1 :]
         for finder in later_finders:
             if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, *where)):
-                _record_if_users(name, spec)
+                self._on_import(name, spec)
                 return spec
         return None
 

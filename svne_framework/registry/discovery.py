@@ -92,6 +92,34 @@ def named_classes_of(module: ModuleType) -> list[type]:
     ]
 
 
+def inherits_name(cls: type) -> bool:
+    """Tell whether a class has only the `name` of a base class."""
+    return "name" not in vars(cls) and hasattr(cls, "name")
+
+
+def heirs_of(module: ModuleType) -> list[type]:
+    """Return a module's own strategies that inherit their `name`, and are no base of another."""
+    own_classes = [
+        value
+        for value in vars(module).values()
+        if isinstance(value, type) and value.__module__ == module.__name__
+    ]
+    bases = {base for cls in own_classes for base in cls.__mro__[1:]}
+    heirs = [cls for cls in own_classes if inherits_name(cls) and cls not in bases]
+    return [cls for cls in dict.fromkeys(heirs) if _is_sound(cls)]
+
+
+def _is_sound(cls: type) -> bool:
+    """Tell whether a class could be listed. One that cannot may be a helper, so it is no fault."""
+    roles = by_role([cls])
+    try:
+        for hook, _ in roles:
+            check_provided(hook, cls)
+    except InputError:
+        return False
+    return bool(roles)
+
+
 def by_role(classes: Iterable[type]) -> list[tuple[str, Any]]:
     """Pair each class with every hook whose base class it derives from."""
     pairs = []

@@ -3,19 +3,21 @@
 import os
 import sys
 from collections.abc import Iterable
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 
-from ..files.python_file import import_file
+from ..files.python_file import import_file, without_stale_bytecode
 from ..model.errors import InputError, suggest
 from .discovery import (
     Installed,
     by_role,
     cause_of,
     check_provided,
+    heirs_of,
+    inherits_name,
     installed_plugins,
     named_classes_of,
 )
@@ -57,9 +59,10 @@ class Registry:
         self._installed = installed_plugins(standard)
         self._unloaded = self._installed.copy()
         self._direct = list(plugins)
+        self._heirs: list[Entry] = []  # the user's classes that inherit their name
         distributions = {plugin.distribution for plugin in self._installed}
-        third_parties = distributions - standard - {HOST}
-        if self._direct or third_parties:
+        self._third_parties = distributions - standard - {HOST}
+        if self._direct or self._third_parties:
             self.entries  # noqa: B018 - reading it loads every plugin
 
     @cached_property
@@ -73,6 +76,7 @@ class Registry:
         with redirect_stdout(sys.stderr):  # a plugin's print must not spoil a command's output
             direct_offers = [self._load_direct(plugin) for plugin in self._direct]
             table = self._apply_wrappers(direct_offers)
+        self._add_heirs(table)
         by_hook: dict[str, dict[str, Entry]] = {hook: {} for hook in ROLES}
         for (hook, name), entry in table.items():
             by_hook[hook][name] = entry
@@ -98,6 +102,15 @@ class Registry:
         if entry is None:
             raise InputError(self._why_missing(hook, name))
         return entry
+
+    def name_of(self, cls: type) -> str:
+        """Return the name under which a class that was given directly is found."""
+        if inherits_name(cls):
+            for of_hook in self.entries.values():
+                for entry in of_hook.values():
+                    if entry.provided is cls:
+                        return entry.name
+        return str(getattr(cls, "name", cls.__name__))
 
     def _why_missing(self, hook: str, name: str) -> str:
         role = ROLES[hook].title
@@ -126,8 +139,10 @@ class Registry:
             cause = "switched off by SVNE_DISABLE"
             self.disabled.append(Fault(plugin.name, plugin.distribution, cause))
             return
+        is_users = plugin.distribution in self._third_parties
+        importing = without_stale_bytecode() if is_users else nullcontext()
         try:
-            with redirect_stdout(sys.stderr):
+            with redirect_stdout(sys.stderr), importing:
                 answers = ask(plugin.load(), self._manager)
             if answers is None:
                 raise InputError(f"it implements no hook, such as {NODE}")
@@ -142,18 +157,42 @@ class Registry:
             if isinstance(plugin, type):
                 module = sys.modules.get(plugin.__module__)
                 version = "unpackaged"
-                answers = _answers_for([plugin])
+                heirs = [plugin] if inherits_name(plugin) else []
+                answers = _answers_for([] if heirs else [plugin], heirs)
             else:
                 module, version = import_file(Path(plugin))
-                answers = ask(module, self._manager) or _answers_for(named_classes_of(module))
+                answers = ask(module, self._manager) or []
+                heirs = [] if answers else heirs_of(module)
+                answers = answers or _answers_for(named_classes_of(module), heirs)
             new_answers = [self._without_listed(answer) for answer in answers]
             offer = Offer(label, Path(label).name, version, new_answers)
             self._accept(offer)
-            if module and (offer.provided or offer.wraps):
+            new_heirs = [pair for pair in by_role(heirs) if not self._is_listed(*pair)]
+            for hook, heir in new_heirs:
+                check_provided(hook, heir)
+                self._heirs.append(Entry(hook, heir.name, heir, offer.distribution, version))
+            if module and (offer.provided or offer.wraps or new_heirs):
                 _send_to_workers_by_value(module)
         except (Exception, SystemExit) as error:
             raise InputError(f"plugin {label}: {cause_of(error, label)}") from error
         return offer
+
+    def _add_heirs(self, table: EntryTable) -> None:
+        """List each heir under the name that it inherits, or else under that of its class.
+
+        They come last, so that none takes a name from the class that set it.
+        """
+        for heir in self._heirs:
+            for name in (heir.name, heir.provided.__name__):
+                entry = table.setdefault((heir.hook, name), replace(heir, name=name))
+                if entry.provided is heir.provided:
+                    break
+            else:
+                if heir.provided in self._direct:
+                    raise InputError(
+                        f"plugin {heir.distribution}: it inherits the name {heir.name!r}, which is "
+                        "taken; give it a `name` of its own"
+                    )
 
     def _accept(self, offer: Offer) -> None:
         self._listed |= _checked_entries(offer.provided, offer, self._listed)
@@ -203,10 +242,14 @@ class Registry:
         return table
 
 
-def _answers_for(classes: list[type]) -> list[Answer]:
-    """Return the answers that a plugin without hooks would give, if it listed these classes."""
+def _answers_for(classes: list[type], heirs: list[type]) -> list[Answer]:
+    """Return the answers that a plugin without hooks would give, if it listed these classes.
+
+    Raises:
+        InputError: If there is no strategy among them, nor among the `heirs`.
+    """
     answers = [Answer(hook, [cls]) for hook, cls in by_role(classes)]
-    if not answers:
+    if not answers and not by_role(heirs):
         raise InputError(
             "found no subclass of NodeEmbedder, LinkEmbedder, PathSelector or "
             "RecoveryPolicy that has a `name`"

@@ -133,7 +133,7 @@ def installed(names: Iterable[str], registry: Registry) -> list[str]:
 def _look_up(
     name: PolicyName, registry: Registry, alpha: float | None, paths: str | type
 ) -> Policy:
-    parts = _parts_of(name)
+    parts = _parts_of(name, registry)
     full_name = "+".join(parts)
     if len(parts) not in (2, 3):
         raise InputError(
@@ -153,7 +153,7 @@ def _look_up(
     link_embedder = entries[LINK].provided
     if RECOVERY not in entries:
         entries[RECOVERY] = registry.find(RECOVERY, link_embedder.default_recovery)
-    entries[PATHS] = registry.find(PATHS, _name_of(paths))
+    entries[PATHS] = registry.find(PATHS, _name_of(paths, registry))
     return Policy(
         name=full_name,
         alpha=float(link_embedder.default_alpha if alpha is None else alpha),
@@ -162,7 +162,7 @@ def _look_up(
     )
 
 
-def _parts_of(name: PolicyName) -> list[str]:
+def _parts_of(name: PolicyName, registry: Registry) -> list[str]:
     """Return the names of the strategies in a policy's name."""
     if isinstance(name, str):
         if name.lower().startswith("svne-") and "+" not in name:
@@ -170,15 +170,15 @@ def _parts_of(name: PolicyName) -> list[str]:
             return name.lower().removeprefix("svne-").rsplit("-", 1)
         return [part.strip() for part in name.split("+")]
     if isinstance(name, Sequence):
-        return [_name_of(part) for part in name]
-    return [_name_of(name)]
+        return [_name_of(part, registry) for part in name]
+    return [_name_of(name, registry)]
 
 
-def _name_of(strategy: object) -> str:
+def _name_of(strategy: object, registry: Registry) -> str:
     if isinstance(strategy, str):
         return strategy
     if isinstance(strategy, type):
-        return str(vars(strategy).get("name", strategy.__name__))
+        return registry.name_of(strategy)
     raise InputError(f"name a strategy or pass its class, not {strategy!r}")
 
 

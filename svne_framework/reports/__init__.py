@@ -5,7 +5,7 @@ from ..painters import Painter, Picture
 from .csv_table import csv_text, write_csv
 from .grounds import Grounds
 from .layers import LowerPart, LowerRisks
-from .numbers import COLUMNS, amount, count, with_margin
+from .numbers import COLUMNS, amount, column_of, count, with_margin
 from .painting import painter_to
 from .positions import map_positions
 from .progress import progress_bar
@@ -20,6 +20,7 @@ __all__ = [
     "Picture",
     "amount",
     "bar",
+    "column_of",
     "count",
     "csv_text",
     "heading",

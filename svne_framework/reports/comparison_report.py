@@ -8,6 +8,7 @@ from rich.table import Table
 from ..batch.comparison import Comparison
 from ..batch.statistics import Interval, interval
 from .numbers import COLUMNS, count, with_margin
+from .run_report import set_aside_sentence
 from .terminal import bar, heading, literal, new_table
 
 SURVIVAL_METRICS = (
@@ -33,6 +34,9 @@ def comparison_report(comparison: Comparison) -> list[RenderableType]:
     if bound and bound.mean:
         parts.append(literal(_remark_on_bound(comparison, bound)))
     parts.append(_survival_table(comparison))
+    if targets := _intervals_by_policy(comparison, "targets_met"):
+        parts.append(_target_table(targets))
+    parts += [literal(sentence) for sentence in _set_aside_sentences(comparison)]
     parts.append(_rejection_table(comparison))
     if len(comparison.seeds) > 1:
         legend = "Means over seeds; ± and ▒ are 95 % intervals. Response is measured CPU time."
@@ -95,6 +99,21 @@ def _survival_table(comparison: Comparison) -> Table:
         ]
         table.add_row(literal(policy), *means)
     return table
+
+
+def _target_table(targets: dict[str, Interval]) -> Table:
+    table = new_table("Policy", ">Accepted requests that met their availability target")
+    for policy, share in targets.items():
+        table.add_row(literal(policy), with_margin("targets_met", share))
+    return table
+
+
+def _set_aside_sentences(comparison: Comparison) -> list[str]:
+    sentences = []
+    for policy, results in comparison.results.items():
+        if answers := sum(result.recoveries_set_aside for result in results):
+            sentences.append(f"{policy}: {set_aside_sentence(answers)}")
+    return sentences
 
 
 def _rejection_table(comparison: Comparison) -> Table:

@@ -41,7 +41,6 @@ COLUMNS = {
     "acceptance_ratio": Column("Accepted", "%", 100, 1),
     "revenue_cost_ratio": Column("Revenue/cost", digits=2),
     "availability": Column("Availability", "%", 100, 3),
-    "targets_met": Column("Targets met", "%", 100, 1),
     "restored_share": Column("Restored", "%", 100, 1),
     "backup_usage": Column("Backup usage", "%", 100, 2),
     "cpu_utilisation": Column("CPU utilisation", "%", 100, 1),
@@ -50,6 +49,41 @@ COLUMNS = {
     "migrations": Column("Migrations"),
     "response_time": Column("Response", "ms", 1000, 2),
 }
+# The figures that a report shows only if they are asked for, or if a run has them.
+FURTHER_COLUMNS = {
+    "targets_met": Column("Targets met", "%", 100, 1),
+    "with_target": Column("Accepted with a target"),
+    "recoveries_set_aside": Column("Recoveries set aside"),
+    "requests": Column("Requests"),
+    "accepted": Column("Requests accepted"),
+    "failures": Column("Failures"),
+    "hit_bandwidth": Column("Bandwidth hit"),
+    "cpu_time": Column("CPU time", "s", 1, 2),
+}
+# The figures that have several parts. A part's name takes the place of the braces.
+COLUMNS_OF_PARTS = {
+    "rejections": Column("Rejected for {}"),
+    "resource_utilisation": Column("{} utilisation", "%", 100, 1),
+    "backup_usage_over_time": Column("Backup usage in period {}", "%", 100, 2),
+    "response_time_by_size": Column("Response for {} nodes", "ms", 1000, 2),
+    "reports": Column("{}"),
+}
+
+
+def column_of(metric: str) -> Column:
+    """Return how reports show any figure of a run.
+
+    Args:
+        metric: A name such as `profit`, or that of a part, such as `resource_utilisation.ram`.
+
+    Returns:
+        Its label, its unit and its number of decimals. An unknown name is its own label.
+    """
+    figure, _, part = metric.partition(".")
+    if figure in COLUMNS_OF_PARTS:
+        column = COLUMNS_OF_PARTS[figure]
+        return column._replace(label=column.label.format(part))
+    return COLUMNS.get(metric) or FURTHER_COLUMNS.get(metric) or Column(metric)
 
 
 def amount(value: float) -> str:
@@ -75,7 +109,7 @@ def with_margin(metric: str, found: Interval | None, margin: bool = True) -> str
     """Write a metric's mean and the margin of its interval, in one unit.
 
     Args:
-        metric: A key of `COLUMNS`.
+        metric: The metric's name, as for `column_of`.
         found: The mean and its margin; None if the metric has no value.
         margin: Whether to write the margin.
 
@@ -84,7 +118,7 @@ def with_margin(metric: str, found: Interval | None, margin: bool = True) -> str
     """
     if found is None:
         return NOTHING
-    column = COLUMNS[metric]
+    column = column_of(metric)
     if column.digits is None:
         column = _with_prefix(column, abs(found.mean))
     values = [found.mean]

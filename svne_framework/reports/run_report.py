@@ -4,7 +4,7 @@ from rich.console import RenderableType
 from rich.table import Table
 
 from ..simulation.result import Result
-from .numbers import COLUMNS, amount, count
+from .numbers import COLUMNS, amount, column_of, count
 from .strategy_report import strategy_tables
 from .terminal import bar, heading, literal, new_table, sparkline
 
@@ -26,7 +26,7 @@ def run_report(result: Result, workload: str) -> list[RenderableType]:
     details = [workload, f"α = {result.alpha:g}", f"seed {result.seed}"]
     parts: list[RenderableType] = [heading(result.policy, details), _metric_table(result)]
     if result.recoveries_set_aside:
-        parts.append(literal(_set_aside_sentence(result.recoveries_set_aside)))
+        parts.append(literal(set_aside_sentence(result.recoveries_set_aside)))
     if result.rejections:
         parts.append(_rejection_table(result))
     for strategy, figures in result.reports.items():
@@ -50,13 +50,14 @@ def _metric_table(result: Result) -> Table:
                 for resource, share in result.resource_utilisation.items():
                     table.add_row(literal(f"{resource} utilisation"), column.write(share))
             if metric == "availability" and result.with_target:
-                targets = COLUMNS["targets_met"]
+                targets = column_of("targets_met")
                 remark = f"of {count(result.with_target, 'accepted request')} with a target"
                 table.add_row(targets.label, targets.write(result.targets_met), remark)
     return table
 
 
-def _set_aside_sentence(answers: int) -> str:
+def set_aside_sentence(answers: int) -> str:
+    """Say that so many `answers` of a recovery were not booked, and why."""
     return (
         f"At {count(answers, 'event')}, the recovery's answer was set aside, because it overbooked "
         "a further resource such as RAM. Nothing was restored there."

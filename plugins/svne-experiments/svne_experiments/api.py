@@ -13,7 +13,9 @@ from svne_framework.batch import Job, write_whole
 from .backends import run_here
 from .cluster import run_on_dask
 from .experiment import Cell, Experiment
-from .exports import as_csv, as_html, as_latex
+from .exports import as_csv, as_html
+from .latex_layout import PAGE_WIDTH
+from .latex_table import as_latex
 from .lock import only_sweep
 from .store import GridCell, Store, key_of, make_folder, open_store, store_path
 from .study import Study
@@ -21,6 +23,9 @@ from .study import Study
 __all__ = ["report", "sweep"]
 
 File = str | os.PathLike[str]
+
+LEAST_LATEX_WIDTH = 150
+MOST_LATEX_WIDTH = 10_000
 
 
 class _PlannedRun(NamedTuple):
@@ -135,6 +140,7 @@ def report(
     latex: File | None = None,
     figures: File | None = None,
     html: File | None = None,
+    latex_width: float = PAGE_WIDTH,
 ) -> Study:
     """Read a sweep's result store, and write the outputs that are named.
 
@@ -142,12 +148,15 @@ def report(
         folder: The folder of the result store, which was the sweep's `out`.
         baseline: The policy that paired differences are taken from. By default it is the one
             that the experiment names, or else its first.
-        metrics: The metrics to show. By default they are those that the experiment names, or else
-            the profit and the acceptance ratio.
+        metrics: The metrics to show, which may be any numbers of a run. By default they are those
+            that the experiment names, or else the profit, the acceptance ratio and the share of
+            availability targets met.
         csv: A file for a table with a row for each run.
         latex: A file for a LaTeX table of the means.
         figures: A folder for each figure as PNG, SVG and PDF.
         html: A file for one page with the figures, the tables and the settings.
+        latex_width: The width in points that the LaTeX table must fit. The default is that of the
+            class `article`.
 
     Returns:
         The study of the last sweep's grid.
@@ -156,6 +165,9 @@ def report(
         InputError: If the folder has no usable store, the baseline or a metric is unknown, or an
             output cannot be written.
     """
+    if not LEAST_LATEX_WIDTH <= latex_width <= MOST_LATEX_WIDTH:
+        allowed = f"from {LEAST_LATEX_WIDTH} to {MOST_LATEX_WIDTH:,} points"
+        raise InputError(f"--latex-width: it must be {allowed}, got {latex_width:g}")
     with open_store(folder) as store:
         study = Study(store, baseline, metrics)
 
@@ -168,7 +180,7 @@ def report(
     if csv:
         write(csv, as_csv(study).encode())
     if latex:
-        write(latex, as_latex(study).encode())
+        write(latex, as_latex(study, latex_width).encode())
     if not figures and not html:
         return study
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullFormatter
 
 from svne_framework.batch import Interval
-from svne_framework.reports import COLUMNS
+from svne_framework.reports import column_of
 
 from .canvas import COLOURS, DASHES, MARKERS, Legible
 
@@ -62,7 +62,7 @@ def line_chart(
     for spare_axes in grid[len(panels) :]:
         spare_axes.remove()
     for leftmost_axes in grid[::columns]:
-        leftmost_axes.set_ylabel(_axis_label(metric))
+        leftmost_axes.set_ylabel(legible(_axis_label(metric)))
     _scale_y(grid[0], metric, _all_means(panels))
     figure.legend(
         *grid[0].get_legend_handles_labels(),
@@ -107,7 +107,7 @@ def _draw_line(
 
 def _in_shown_units(estimate: Interval, metric: str) -> tuple[float, float]:
     """Convert a mean and its margin to the unit of the axis, such as per cent."""
-    scale = COLUMNS[metric].scale
+    scale = column_of(metric).scale
     return estimate.mean * scale, (estimate.margin or 0) * scale
 
 
@@ -134,7 +134,7 @@ def _scale_y(axes: Axes, metric: str, means: list[float]) -> None:
     elif metric != "availability" and min(means, default=0) >= 0:
         # Availabilities are all close to 1, so an axis from 0 would hide their differences.
         axes.set_ylim(bottom=0)
-    if COLUMNS[metric].digits is None and max(map(abs, means), default=0) >= LARGE_VALUE:
+    if column_of(metric).digits is None and max(map(abs, means), default=0) >= LARGE_VALUE:
         axes.yaxis.set_major_formatter(EngFormatter())
 
 
@@ -167,12 +167,12 @@ def bar_chart(means: dict[str, Interval | None], metric: str, legible: Legible) 
     rows = range(len(means))
     axes.barh(rows, lengths, xerr=margins, color=COLOURS[6], capsize=3)
     axes.set_yticks(rows, [legible(policy) for policy in means])
-    axes.set(xlabel=_axis_label(metric), ylim=(len(means) - 0.4, -0.6))
+    axes.set(xlabel=legible(_axis_label(metric)), ylim=(len(means) - 0.4, -0.6))
     if any(abs(length) >= LARGE_VALUE for length in lengths):
         axes.xaxis.set_major_formatter(EngFormatter())
     return figure
 
 
 def _axis_label(metric: str) -> str:
-    column = COLUMNS[metric]
+    column = column_of(metric)
     return f"{column.label} ({column.unit})" if column.unit else column.label

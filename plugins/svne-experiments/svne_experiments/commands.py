@@ -62,11 +62,19 @@ def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments:
     "metrics",
     multiple=True,
     metavar="NAME",
-    help="What to show. Repeatable.  [default: profit, acceptance_ratio]",
+    help="Any number of `run --json`, such as penalty or rejections.bandwidth. Repeatable.  "
+    "[default: profit, acceptance_ratio]",
 )
 @click.option("--csv", type=click.Path(), metavar="FILE", help="Write a row for each run.")
 @click.option(
     "--latex", type=click.Path(), metavar="FILE", help="Write the means as a LaTeX table."
+)
+@click.option(
+    "--latex-width",
+    type=float,
+    default=345,
+    metavar="POINTS",
+    help="The width that the LaTeX table must fit.  [default: 345, the class article's]",
 )
 @click.option(
     "--figures", type=click.Path(), metavar="DIR", help="Draw each figure as PNG, SVG and PDF."

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from svne_framework import InputError
+from svne_framework import InputError, SvneError
 from svne_framework.batch import Job, Worker
 
 from .backends import Finished, finished
@@ -30,12 +30,10 @@ class PackedJob:
     """
 
     def __init__(self, job: Job) -> None:
-        import cloudpickle
-
         try:
-            self.pickled_job = cloudpickle.dumps(job)
-        except Exception as error:
-            raise InputError(f"{job.policy.name} cannot be sent to a worker: {error}") from None
+            self.pickled_job = job.pickled()
+        except SvneError as error:
+            raise InputError(str(error)) from None
         self.policy_name = job.policy.name
         self.seed = job.seed
         self.identity = job.identity()

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from svne_framework import InputError
 from svne_framework.batch import Job, plan
 from svne_framework.readers import Source, suggest, within_limit
-from svne_framework.reports import COLUMNS
+
+from .metrics import METRICS, is_metric
 
 
 class Expected(NamedTuple):
@@ -181,11 +182,11 @@ class Experiment:
         if not isinstance(metrics, list):
             raise self._unknown_metric(str([metrics]))
         for metric in map(str, metrics):
-            if metric not in COLUMNS:
+            if not is_metric(metric):
                 raise self._unknown_metric(metric)
 
     def _unknown_metric(self, metric: str) -> InputError:
-        return self._error(f"report.metrics: unknown metric {metric}{suggest(metric, COLUMNS)}")
+        return self._error(f"report.metrics: unknown metric {metric}{suggest(metric, METRICS)}")
 
     def _check_baseline(self, policies: list[str]) -> None:
         baseline = self.document.get("report", {}).get("baseline", policies[0])

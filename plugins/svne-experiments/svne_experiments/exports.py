@@ -1,15 +1,15 @@
-"""Writes a study as CSV, LaTeX and HTML. Users' text stays text in each."""
+"""Writes a study as CSV and HTML. Users' text stays text in each."""
 
 import base64
 import html
 from collections.abc import Iterable
 from typing import Any
 
-from svne_framework.reports import COLUMNS, csv_text, printable, report_notes
+from svne_framework.reports import COLUMNS, csv_text, printable
 
-from .latex_text import code_point, latex_text
+from .metrics import figure_of, figures_of
 from .store import Row
-from .study import Study, as_text, figure_of
+from .study import Study, as_text
 from .study_tables import LEGEND, TextTable, failed_table, means_table, settings_table
 
 # The counts of a run that the CSV table gives after its metrics.
@@ -40,71 +40,26 @@ def _csv_result_columns(study: Study) -> list[str]:
     if "response_time" not in study.metrics:
         # Measured time differs between sweeps, whose files would otherwise be equal.
         columns.remove("response_time")
-    return columns
+    if study.total("with_target"):
+        columns += ["with_target", "targets_met"]
+    if study.total("recoveries_set_aside"):
+        columns.append("recoveries_set_aside")
+    columns += [metric for metric in study.metrics if metric not in ("seed", *study.keys)]
+    return list(dict.fromkeys(columns))
 
 
 def _csv_row(run: Row, columns: list[str]) -> list[object]:
     varied = [_number_or_text(value) for value in run.point.values()]
-    figures = [figure_of(run.result, name) if run.result else None for name in columns]
+    figures: list[float | None] = [None] * len(columns)
+    if run.result:
+        of_run = figures_of(run.result)
+        figures = [figure_of(of_run, name) for name in columns]
     status = "failed" if run.error else "ok"
     return [run.policy, run.seed, *varied, *figures, status, run.error or ""]
 
 
 def _number_or_text(value: Any) -> object:
     return value if type(value) in (int, float) else as_text(value)
-
-
-def as_latex(study: Study) -> str:
-    """Write each metric's means as one LaTeX `tabular`, in ASCII, which needs no package.
-
-    A character that plain pdflatex cannot set is given as its code, and a comment and a note say
-    so.
-    """
-    table = _means_side_by_side(study)
-    unsupported: set[str] = set()
-
-    def latex_row(cells: list[str]) -> str:
-        texts = []
-        for cell in cells:
-            text, characters = latex_text(cell)
-            texts.append(text)
-            unsupported.update(characters)
-        return " & ".join(texts) + r" \\"
-
-    alignment = "l" * table.text_columns + "r" * len(study.metrics)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", latex_row(table.headers), r"\hline"]
-    for group in table.groups:
-        lines += [latex_row(row) for row in group]
-        lines.append(r"\hline")
-    lines.append(r"\end{tabular}")
-
-    remarks = [f"Means over {len(study.seeds)} seeds, with 95 percent intervals.", *study.remarks()]
-    if unsupported:
-        example = code_point(min(unsupported))
-        remark = (
-            f"Characters that need a LaTeX package, given as codes like [{example}]"
-            f" in the table: {len(unsupported)}."
-        )
-        remarks.append(remark)
-        report_notes([remark])
-    comments = [f"% {remark}" for remark in remarks]
-    return "\n".join([*comments, *lines]) + "\n"
-
-
-def _means_side_by_side(study: Study) -> TextTable:
-    """Join the metrics' tables into one, with a column of means for each metric."""
-    tables = [means_table(study, metric) for metric in study.metrics]
-    text_columns = tables[0].text_columns
-    mean_column = tables[0].headers.index("Mean", text_columns)
-    headers = tables[0].headers[:text_columns] + [table.title for table in tables]
-    groups = []
-    for group_by_metric in zip(*(table.groups for table in tables), strict=True):
-        group = []
-        for row_by_metric in zip(*group_by_metric, strict=True):
-            means = [row[mean_column] for row in row_by_metric]
-            group.append(row_by_metric[0][:text_columns] + means)
-        groups.append(group)
-    return TextTable(study.title, headers, text_columns, groups)
 
 
 def as_html(study: Study, pictures: Iterable[tuple[str, bytes]]) -> str:

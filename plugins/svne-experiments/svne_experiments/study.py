@@ -7,8 +7,8 @@ from typing import Any
 from svne_framework import InputError
 from svne_framework.batch import Interval, interval
 from svne_framework.readers import suggest
-from svne_framework.reports import COLUMNS
 
+from .metrics import FIGURES_WITH_PARTS, METRICS, Figures, figure_of, figures_of
 from .store import Row, Store
 
 Point = tuple[str, ...]
@@ -20,12 +20,6 @@ DEFAULT_METRICS = ("profit", "acceptance_ratio")
 def as_text(value: Any) -> str:
     """Write a setting's value as it stands in a table."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def figure_of(result: dict[str, Any], metric: str) -> float | None:
-    """Look up a metric in a stored result, which keeps measured times apart from the others."""
-    value: float | None = result.get(metric, result["timing"].get(metric))
-    return value
 
 
 class Study:
@@ -67,27 +61,52 @@ class Study:
         self.seeds = list(dict.fromkeys(row.seed for row in self.rows))
         self.points = list(dict.fromkeys(self.point_of(row) for row in self.rows))
 
-        report_settings = self.document.get("report", {})
-        named_metrics = metrics or report_settings.get("metrics")
-        self.chosen = bool(named_metrics)
-        self.metrics = list(dict.fromkeys(named_metrics or DEFAULT_METRICS))
-        self.baseline: str = baseline or report_settings.get("baseline") or self.policies[0]
-        self._check_names()
-
         # By point and policy, and then by seed.
-        self._results: dict[tuple[Point, str], dict[int, dict[str, Any]]] = {}
+        self._figures: dict[tuple[Point, str], dict[int, Figures]] = {}
+        self._stored_names: dict[str, None] = {}
         for row in self.rows:
             if row.result:
-                by_seed = self._results.setdefault((self.point_of(row), row.policy), {})
-                by_seed[row.seed] = row.result
+                by_seed = self._figures.setdefault((self.point_of(row), row.policy), {})
+                by_seed[row.seed] = figures_of(row.result)
+                self._stored_names |= dict.fromkeys(by_seed[row.seed])
 
-    def _check_names(self) -> None:
+        report_settings = self.document.get("report", {})
+        self.baseline: str = baseline or report_settings.get("baseline") or self.policies[0]
         if self.baseline not in self.policies:
             hint = suggest(self.baseline, self.policies)
             raise InputError(f"--baseline: no policy {self.baseline!r}{hint}")
-        for metric in self.metrics:
-            if metric not in COLUMNS:
-                raise InputError(f"--metric: unknown metric {metric!r}{suggest(metric, COLUMNS)}")
+        for metric in metrics:
+            self._check_metric(metric)
+        named_metrics = metrics or report_settings.get("metrics")
+        self.chosen = bool(named_metrics)
+        expanded = [
+            part
+            for metric in named_metrics or self._default_metrics()
+            for part in self._parts_of(metric) or [metric]
+        ]
+        self.metrics = list(dict.fromkeys(expanded))
+
+    def _default_metrics(self) -> list[str]:
+        if "targets_met" in self._stored_names:
+            return [*DEFAULT_METRICS, "targets_met"]
+        return list(DEFAULT_METRICS)
+
+    def _parts_of(self, metric: str) -> list[str]:
+        return [name for name in self._stored_names if name.startswith(f"{metric}.")]
+
+    def _check_metric(self, metric: str) -> None:
+        if metric in self._stored_names or self._parts_of(metric):
+            return
+        if metric in FIGURES_WITH_PARTS:
+            raise InputError(f"--metric: no stored run has any figure in {metric!r}")
+        if metric not in METRICS:
+            hint = suggest(metric, [*METRICS, *self._stored_names])
+            raise InputError(f"--metric: unknown metric {metric!r}{hint}")
+
+    def total(self, metric: str) -> float:
+        """Add up a count, such as `evicted`, over all stored runs of the grid."""
+        by_key = {row.key: row.result for row in self.rows if row.result}
+        return sum(result.get(metric, 0) for result in by_key.values())
 
     def point_of(self, row: Row) -> Point:
         """Give the point of the grid at which one of `rows` lies."""
@@ -105,8 +124,8 @@ class Study:
             The metric by seed, for the runs that have a value of it.
         """
         by_seed = {}
-        for seed, result in self._results.get((point, policy), {}).items():
-            value = figure_of(result, metric)
+        for seed, figures in self._figures.get((point, policy), {}).items():
+            value = figure_of(figures, metric)
             if value is not None:
                 by_seed[seed] = value
         return by_seed
@@ -153,8 +172,10 @@ class Study:
     def remarks(self) -> list[str]:
         """Word what a reader must know before trusting the means, a sentence for each thing."""
         pending = {row.key for row in self.rows if not row.settings}
+        set_aside = self.total("recoveries_set_aside")
         counts = {
             "Runs that failed, left out of the means": len(self.failures()),
+            "Recoveries set aside, as they overbooked a further resource": set_aside,
             "Runs still to do (repeat the sweep)": len(pending),
             "Stored runs of other settings or versions, not shown": self.others,
         }

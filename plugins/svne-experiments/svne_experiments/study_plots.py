@@ -7,7 +7,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from svne_framework.batch import interval
-from svne_framework.reports import COLUMNS, printable
+from svne_framework.reports import column_of, printable
 
 from .canvas import Legible
 from .charts import Series, bar_chart, line_chart
@@ -40,7 +40,7 @@ class Drawing(NamedTuple):
 def texts_of(study: Study) -> list[str]:
     """List the user's words that the figures show, for which fonts must be found."""
     varied_values = [value for point in study.points for value in point]
-    return [*study.keys, *study.policies, *varied_values]
+    return [*study.keys, *study.policies, *study.metrics, *varied_values]
 
 
 def drawings(study: Study, legible: Legible = printable) -> Iterator[Drawing]:
@@ -49,7 +49,8 @@ def drawings(study: Study, legible: Legible = printable) -> Iterator[Drawing]:
     for metric in metrics:
         if not study.keys:
             means = {policy: study.mean((), policy, metric) for policy in study.policies}
-            yield Drawing(metric, COLUMNS[metric].label, bar_chart(means, metric, legible))
+            figure = bar_chart(means, metric, legible)
+            yield Drawing(_in_file_name(metric), column_of(metric).label, figure)
         for key in study.keys:
             yield from _metric_against_key(study, metric, key, legible)
     if not study.chosen:
@@ -61,15 +62,18 @@ def _metric_against_key(study: Study, metric: str, key: str, legible: Legible) -
     key_position = study.keys.index(key)
     x_values = list(dict.fromkeys(point[key_position] for point in study.points))
     x_label = AXIS_NAMES.get(key, key)
-    caption = f"{COLUMNS[metric].label} against {key}"
-    key_in_file_name = re.sub(r"[^A-Za-z0-9_-]", "_", key)
+    caption = f"{column_of(metric).label} against {key}"
     panels = list(_panels(study, metric, key).items())
     for page, first in enumerate(range(0, len(panels), PANELS_PER_FIGURE), start=1):
-        stem = f"{metric}-vs-{key_in_file_name}"
+        stem = f"{_in_file_name(metric)}-vs-{_in_file_name(key)}"
         if page > 1:
             stem += f"-{page}"
         shown = dict(panels[first : first + PANELS_PER_FIGURE])
         yield Drawing(stem, caption, line_chart(shown, x_values, x_label, metric, legible))
+
+
+def _in_file_name(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]", "_", name)
 
 
 def _panels(study: Study, metric: str, x_key: str) -> dict[str, Series]:

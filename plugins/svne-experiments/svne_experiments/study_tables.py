@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from svne_framework.reports import COLUMNS, with_margin
+from svne_framework.reports import column_of, with_margin
 
 from .study import Point, Study, as_text
 
@@ -45,7 +45,7 @@ def means_table(study: Study, metric: str) -> TextTable:
                 row.append(_difference_cell(study, point, policy, metric))
             rows.append(row)
         groups.append(rows)
-    return TextTable(COLUMNS[metric].label, headers, len(study.keys) + 1, groups)
+    return TextTable(column_of(metric).label, headers, len(study.keys) + 1, groups)
 
 
 def _difference_cell(study: Study, point: Point, policy: str, metric: str) -> str:

@@ -11,8 +11,8 @@ import pytest
 from support import svne_process
 
 from svne_experiments.api import report, sweep
-from svne_framework import InputError
-from svne_framework.batch import contents, plan
+from svne_framework import InputError, StrategyError, compare, run
+from svne_framework.batch import Worker, contents, plan
 
 EXPERIMENT = 'policies = ["mine+shortest-path"]\nseeds = 2\nrequests.count = 6\n'
 # Takes as many requests as `LIMIT` says.
@@ -260,3 +260,113 @@ def test_a_second_sweep_into_a_folder_is_refused():
     assert swept(progress=intrude) == (2, 1)
     assert {row.policy for row in report("out").rows} == {"mine+shortest-path"}
     assert sweep("f.toml", "out", jobs=1)[0] == 2
+
+
+def accepted_by_process_count(plugin, name="mine"):
+    arguments = {"seeds": 2, "settings": {"requests.count": 6}, "plugins": [plugin]}
+    policy = f"{name}+shortest-path"
+    comparisons = [compare(None, [policy], jobs=jobs, **arguments) for jobs in (1, 2)]
+    return [comparison.results[policy][0].accepted for comparison in comparisons]
+
+
+HELPER = """
+import dataclasses, functools, threading, time
+N = 1
+TABLE = {"n": 1}
+STARTED = time.time_ns()
+LOCK = threading.Lock()
+@dataclasses.dataclass
+class Settings:
+    n: int = 1
+    of_class = 1
+    @functools.cached_property
+    def unused(self): return N
+SETTINGS = Settings()
+def step(): return 1
+def limit(): return N * TABLE["n"] * SETTINGS.n * Settings.of_class * step()
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("beside.N = 2", "N"),
+        ("beside.TABLE['n'] = 2", "TABLE"),
+        ("beside.SETTINGS.n = 2", "SETTINGS"),
+        ("beside.Settings.of_class = 2", "Settings.of_class"),
+        ("beside.step = lambda: 2", "step"),
+    ],
+)
+def test_a_value_that_a_script_sets_in_a_helper_is_carried_along(line, name):
+    Path("mine.py").write_text(strategy("beside.limit()", top="import beside"))
+    Path("beside.py").write_text(HELPER)
+    assert swept() == (2, 1)
+    cell(f"import beside; {line}")
+    assert accepted_by_process_count("mine.py") == [2, 2]
+    assert [swept(), swept()] == [(2, 2), (0, 2)]
+    assert list(report("out").rows[0].settings["values"]) == [f"beside.{name}"]
+
+
+def test_a_value_that_the_plugin_file_sets_is_carried_along():
+    Path("mine.py").write_text(strategy("beside.limit()", top="import beside; beside.N = 2"))
+    Path("beside.py").write_text(HELPER)
+    for expected in ("2 run now", "0 run now"):
+        done = svne_process("sweep", "e.toml", "--out", "out", "--plugin", "mine.py")
+        assert expected in done.stdout
+    assert report("out").rows[0].result["accepted"] == 2
+
+
+def test_a_value_that_cannot_be_sent_is_named():
+    Path("mine.py").write_text(strategy("beside.limit()", top="import beside"))
+    Path("beside.py").write_text(HELPER)
+    code_of("mine.py")
+    cell("import beside, threading; beside.TABLE['lock'] = threading.Lock()")
+    with pytest.raises(StrategyError, match=r"beside\.TABLE was set after its module was imported"):
+        accepted_by_process_count("mine.py")
+
+
+def test_a_worker_keeps_no_value_of_an_earlier_job():
+    Path("mine.py").write_text(strategy("beside.limit()", top="import beside"))
+    Path("beside.py").write_text(HELPER)
+    settings = {"requests.count": 6}
+    (job,) = plan(None, ["mine+shortest-path"], 1, settings=settings, plugins=["mine.py"])
+    with Worker() as worker:
+        for limit in (2, 1):
+            sys.modules["beside"].N = limit
+            assert worker.run(job).accepted == limit
+
+
+def test_running_the_standard_policies_sets_no_value():
+    policies = ["dvine+hybrid", "compact+shared", "grc+blind", "greedy+pooled", "swarm+proactive"]
+    for job in plan(None, policies, 1, settings={"requests.count": 5, "substrate.nodes": 12}):
+        job.run()
+        assert "values" not in job.describe()
+
+
+@pytest.mark.parametrize("in_file", [True, False])
+@pytest.mark.parametrize("cache", ["functools.cache", "functools.lru_cache(maxsize=2)"])
+def test_a_cached_helper_runs_in_workers(cache, in_file):
+    top = f"import functools\n@{cache}\ndef depth(n): return n and 1 + depth(n - 1)"
+    body = f"limit = functools.cached_property(lambda self: depth(1)); one = {cache}(lambda s: 1)"
+    code = strategy("self.limit + self.one()", top=top, body=body)
+    Path("mine.py").write_text(code)
+    assert accepted_by_process_count("mine.py" if in_file else cell(code)["Mine"]) == [2, 2]
+
+
+def test_a_subclass_may_inherit_its_name():
+    code = strategy("self.limit", body="limit = 1")
+    names = cell(code + "class Heir(Mine): limit = 2")
+    settings = {"requests.count": 6}
+    alone = run(None, (names["Heir"], "shortest-path"), settings=settings)
+    assert (alone.policy, alone.accepted) == ("mine+shortest-path", 2)
+
+    both = [(names[name], "shortest-path") for name in ("Heir", "Mine")]
+    results = compare(None, both, seeds=1, settings=settings).results
+    accepted = {policy: result.accepted for policy, (result,) in results.items()}
+    assert accepted == {"Heir+shortest-path": 2, "mine+shortest-path": 1}
+
+    Path("beside.py").write_text(code)
+    Path("mine.py").write_text("import beside\nclass Heir(beside.Mine): limit = 2")
+    assert swept() == (2, 2)
+    Path("mine.py").write_text(code.replace('name = "mine"', ""))
+    assert accepted_by_process_count("mine.py", "Mine") == [1, 1]

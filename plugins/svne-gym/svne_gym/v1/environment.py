@@ -99,6 +99,7 @@ class EmbeddingEnvV1(gymnasium.Env[Observation, Any]):
         self._workload = built.workload
         self._seed = 0
         self._episode: Episode | None = None
+        self._rewarded_profit = 0.0
         # The actions of the episode under way. A copy of the environment plays them again.
         self._actions: list[int] | None = None
 
