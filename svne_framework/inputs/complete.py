@@ -113,7 +113,10 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         workload, arrival_rate = _with_given_requests(blueprint, substrate, seed, notes)
     else:
         workload, arrival_rate = _with_drawn_requests(blueprint, substrate, seed, notes)
-    outages = _failures(blueprint, workload, arrival_rate, seed, notes) if failures else ()
+    outages: tuple[Failure, ...] = ()
+    risks = None
+    if failures:
+        outages, risks = _failures(blueprint, workload, arrival_rate, seed, notes)
     workload = with_resources(workload, settings, seed, notes, drawn)
     workload = in_windows(workload, scenario.requests.window, notes)
     if not blueprint.has_requests:
@@ -127,7 +130,21 @@ def complete(blueprint: Blueprint, seed: int, failures: bool = True) -> Complete
         traffic=blueprint.traffic,
         traffic_directions=blueprint.traffic_directions,
     )
+    workload = _with_rates_for_targets(workload, blueprint, risks)
     return Completed(workload, notes, blueprint, tuple(drawn))
+
+
+def _with_rates_for_targets(
+    workload: Workload, blueprint: Blueprint, drawn_from: Risks | None
+) -> Workload:
+    """Let strategies know how often things fail, if a request has an availability target."""
+    substrate = workload.substrate
+    has_targets = any(request.availability is not None for request in workload.requests)
+    if drawn_from is not None:
+        substrate = replace(substrate, risks=drawn_from.listed() if has_targets else None)
+    elif has_targets and any(blueprint.rates):
+        substrate = replace(blueprint.rates.on(substrate), risks=None)
+    return replace(workload, substrate=substrate)
 
 
 def _network(blueprint: Blueprint, seed: int, notes: list[str], drawn: list[Drawn]) -> Substrate:
@@ -260,19 +277,20 @@ def _located(
 
 def _failures(
     blueprint: Blueprint, workload: Workload, arrival_rate: float, seed: int, notes: list[str]
-) -> tuple[Failure, ...]:
-    """Return the failures of the log, or the file's own, or else drawn ones."""
+) -> tuple[tuple[Failure, ...], Risks | None]:
+    """Return the failures of the log, or the file's own, or else drawn ones with their risks."""
     settings = blueprint.settings
+    risks = None
     if blueprint.log is not None:
         failures = blueprint.log
         how = f"replayed from {settings.scenario().failures.log or 'the workbook'}"
         notes += _late_failure_notes(failures, workload.requests)
     elif isinstance(blueprint.base, Workload) and not settings.under("failures"):
-        return workload.failures
+        return workload.failures, None
     elif blueprint.has_requests and not settings.under("failures"):
         line = "no failures; add some with --set failures.gamma=1"
         notes.append(Note(line, topic="failures"))
-        return workload.failures
+        return workload.failures, None
     else:
         risks = _risks(blueprint, workload.substrate, arrival_rate, seed)
         failures = draw_failures(risks, workload.requests, seed, blueprint.name)
@@ -283,7 +301,7 @@ def _failures(
         how += f", in place of the file's {len(workload.failures):,}"
     if blueprint.base or blueprint.log is not None:
         notes.append(f"failures {how}: {len(failures):,}")
-    return failures
+    return failures, risks
 
 
 def _risks(blueprint: Blueprint, substrate: Substrate, arrival_rate: float, seed: int) -> Risks:

@@ -76,6 +76,9 @@ def _check_substrate(
     for name, details in substrate.group_details.items():
         here = f"{place}.group_details[{name!r}]"
         _check_failure(Failure(0, 0, (), details.nodes), nodes, links, here)
+    for position, risk in enumerate(substrate.risks or ()):
+        here = f"{place}.risks[{position}]"
+        _check_failure(Failure(0, 0, risk.links, risk.nodes), nodes, links, here)
     if substrate.lower is not None:
         groups = substrate.groups.keys()
         _check_lower(substrate.lower, nodes, links, groups, f"{place}.lower")

@@ -128,6 +128,20 @@ class GroupDetails(Value, frozen=True):
     mttr: Amount | None = None
 
 
+class Risk(Value, frozen=True):
+    """Links and nodes that fail together, independently of all other risks.
+
+    Attributes:
+        unavailability: The share of time that they are down for this cause, in the long run.
+        links: The links, named as in a shared-risk group.
+        nodes: The ids of the nodes. Each takes its links with it.
+    """
+
+    unavailability: Share
+    links: tuple[LinkName, ...] = ()
+    nodes: tuple[str, ...] = ()
+
+
 class Units(Value, frozen=True):
     """The units of a substrate's amounts. Each is None if no file gave a unit.
 
@@ -223,6 +237,8 @@ class Substrate(Value, frozen=True):
         group_details: The nodes and failure rates of the groups that have any.
         units: The units of the amounts.
         lower: The layer below, over which the links are routed, if one was given.
+        risks: The risks from which the run's failures were drawn. They are kept only if a request
+            has an `availability`, and then go before any `mtbf` and `mttr`.
     """
 
     nodes: tuple[SubstrateNode, ...]
@@ -232,6 +248,7 @@ class Substrate(Value, frozen=True):
     group_details: dict[str, GroupDetails] = {}  # noqa: RUF012
     units: Units = Units()
     lower: LowerLayer | None = None
+    risks: tuple[Risk, ...] | None = None
 
     def __hash__(self) -> int:
         return hash((self.nodes, self.links))

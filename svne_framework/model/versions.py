@@ -56,6 +56,7 @@ VERSION_2_KEYS: KeyTests = {
 
 VERSION_3_KEYS: KeyTests = {
     "lower": lambda workload: workload.substrate.lower is not None,
+    "risks": lambda workload: workload.substrate.risks is not None,
     "node.domain": _any_node(lambda node: node.domain is not None),
     "link.bandwidth_by_direction": _any_link(lambda link: link.is_asymmetric),
     "link.metric": _any_link(lambda link: link.metric is not None),

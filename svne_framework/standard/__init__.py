@@ -30,7 +30,7 @@ PROVIDES: dict[str, dict[str, tuple[str, ...]]] = {
     "proactive": {LINK: ("proactive",), RECOVERY: ("proactive",)},
     "blind": {LINK: ("blind",), RECOVERY: ("blind",)},
     "adaptive": {LINK: ("adaptive", "shared"), RECOVERY: ("adaptive", "shared")},
-    "protection": {LINK: ("simple", "pooled"), RECOVERY: ("simple", "pooled")},
+    "protection": {LINK: ("simple", "pooled", "assured"), RECOVERY: ("simple", "pooled")},
     "domains": {NODE: ("broker",), LINK: ("broker",), RECOVERY: ("broker",)},
     "layers": {LINK: ("connected",)},
     "planning": {COMMANDS: ("plan",)},

@@ -28,7 +28,7 @@ def as_latex(study: Study, page_width: float) -> str:
     """
     font, tabulars = lay_out(_means_side_by_side(study), page_width)
     writer = _Writer(font, page_width)
-    lines = []
+    lines: list[str] = []
     for tabular in tabulars:
         if lines:
             lines.append(r"\par\medskip")

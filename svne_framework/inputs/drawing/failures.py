@@ -1,5 +1,6 @@
 """Draws failures from a scenario: of links, nodes, groups that share a risk, and domains."""
 
+import math
 from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
@@ -7,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from ...contract import Network
-from ...model import Failure, Request, Substrate, SubstrateLink, SubstrateNode
+from ...model import Failure, Request, Risk, Substrate, SubstrateLink, SubstrateNode
 from ...model.errors import InputError
 from ...model.limits import within_limit
 from ...model.substrate import GroupDetails
@@ -120,20 +121,34 @@ class Risks:
     def failure(self, index: int, time: float, stream: Stream) -> Failure:
         """Return the failure of the risk at an `index`, with a repair time from the `stream`."""
         duration = stream.exponential(self.repair_times[index])
+        return Failure(time, duration, *self._members(index))
+
+    def listed(self) -> tuple[Risk, ...]:
+        """Return each risk that can fail, with the share of time that it is down."""
+        total_weight = sum(self.weights)
+        risks = []
+        for index, weight in enumerate(self.weights):
+            if weight and self.repair_times[index]:
+                # Its failures may overlap, so the number in progress has a Poisson distribution.
+                in_progress = self.rate * weight / total_weight * self.repair_times[index]
+                risks.append(Risk(-math.expm1(-in_progress), *self._members(index)))
+        return tuple(risks)
+
+    def _members(self, index: int) -> tuple[tuple[LinkName, ...], tuple[str, ...]]:
+        """Return the links and the nodes that the risk at an `index` takes down."""
         if index < len(self._links):
-            return Failure(time, duration, (self._links[index],))
+            return (self._links[index],), ()
         nodes = self._substrate.nodes
         node = index - len(self._links)
         if node < len(nodes):
-            return Failure(time, duration, (), (nodes[node].id,))
+            return (), (nodes[node].id,)
         domain = index - (len(self.weights) - len(self._domains))
         if domain >= 0:
-            return Failure(time, duration, (), self._domains[domain])
+            return (), self._domains[domain]
         group = node - len(nodes)
         if self._groups:
-            group_links, group_nodes = self._groups[group]
-            return Failure(time, duration, group_links, group_nodes)
-        return Failure(time, duration, self._duct(group))
+            return self._groups[group]
+        return self._duct(group), ()
 
     def ducts(self) -> dict[str, tuple[LinkName, ...]]:
         """Return the groups that fail where the substrate has none: one for each link."""

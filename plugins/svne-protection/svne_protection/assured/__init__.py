@@ -1,0 +1,1 @@
+"""The link embedder `assured`, which admits a request only if it reaches its availability."""
