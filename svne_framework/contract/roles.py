@@ -105,6 +105,7 @@ class Strategy(ABC):
                 nodes on one host. Otherwise it sees them as one node, without the links among them.
             knows_chains: Set it in a link embedder or a recovery that keeps the delay bounds of
                 `request.chains`. Otherwise it sees each bound split among the chain's links.
+                A subclass that overrides `route` or `recover` must set these two again.
 
         Args:
             seed: The run's seed, from which `rng` starts.

@@ -30,8 +30,8 @@ class Audience:
     """
 
     def __init__(self, strategy: Strategy) -> None:
-        self._knows_shared_hosts = strategy.knows_shared_hosts
-        self._knows_chains = strategy.knows_chains
+        self._knows_shared_hosts = _declares(strategy, "knows_shared_hosts")
+        self._knows_chains = _declares(strategy, "knows_chains")
         # It is replaced and never written to, so that copies of a run can share it.
         self._shown: dict[str, Shown] = {}
 
@@ -82,6 +82,16 @@ class Audience:
         else:
             stand_in = StandIn(network, bounded or request, hosts, self.merges(request))
         return Shown(embedding, stand_in, bounded, stand_in.shown_embedding(embedding))
+
+
+def _declares(strategy: Strategy, attribute: str) -> bool:
+    """Read what a strategy knows. A base class does not speak for a method that is overridden."""
+    for holder in (strategy, *type(strategy).__mro__):
+        if attribute in vars(holder):
+            return bool(getattr(strategy, attribute))
+        if "route" in vars(holder) or "recover" in vars(holder):
+            return False
+    return False
 
 
 def with_split_kept(network: Network, booking: Booking, bounded: Request | None) -> Booking:

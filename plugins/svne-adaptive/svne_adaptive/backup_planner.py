@@ -7,8 +7,10 @@ from itertools import islice
 import numpy as np
 
 from svne_framework import Flow, Placement, Request, VirtualNode
+from svne_framework.toolkit import slowest_flows
 
 from .backup_paths import DISCONNECTED_BY, BackupRouter
+from .chain_bounds import least_delay, with_delay_left
 from .migration import other_end
 from .protection import (
     Backup,
@@ -264,9 +266,15 @@ class BackupPlanner:
             flow = working.allocation.flows[position]
             demands[flow.link] = demands.get(flow.link, 0.0) + flow.bandwidth
         ends = request.ends(hosts) if old.backup_hosts else working.ends
-        flows = []
+        flows: list[Flow] = []
+        waiting = dict(demands)
         for index, demand in demands.items():
-            outcome = self.router.route(request, index, ends[index], demand, economical)
+            del waiting[index]
+            bounded = request
+            if request.chains:
+                delays = self._delays_beside(working, old, flows, waiting, ends)
+                bounded = with_delay_left(request, index, delays)
+            outcome = self.router.route(bounded, index, ends[index], demand, economical)
             if isinstance(outcome, Unprotected):
                 self._release(taken)
                 return outcome
@@ -276,6 +284,23 @@ class BackupPlanner:
                     room[link] -= amount
                     taken[link] = taken.get(link, 0.0) + amount
         return Backup(hosts, old.dropped, flows, old.released, taken, old.backup_hosts, old.exposed)
+
+    def _delays_beside(
+        self,
+        working: Working,
+        old: Backup,
+        booked: list[Flow],
+        waiting: dict[int, float],
+        ends: list[tuple[int, int]],
+    ) -> dict[int, float]:
+        """Return each virtual link's delay in a backup. One that is waiting takes its least."""
+        flows = working.allocation.flows
+        kept = [flow for position, flow in enumerate(flows) if position not in old.dropped]
+        delays = slowest_flows(self.network, [*kept, *booked])
+        for index, demand in waiting.items():
+            least = least_delay(self.network, ends[index], self.room, demand)
+            delays[index] = max(least, delays.get(index, 0.0))
+        return delays
 
 
 def _unplanned(plan: dict[str, Backup], hit: dict[str, Working]) -> list[str]:

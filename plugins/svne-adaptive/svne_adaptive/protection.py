@@ -82,7 +82,9 @@ class Unprotected(NamedTuple):
 
 def has_path_constraints(request: Request) -> bool:
     """Tell whether a request is unsplittable or has a delay bound, which its backups must keep."""
-    return not request.splittable or any(link.max_delay is not None for link in request.links)
+    if request.chains or not request.splittable:
+        return True
+    return any(link.max_delay is not None for link in request.links)
 
 
 def link_loads(network: Network, flows: Iterable[Flow]) -> Loads:

@@ -19,7 +19,7 @@ from svne_framework import (
     View,
     option,
 )
-from svne_framework.toolkit import Floats, advice_in
+from svne_framework.toolkit import Floats, advice_in, split_chain_bounds
 
 from .embedding import AdaptiveEmbedder
 from .protection import Exposure, Loads, link_loads
@@ -78,6 +78,7 @@ class SharedEmbedder(AdaptiveEmbedder):
 
     name = "shared"
     default_recovery = "shared"
+    knows_chains = True
     against: Kinds = option("link", "what may fail: any of link, group and node, with commas")
     bridges: Literal["refuse", "expose"] = option(
         "refuse", "what a bridge, or a cut node or group, would cut off: refuse it, or admit it"
@@ -106,7 +107,9 @@ class SharedEmbedder(AdaptiveEmbedder):
         """
         room = view.primary_room.copy()
         plans = self._current_plans(view)
-        flows = self.flows_within(room, request, hosts, view)
+        # Only the working paths keep to a split. Each backup may take all of its chain's slack.
+        bounded = split_chain_bounds(request, hosts, view)
+        flows = self.flows_within(room, bounded, hosts, view)
         for _ in range(ROUTINGS_TRIED):
             loads = link_loads(view.network, flows)
             if plans.risks.single_links and not self._exposes_cut_off:
@@ -125,7 +128,7 @@ class SharedEmbedder(AdaptiveEmbedder):
             busiest = max(used_links, key=lambda link: loads[link])
             room[busiest] = max(0.0, loads[busiest] - reason.shortfall * CLEARLY_MORE)
             try:
-                flows = self.flows_within(room, request, hosts, view)
+                flows = self.flows_within(room, bounded, hosts, view)
             except Rejection:
                 break
         assert reason is not None

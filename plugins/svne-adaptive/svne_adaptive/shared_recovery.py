@@ -20,6 +20,7 @@ class SharedRecovery(RecoveryPolicy):
     name = "shared"
     triggers = ("failure", "repair", "departure")
     weighs_resources = True
+    knows_chains = True
     # The requests that the last call worked on.
     _treated: tuple[str, ...] = ()
 

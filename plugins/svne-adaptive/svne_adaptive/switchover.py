@@ -7,8 +7,9 @@ from operator import attrgetter, not_
 import numpy as np
 
 from svne_framework import Allocation, Detour, Flow, Placement, View
-from svne_framework.toolkit import Floats
+from svne_framework.toolkit import Floats, slowest_flows
 
+from .chain_bounds import with_delay_left
 from .damage import free_on_hosts, held_by, needs_of, release_stale_detours, router_for
 from .maxflow import max_flow_around
 from .protection import Backup, link_loads
@@ -123,6 +124,9 @@ class Switchover:
             if name not in state.plans.working or not view.down_nodes.isdisjoint(ends):
                 continue
             old = [flow for flow in self.flows[name] if flow.link == index]
+            if request.chains:
+                delays = slowest_flows(view.network, self.flows[name])
+                request = with_delay_left(request, index, delays)
             new = restorer.restore(request, index, ends, old)
             if new != old:
                 others = [flow for flow in self.flows[name] if flow.link != index]

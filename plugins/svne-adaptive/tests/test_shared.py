@@ -4,10 +4,20 @@ import networkx as nx
 import pytest
 from hypothesis import given
 from msgspec.structs import replace
-from support import network, outage, pinned, random_substrate, random_workload, seeds, with_circuits
+from support import (
+    network,
+    outage,
+    pinned,
+    random_substrate,
+    random_workload,
+    seeds,
+    with_chains,
+    with_circuits,
+)
 from support.replay import traced_run
 
 import svne_framework as svne
+from svne_adaptive import SharedEmbedder
 from svne_adaptive.maxflow import max_flow_around
 from svne_framework import Failure, GroupDetails, Network, Workload
 
@@ -107,10 +117,14 @@ def test_a_bridge(bridges, accepted, penalty):
     assert (result.accepted, result.penalty) == (accepted, penalty)
 
 
-@pytest.mark.parametrize("against", ["group", "node", "link,group,node"])
+@pytest.mark.parametrize(
+    ("against", "chains"),
+    [("group", 0), ("node", 0), ("link,group,node", 0), ("link", 1), ("link,group,node", 1)],
+)
 @given(seeds)
-def test_every_link_group_and_node_may_fail_at_any_moment(against, seed):
+def test_every_link_group_and_node_may_fail_at_any_moment(against, chains, seed):
     workload, rng = with_circuits(random_workload(seed), seed), random.Random(seed)
+    workload = with_chains(workload, seed) if chains else workload
     substrate, kinds = workload.substrate, against.split(",")
     power = {"duct 0": GroupDetails(tuple(node.id for node in substrate.nodes[: seed % 3]))}
     workload = replace(workload, substrate=replace(substrate, group_details=power), failures=())
@@ -130,6 +144,33 @@ def test_every_link_group_and_node_may_fail_at_any_moment(against, seed):
     assert result.availability in (None, 1)
     tried = svne.stress(workload, SHARED, at=rng.uniform(0, 45), each=kinds, settings=settings)
     assert tried.to_dict()["harmless"]
+
+
+@pytest.mark.parametrize(("max_delay", "accepted"), [(9, 1), (8.9, 0)])
+def test_each_failure_may_take_all_the_slack_of_a_chain(max_delay, accepted):
+    # A–B and B–C take 2 each, and the way around either takes 7.
+    delays = {"AB": 2, "BC": 2, "AX": 3, "XB": 4, "BY": 3, "YC": 4}
+    triangles = network(" ".join(delays), **{name: {"delay": delays[name]} for name in delays})
+    nodes = tuple(svne.VirtualNode(host, 1, candidates=(host,)) for host in "ABC")
+    links = (svne.VirtualLink("A", "B", 10), svne.VirtualLink("B", "C", 10))
+    request = svne.Request(
+        "r", 0, 100, nodes, links, chains=(svne.Chain(("A", "B", "C"), max_delay),)
+    )
+    workload = Workload(triangles, (request,), (outage(1, 5, "AB"), outage(10, 5, "BC")))
+    result, _ = traced_run(workload, SHARED)
+    assert (result.accepted, result.penalty) == (accepted, 0)
+
+
+def test_a_subclass_with_its_own_routing_sees_the_chain_s_bound_split():
+    class Own(SharedEmbedder):
+        name = "own"
+
+        def route(self, request, hosts, view, paths):
+            assert not request.chains
+            return super().route(request, hosts, view, paths)
+
+    result, _ = traced_run(with_chains(random_workload(4), 4), ("first-fit", Own))
+    assert result.accepted
 
 
 def lone(name, cpu, *hosts):

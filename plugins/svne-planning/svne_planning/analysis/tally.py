@@ -16,6 +16,8 @@ from .states import State
 PRECISION = 0.1 / MINUTES_A_YEAR
 RELATIVE_PRECISION = 0.1
 MOST_CAUSES = 3
+# Rounding must not make a request miss a target that it meets exactly.
+TARGET_ROUNDING = 1e-12
 
 
 class Cause(NamedTuple):
@@ -42,6 +44,7 @@ class Tally:
         down: The share of time that each request is proven to be down.
         undecided: The share of time in tried states that leave each request undecided.
         causes: Each request's first few states in which it is down.
+        allowed: The share of time that each request's target lets it be down; 1 if it has none.
     """
 
     states: int
@@ -49,13 +52,15 @@ class Tally:
     down: Floats
     undecided: Floats
     causes: list[tuple[Cause, ...]]
+    allowed: Floats
 
     @classmethod
     def before_any_state(cls, case: Case) -> "Tally":
         """Return the first tally, in which only the requests without hosts are down."""
         requests = case.workload.requests
         down = np.array([request.id in case.unplaced for request in requests], dtype=float)
-        return cls(0, 1.0, down, np.zeros(len(requests)), [() for _ in requests])
+        allowed = np.array([1 - (request.availability or 0.0) for request in requests])
+        return cls(0, 1.0, down, np.zeros(len(requests)), [() for _ in requests], allowed)
 
     def with_state(self, state: State, impact: Impact) -> "Tally":
         """Return the tally with one more state."""
@@ -71,14 +76,17 @@ class Tally:
             for row in lacking:
                 causes[row] += (cause,)
         untried = max(0.0, self.untried - state.probability)
-        return Tally(self.states + 1, untried, down, undecided, causes)
+        return Tally(self.states + 1, untried, down, undecided, causes, self.allowed)
 
     def untried_to_reach(self) -> float:
         """Return the untried share of time at which further states would tell little."""
         for_close_bounds = allowed_gap(self.down) - self.undecided
         # No further state narrows the part of a gap that comes from undecided states.
         small_beside_undecided = RELATIVE_PRECISION * self.undecided
-        return float(np.maximum(for_close_bounds, small_beside_undecided).min(initial=1.0))
+        goal = np.maximum(for_close_bounds, small_beside_undecided).min(initial=1.0)
+        # A target that can still be met is decided only once the untried time is within its margin.
+        margins = self.allowed - self.down - self.undecided + TARGET_ROUNDING
+        return float(margins[(margins > 0) & (self.allowed < 1)].min(initial=goal))
 
     def is_close_enough(self) -> bool:
         """Tell whether further states would tell little about any request."""

@@ -176,4 +176,4 @@ def _relaxed(problem: Problem) -> Problem:
         unit_penalty=np.ones(len(origin)),
     )
     matrices = None if problem.matrices is None else problem.matrices[:, origin]
-    return replace(problem, demands=one_way, matrices=matrices)
+    return replace(problem, demands=one_way, matrices=matrices, chains=None)

@@ -78,6 +78,10 @@ def _optimal_upgrade(
     today: Verdict | None,
     control: SearchControl,
 ) -> Upgrade:
+    if problem.chains is not None:
+        # The search keeps one split of each chain's bound, which today's flows may not keep.
+        problem = problem.with_fixed_bounds(problem.demands.max_delay)
+        today = None
     if problem.matrices is not None:
         if protection == "reroute":
             return upgrade_for_series(problem, prices, outages, control)

@@ -48,7 +48,8 @@ def verify_upgrade(
     def can_happen(outage: Outage) -> bool:
         return outage.kind in ("node", "group", "domain") or unbuilt.isdisjoint(outage.links)
 
-    if not upgrade.reroutings:
+    may_split_anew = problem.chains is not None and upgrade.protection == "reroute"
+    if not upgrade.reroutings or may_split_anew:
         return _verify_by_routing(upgraded.without_links(unbuilt), upgrade, outages, can_happen)
     checker = _Checker(upgraded, upgrade)
     intact = checker.outcome(INTACT, Rerouting(np.arange(len(problem.demands)), upgrade.working))
@@ -75,7 +76,7 @@ def _verify_by_routing(
         if upgrade.routing == "igp":
             loads = highest_loads(outcome)
             _require(loads <= upgraded.network.capacity * ALLOWANCE, "capacity")
-        else:
+        elif upgraded.chains is None:  # with them, another split may lack other capacity
             _require(np.array(outcome.gap_cause is not None or not outcome.full_arcs), "capacity")
     return verdict
 

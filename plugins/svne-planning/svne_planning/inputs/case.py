@@ -113,7 +113,7 @@ class Case:
 
     @cached_property
     def demands(self) -> list[PlacedDemand]:
-        """Each virtual link that has hosts and needs bandwidth."""
+        """Each virtual link that needs bandwidth between two different hosts."""
         return self._demands_of(self.workload.requests)
 
     @cached_property
@@ -149,7 +149,7 @@ class Case:
             if isinstance(hosts, Rejection):
                 continue
             for link, (source, target) in zip(request.links, request.ends(hosts), strict=True):
-                if link.bandwidth:
+                if link.bandwidth and source != target:
                     demands.append(PlacedDemand(request, link, source, target))
         return demands
 
@@ -162,7 +162,17 @@ class Case:
     def problem(self) -> Problem:
         """The network and the demands as arrays, without their names."""
         matrices = self._amounts_by_matrix(self.demands)
-        return Problem(self._arc_network(), self._demand_arrays(), matrices)
+        problem = Problem(self._arc_network(), self._demand_arrays(), matrices)
+        if not self.has_chains:
+            return problem
+        from .chains import with_chains  # it loads networkx, which most plans do not need
+
+        return with_chains(problem, self.workload.requests, self.hosts)
+
+    @property
+    def has_chains(self) -> bool:
+        """Whether some request has a service chain."""
+        return any(request.chains for request in self.workload.requests)
 
     @cached_property
     def real_capacities(self) -> Floats:

@@ -4,9 +4,9 @@ import dataclasses
 
 from msgspec.structs import replace
 
-from svne_framework import Network, Placement, Rejection, Request, Workload
+from svne_framework import Network, Placement, Rejection, Request, View, Workload
 from svne_framework.batch import Engine, Policy
-from svne_framework.toolkit import distinct_hosts
+from svne_framework.toolkit import distinct_hosts, match_by_rank
 
 
 def pinned_hosts(request: Request, network: Network) -> Placement | None:
@@ -67,7 +67,7 @@ def place_requests(
         elif _fits_any_hosts(request, hosts):
             found[request.id] = hosts
         else:
-            found[request.id] = _admit(engine, replace(request, links=()), network)
+            found[request.id] = _admit(engine, _nodes_alone(request), network)
     for request in unpinned:
         found[request.id] = _admit(engine, request, network)
     return found
@@ -98,20 +98,30 @@ def _fits_any_hosts(request: Request, hosts: Placement) -> bool:
     for node in request.nodes:
         if node.cpu or node.resources or node.max_distance is not None:
             return False
-    return len(set(hosts)) == len(hosts)
+    return request.colocate or len(set(hosts)) == len(hosts)
 
 
 def _admit(engine: Engine, request: Request, network: Network) -> Placement | Rejection:
     """Book the request. If it is refused with its links, book its nodes alone."""
-    request = replace(request, arrival=0.0)
+    request = replace(request, arrival=0.0, availability=None)
     step = engine.admit(request)
     if step.rejection and request.links and _each_node_has_a_host(engine, request):
         try:
-            hosts = step.tried or distinct_hosts(request, engine.view)
+            hosts = step.tried or _any_hosts(request, engine.view)
         except Rejection as rejection:
             return rejection
-        step = engine.admit(replace(pinned_to(request, hosts, network), links=()))
+        step = engine.admit(_nodes_alone(pinned_to(request, hosts, network)))
     return step.rejection or engine.view.embeddings[request.id].allocation.hosts
+
+
+def _nodes_alone(request: Request) -> Request:
+    return replace(request, links=(), chains=())
+
+
+def _any_hosts(request: Request, view: View) -> Placement:
+    if request.colocate:
+        return match_by_rank(request, view, [node.cpu for node in request.nodes], view.cpu)
+    return distinct_hosts(request, view)
 
 
 def _each_node_has_a_host(engine: Engine, request: Request) -> bool:

@@ -116,6 +116,7 @@ def read_case(
             f"The policy {job.policy.name} chose the hosts of {count(unpinned, 'request')}; "
             "other hosts may give another answer."
         )
+    notes += _chain_notes(folded, upgrade)
     notes += [f"No file gives {entry}, so it was drawn or assumed." for entry in grounds.drawn]
     notes += _idle_setting_notes(settings, policy, job, folded, unpinned)
     notes += _empty_group_notes(network)
@@ -236,6 +237,15 @@ def _idle_setting_notes(
     for name in for_placing:
         notes.append(f"The setting {name} has no effect: every request has its hosts already.")
     return notes
+
+
+def _chain_notes(workload: Workload, upgrade: bool) -> list[str]:
+    if not upgrade or not any(request.chains for request in workload.requests):
+        return []
+    return [
+        "The upgrade splits each chain's delay bound among its links in one way for all failures. "
+        "Its cost and its bound hold for that split, and another may cost less or mend more."
+    ]
 
 
 def _empty_group_notes(network: Network) -> list[str]:

@@ -29,6 +29,8 @@ class GapCause(Enum):
     """The LP was stopped at its limit of rounds, or of precision."""
     NO_STANDBY = auto()
     """No standby within the delay bound was found that this failure spares."""
+    CHAIN_SPLIT = auto()
+    """Another split of a service chain's delay bound among its links might lose less."""
 
 
 class PeakLoads(NamedTuple):

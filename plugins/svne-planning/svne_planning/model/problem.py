@@ -7,6 +7,7 @@ import numpy as np
 
 from svne_framework.toolkit import Bools, Floats, Ints
 
+from .chains import Chains
 from .network import ArcNetwork, Outage
 
 # Less than this share of a demand or a capacity is rounding.
@@ -64,11 +65,14 @@ class Problem:
         demands: The demands. In a series, each has its peak as its amount.
         matrices: For a series of traffic matrices, each demand's amount in each of them, with the
             shape (matrices, demands). An amount may be 0. None if there is no series.
+        chains: The service chains, if there are any. The demands' delay bounds are then a split of
+            the chains' bounds, which is safe for any code that does not know chains.
     """
 
     network: ArcNetwork
     demands: Demands
     matrices: Floats | None = None
+    chains: Chains | None = None
 
     @cached_property
     def limiting_arcs(self) -> Ints:
@@ -98,6 +102,10 @@ class Problem:
     def with_metrics(self, metric: Floats) -> "Problem":
         """Return the problem with another IGP `metric` on each arc."""
         return replace(self, network=replace(self.network, metric=metric))
+
+    def with_fixed_bounds(self, max_delay: Floats) -> "Problem":
+        """Return the problem with these delay bounds on its demands, in place of any chains."""
+        return replace(self, demands=replace(self.demands, max_delay=max_delay), chains=None)
 
     def with_only_matrix(self, matrix: int) -> "Problem":
         """Return the problem with a series that holds only the matrix at this position."""

@@ -139,7 +139,11 @@ class Estimate(Record):
 
 
 class RequestAvailability(Record):
-    """Proven bounds on a request's share of time up, and on its minutes down a year."""
+    """Proven bounds on a request's share of time up, and on its minutes down a year.
+
+    If it asks for an availability, that is its `target`. `meets_target` is then `yes` or `no` where
+    the bounds prove it, and `not shown` where the target lies between them.
+    """
 
     request: str
     low: float
@@ -147,6 +151,8 @@ class RequestAvailability(Record):
     minutes: list[float]
     causes: list[Cause]
     estimate: Estimate | None
+    target: float | UnsetType = UNSET
+    meets_target: Answer | UnsetType = UNSET
 
 
 class Sampling(Record):

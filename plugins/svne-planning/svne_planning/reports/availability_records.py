@@ -5,8 +5,10 @@ import numpy as np
 from ..analysis.availability import Availability
 from ..analysis.components import MINUTES_A_YEAR
 from ..analysis.sampling import CONFIDENCE
+from ..analysis.tally import TARGET_ROUNDING
 from ..inputs.case import Case
 from ..model import results
+from ..model.outcomes import Answer
 from ..model.results import Assessment
 
 
@@ -22,7 +24,11 @@ def record_availability(assessment: Assessment, case: Case, availability: Availa
         ]
         minutes = [_minutes_down(high), _minutes_down(low)]
         estimate = _estimate(availability, position)
-        rows.append(results.RequestAvailability(request.id, low, high, minutes, causes, estimate))
+        row = results.RequestAvailability(request.id, low, high, minutes, causes, estimate)
+        if request.availability is not None:
+            row.target = request.availability
+            row.meets_target = _meets(request.availability, low, high)
+        rows.append(row)
     assessment.availability = rows
     assessment.availability_states = availability.states
     assessment.availability_wide = int(np.count_nonzero(~availability.close))
@@ -31,6 +37,14 @@ def record_availability(assessment: Assessment, case: Case, availability: Availa
     if availability.estimate is not None:
         samples = availability.estimate.samples
         assessment.availability_sampling = results.Sampling(samples, CONFIDENCE)
+
+
+def _meets(target: float, low: float, high: float) -> Answer:
+    if low >= target - TARGET_ROUNDING:
+        return "yes"
+    if high < target - TARGET_ROUNDING:
+        return "no"
+    return "not shown"
 
 
 def _estimate(availability: Availability, position: int) -> results.Estimate | None:

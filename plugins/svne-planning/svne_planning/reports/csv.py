@@ -297,6 +297,11 @@ def _availability(result: PlanResult, availability: list[RequestAvailability]) -
     header: list[object] = ["request", "low", "high", *bounds, "mostly from", *estimate]
     if improved:
         header += [f"{title} {when}" for title in (*bounds, *estimate)]
+    has_targets = any(request.target is not UNSET for request in availability)
+    if has_targets:
+        header += ["target", "meets its target"]
+        if improved:
+            header.append(f"meets its target {when}")
     yield header
     for request in availability:
         causes = "; ".join(cause.name for cause in request.causes)
@@ -305,6 +310,10 @@ def _availability(result: PlanResult, availability: list[RequestAvailability]) -
         if improved:
             after = improved[request.request]
             row += [*after.minutes, *_estimate(after)]
+        if has_targets:
+            row += [None if request.target is UNSET else request.target, request.meets_target or ""]
+            if improved:
+                row.append(improved[request.request].meets_target or "")
         yield row
 
 

@@ -198,7 +198,7 @@ def _needs_delays(case: Case, substrate: Substrate) -> bool:
         return True
     if any(node.location for node in substrate.nodes):
         return True
-    has_bounds = any(demand.link.max_delay is not None for demand in case.demands)
+    has_bounds = case.has_chains or any(d.link.max_delay is not None for d in case.demands)
     return has_bounds and all(entry.what != "delay" for entry in case.grounds.drawn)
 
 

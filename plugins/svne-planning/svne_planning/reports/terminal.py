@@ -16,7 +16,7 @@ from ..model.results import (
     WorstLoad,
 )
 from .lower import lower_risks
-from .summary.availability import downtime_rank
+from .summary.availability import downtime_rank, target_text
 from .terminal_table import WrappedTable, displayable
 from .wording import (
     Names,
@@ -217,12 +217,19 @@ def _availability_table(
     headers = [first_header, ">Minutes down a year"]
     if sampling:
         headers.append(f">Sampled estimate ({figure(100 * sampling.confidence)} % interval)")
+    has_targets = any(map(target_text, availability))
+    if has_targets:
+        headers.append("Target")
     headers.append("Mostly from (minutes)")
+    by_downtime = sorted(availability, key=downtime_rank, reverse=True)
     rows = []
-    for request in sorted(availability, key=downtime_rank, reverse=True):
+    # A request that misses a strict target may be down for less than all the others.
+    for request in sorted(by_downtime, key=lambda row: row.meets_target not in ("no", "not shown")):
         row = [request.request, figure_range(*request.minutes)]
         if sampling:
             row.append(_estimate(request))
+        if has_targets:
+            row.append(target_text(request))
         row.append(_main_causes(request))
         rows.append(row)
     return WrappedTable(headers, rows, top)

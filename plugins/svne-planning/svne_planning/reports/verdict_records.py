@@ -36,6 +36,7 @@ GAP_CAUSES = {
     None: None,
     GapCause.UNSPLITTABLE: "the best single routes for the unsplittable demands were not proven",
     GapCause.UNFINISHED: "the LP was stopped at its limit of rounds, or of precision",
+    GapCause.CHAIN_SPLIT: "not every split of a chain's delay bound among its links was tried",
     GapCause.NO_STANDBY: "no standby was found that this failure spares, within the delay bound",
 }
 

@@ -24,6 +24,10 @@ def make_routing(problem: Problem, name: RoutingName, *, abridged: bool = False)
         return IgpRouting(problem, list_paths=True, most_sufferers=most_sufferers(problem))
     if name == "igp":
         return IgpRouting(problem)
+    if problem.chains is not None:
+        from .chains import ChainRouting
+
+        return ChainRouting(problem, lambda without_chains: make_routing(without_chains, name))
     # The solver loads only where it is needed, which saves an IGP verdict a tenth of its time.
     from .optimal import OptimalRouting
     from .series import SeriesRouting

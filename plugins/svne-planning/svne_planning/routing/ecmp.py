@@ -202,7 +202,10 @@ class IgpRouting:
         if not self._has_delay_bounds:
             return is_cut_off, np.zeros(len(demands), dtype=bool)
         slowest = forwarding.longest_sum(self.problem.network.delay)[self._legs.entry]
-        return is_cut_off, self._worse_direction(slowest) > demands.max_delay * (1 + ROUNDING)
+        slowest = self._worse_direction(slowest)
+        if self.problem.chains is not None:
+            return is_cut_off, self.problem.chains.late(slowest, demands.max_delay)
+        return is_cut_off, slowest > demands.max_delay * (1 + ROUNDING)
 
     def _worst_column(self, losses: Floats, loads: Floats) -> int:
         """Return the matrix that loses most, and among equal ones that with the fullest arc."""

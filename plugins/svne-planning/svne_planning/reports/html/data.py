@@ -22,6 +22,7 @@ from ...model.results import (
     UpgradeResult,
     WorstLoad,
 )
+from ..summary.availability import target_text
 from ..wording import Names, figure, figure_at_least, in_unit, shown_headroom
 from .places import lower_data, site_data
 
@@ -233,7 +234,7 @@ class _Converter:
         if row.estimate:
             estimate = [_short(value) for value in (row.estimate.minutes, *row.estimate.interval)]
         causes = [(cause.name, _short(cause.minutes)) for cause in row.causes]
-        return [self._service_position[row.request], *bounds, estimate, causes]
+        return [self._service_position[row.request], *bounds, estimate, target_text(row), causes]
 
 
 def _short(value: float) -> float:

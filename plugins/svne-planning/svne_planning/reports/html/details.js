@@ -176,7 +176,7 @@ class Details {
     });
   }
 
-  downtime(verdict, { least, most, estimate }) {
+  downtime(verdict, { least, most, estimate, target }) {
     const bounds = figureRange(least, most);
     const folded = this.plan.folded ? ", on folded traffic" : "";
     const parts = [html("strong", {}, `Down ${bounds} ${bounds === "1" ? "minute" : "minutes"} a year${folded}.`)];
@@ -184,6 +184,7 @@ class Details {
       const interval = `${percent(verdict.confidence)} interval: ${figureRange(estimate.least, estimate.most)}`;
       parts.push(` A sampled estimate, which is no proof, gives ${figure(estimate.minutes)} (${interval}).`);
     }
+    if (target) parts.push(` Availability target: ${target}.`);
     return html("p", {}, parts);
   }
 

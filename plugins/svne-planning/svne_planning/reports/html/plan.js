@@ -91,9 +91,9 @@ function readVerdict(verdict, sites, links) {
     for (const [service] of failure.suffering) harmCount.set(service, (harmCount.get(service) ?? 0) + 1);
   }
   const downtime = new Map();
-  for (const [service, least, most, sampled, causes] of verdict.availability) {
+  for (const [service, least, most, sampled, target, causes] of verdict.availability) {
     const estimate = sampled && { minutes: sampled[0], least: sampled[1], most: sampled[2] };
-    downtime.set(service, { least, most, estimate, causes });
+    downtime.set(service, { least, most, estimate, target, causes });
   }
   const has = (link) => !link.candidate || (isUpgraded && link.add > 0);
   const capacity = links.flatMap((link) => link.capacities.map((installed) => installed + (isUpgraded ? link.add : 0)));

@@ -157,6 +157,9 @@ class Tables {
       const bounds = (row) => figureRange(downtime(row).least, downtime(row).most);
       columns.push(numberColumn("Minutes down a year", (row) => downtime(row).most, bounds));
     }
+    if ([...verdicts[0].downtime.values()].some(({ target }) => target)) {
+      columns.push(textColumn("Availability target", (row) => downtime(row).target));
+    }
     if (verdicts.some((verdict) => verdict.confidence)) {
       const estimate = (row) => downtime(row).estimate;
       const text = (row) => (estimate(row) ? figure(estimate(row).minutes) : "");

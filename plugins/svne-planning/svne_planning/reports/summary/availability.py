@@ -11,8 +11,10 @@ from ...model.results import (
     TuningResult,
     UpgradeResult,
 )
-from ..wording import figure, figure_range
+from ..wording import figure, figure_range, first_names
 from .phrases import STOPS, capitalised, if_folded
+
+TARGET_WORDS = {"yes": "met", "no": "missed", "not shown": "not shown"}
 
 
 def on_availability(result: PlanResult, network: Assessment) -> list[str]:
@@ -52,7 +54,39 @@ def on_availability(result: PlanResult, network: Assessment) -> list[str]:
             f"bounds of {count(network.availability_wide, 'request')} are still up to "
             f"{_minutes(apart)} apart{advice}."
         )
+    return sentences + _on_targets(result, network.availability)
+
+
+def _on_targets(result: PlanResult, availability: list[RequestAvailability]) -> list[str]:
+    """Say which requests miss the availability that they ask for."""
+    with_target = [row for row in availability if row.target is not UNSET]
+    if not with_target:
+        return []
+    missing = [row.request for row in with_target if row.meets_target == "no"]
+    undecided = [row.request for row in with_target if row.meets_target == "not shown"]
+    if not missing and not undecided:
+        return ["Every request that has an availability target meets it."]
+    sentences = []
+    of_all = f"of {len(with_target):,}"
+    if missing:
+        folded = if_folded(result, " on folded traffic")
+        sentences.append(
+            f"Availability targets missed{folded}: {len(missing):,} {of_all} "
+            f"({first_names(missing)})."
+        )
+    if undecided:
+        sentences.append(
+            f"Targets that lie between the proven bounds: {len(undecided):,} {of_all} "
+            f"({first_names(undecided)})."
+        )
     return sentences
+
+
+def target_text(row: RequestAvailability) -> str:
+    """Write a request's target and whether it is met, such as `99.9 % missed`; empty if none."""
+    if row.target is UNSET or row.meets_target is UNSET:
+        return ""
+    return f"{100 * row.target:.10g} % {TARGET_WORDS[row.meets_target]}"
 
 
 def downtime_rank(row: RequestAvailability) -> tuple[float, float]:
