@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import random_workload, svne_process, with_circuits
+from support import random_workload, svne_process, with_chains, with_circuits
 
 import svne_framework as svne
 from svne_framework.standard import PAPER
@@ -28,6 +28,7 @@ OTHERS = (
     "exact+exact+adaptive",
     "greedy+simple",
     "greedy+connected",
+    "compact+assured",
     "genetic+first-path",
     "swarm+hybrid",
     "mcts+adaptive",
@@ -66,6 +67,22 @@ def test_the_example_with_circuits(audited):
     assert audited(WORKLOADS / "circuits.json", "compact+adaptive")["profit"] == 6480
 
 
+def test_the_example_with_a_chain(audited):
+    assert audited(WORKLOADS / "chain.json", "compact+shortest-path")["profit"] == 3850
+
+
+@pytest.mark.parametrize("policy", ["compact+shared", "compact+assured", "greedy+blind"])
+def test_drawn_chains_with_targets(audited, tmp_path, policy):
+    settings = {
+        "requests.count": 100,
+        "requests.chains": 0.8,
+        "requests.availability": [0.9, 0.99],
+        "failures.node_share": 0.05,
+    }
+    svne.save(svne.load("sndlib/germany50", settings=settings), tmp_path / "w.json")
+    assert audited(tmp_path / "w.json", policy)["accepted"] > 20
+
+
 # The audit is slow at this size, so each takes one of the two workloads.
 @pytest.mark.parametrize(
     ("policy", "workload"),
@@ -79,8 +96,11 @@ def test_the_paper_s_six(audited, workload, policy):
 def test_every_feature_of_the_model(tmp_path, policy):
     for seed in range(6):
         workload = random_workload(seed)
-        svne.save(with_circuits(workload, seed) if seed % 2 else workload, tmp_path / "w.json")
-        result = svne.run(tmp_path / "w.json", policy, trace=tmp_path / "trace.jsonl")
+        workload = with_circuits(workload, seed) if seed % 2 else workload
+        svne.save(with_chains(workload, seed) if seed >= 3 else workload, tmp_path / "w.json")
+        rates = {"assured.mtbf": 20, "assured.mttr": 1} if "assured" in policy else {}
+        trace = tmp_path / "trace.jsonl"
+        result = svne.run(tmp_path / "w.json", policy, settings=rates, trace=trace)
         audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), policy)
 
 
@@ -140,17 +160,18 @@ def test_time_windows(tmp_path):
     audit(tmp_path / "w.json", tmp_path / "trace.jsonl", result.to_dict(), "greedy+hybrid")
 
 
-def test_an_episode_of_the_environment(tmp_path):
+@pytest.mark.parametrize(("version", "links"), [("v0", "hybrid"), ("v1", "blind")])
+def test_an_episode_of_the_environment(tmp_path, version, links):
     import gymnasium
 
     source, trace = tmp_path / "w.json", tmp_path / "trace.jsonl"
     svne.save(svne.load(settings={"requests.count": 150}), source)
-    env = gymnasium.make("svne_gym:Embedding-v0", source=source, links="hybrid", trace=trace)
+    env = gymnasium.make(f"svne_gym:Embedding-{version}", source=source, links=links, trace=trace)
     env.action_space.seed(0)
     (_, info), over = env.reset(seed=0), False
     while not over:
         _, _, over, _, info = env.step(env.action_space.sample(info["action_mask"]))
-    audit(source, trace, info["result"], "agent+hybrid")
+    audit(source, trace, info["result"], f"agent+{links}")
 
 
 def test_stress_on_the_worked_example():

@@ -19,6 +19,12 @@ SMALL = {
     "requests.max_distance": 15,
     "failures.gamma": 0,
 }
+KINDS = {
+    "splittable": {"requests.splittable": True},
+    "unsplittable": {"requests.splittable": False},
+    # The functions are too large to all share one host.
+    "chains": {"requests.splittable": False, "requests.chains": True, "requests.cpu": [20, 60]},
+}
 
 
 def booked(workload: svne.Workload, policy: str, **options: float) -> float | None:
@@ -29,8 +35,8 @@ def booked(workload: svne.Workload, policy: str, **options: float) -> float | No
 
 def main(cases: int) -> None:
     table = new_table("", "", ">Placed", ">Optimal", ">Mean gap", ">Worst gap")
-    for kind in ("splittable", "unsplittable"):
-        settings = SMALL | {"requests.splittable": kind == "splittable"}
+    for kind, of_kind in KINDS.items():
+        settings = SMALL | of_kind
         workloads = [svne.load(seed=seed, settings=settings) for seed in range(cases)]
         optima = [(w, booked(w, "exact+exact", **{"exact.time_limit": 600})) for w in workloads]
         for policy in ("compact+adaptive", "dvine+hybrid", "greedy+hybrid"):

@@ -170,6 +170,8 @@ def save(workload: Workload, path: str | os.PathLike[str]) -> None:
         for key in ("groups", "group_details", "units", "lower"):
             if getattr(substrate, key) != getattr(defaults, key):
                 write_value(key, getattr(substrate, key))
+        if substrate.risks is not None:
+            write_rows("risks", substrate.risks)
         file.write(b"}")
         write_rows("requests", workload.requests)
         write_rows("failures", workload.failures)

@@ -175,6 +175,12 @@ def _further_resources() -> Workload:
     return _change_requests(_change_substrate(workload, nodes=tuple(hosts)), with_ram)
 
 
+def _service_chains() -> Workload:
+    """Half of the requests are chains, and most may share hosts. Links and nodes fail."""
+    workload = _draw({"requests.chains": 0.5, "requests.colocate": 0.7})
+    return replace(workload, failures=under_failures().failures)
+
+
 class Case(NamedTuple):
     """A workload that a strategy must get through without breaking the model.
 
@@ -254,6 +260,13 @@ CASES = (
         "further resources",
         _further_resources,
         "a host needs more than CPU: keep to view.eligible(request), or mind view.resources",
+        must_accept=True,
+    ),
+    Case(
+        "service chains",
+        _service_chains,
+        "nodes that share a host must fit on it together; with knows_shared_hosts, give a link "
+        "inside one host no flow; with knows_chains, keep the max_delay of each of request.chains",
         must_accept=True,
     ),
 )

@@ -12,6 +12,8 @@ from release.releases import RELEASES, policies_of
 
 # This workload has parallel circuits, groups and RAM, of which the first release knew nothing.
 CIRCUITS = ROOT / "tests" / "stored" / "workload-2.json"
+# This one has shared hosts, service chains and availability targets, which no release knew.
+CHAINS = ROOT / "tests" / "stored" / "workload-3.json"
 # A further workload is one more line: a file with requests and failures.
 each_workload = pytest.mark.parametrize("workload", ["workload.json", "circuits.json"])
 
@@ -19,9 +21,10 @@ AUDITED = """
 import json, os, subprocess, sys
 import svne_framework as svne
 
-audit = [sys.executable, os.environ["SVNE_REFERENCE"] + "/tools/audit.py", "circuits.json"]
-for policy in sys.argv[1:]:
-    result = svne.run("circuits.json", policy, trace="trace.jsonl")
+workload, *policies = sys.argv[1:]
+audit = [sys.executable, os.environ["SVNE_REFERENCE"] + "/tools/audit.py", workload]
+for policy in policies:
+    result = svne.run(workload, policy, trace="trace.jsonl")
     with open("summary.json", "w") as file:
         json.dump(result.to_dict(), file)
     subprocess.run([*audit, "trace.jsonl", "--summary", "summary.json"], check=True)
@@ -33,6 +36,7 @@ def environment(tmp_path_factory):
     """The releases take turns in one environment, so that the libraries are installed once."""
     folder = tmp_path_factory.mktemp("host")
     shutil.copy(CIRCUITS, folder / "circuits.json")
+    shutil.copy(CHAINS, folder / "chains.json")
     return Environment(folder)
 
 
@@ -55,7 +59,7 @@ def svne(environment, *commands):
     return json.loads(environment.run_module("release.in_process", *commands).stdout)
 
 
-@each_workload
+@pytest.mark.parametrize("workload", ["workload.json", "circuits.json", "chains.json"])
 def test_each_policy(environment, release, workload):
     (listing,) = svne(environment, "list-plugins --json")
     policies = policies_of(json.loads(listing))
@@ -67,9 +71,10 @@ def test_each_policy(environment, release, workload):
 
 
 @pytest.mark.skipif(not os.environ.get("SVNE_REFERENCE"), reason="no outside audit is at hand")
-def test_their_traces_over_circuits_pass_the_outside_audit(environment, release):
+@pytest.mark.parametrize("workload", ["circuits.json", "chains.json"])
+def test_their_traces_pass_the_outside_audit(environment, release, workload):
     policies = "dvine+hybrid grc+proactive greedy+blind compact+adaptive nrm+shared exact+exact"
-    environment.run("python", "-c", AUDITED, *policies.split())
+    environment.run("python", "-c", AUDITED, workload, *policies.split())
 
 
 @each_workload

@@ -2,7 +2,7 @@ import random
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from msgspec.structs import replace
 from support import (
     network,
@@ -126,6 +126,7 @@ def test_every_link_group_and_node_may_fail_at_any_moment(against, chains, seed)
     workload, rng = with_circuits(random_workload(seed), seed), random.Random(seed)
     workload = with_chains(workload, seed) if chains else workload
     substrate, kinds = workload.substrate, against.split(",")
+    assume(substrate.links)
     power = {"duct 0": GroupDetails(tuple(node.id for node in substrate.nodes[: seed % 3]))}
     workload = replace(workload, substrate=replace(substrate, group_details=power), failures=())
     risks = [((link.id,), ()) for link in substrate.links if "link" in kinds]

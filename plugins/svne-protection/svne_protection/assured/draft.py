@@ -9,8 +9,8 @@ from .bound import Routes
 from .risks import Risks
 from .search import cheapest_path
 
-# A full link costs so many hops more than an empty one.
-CONGESTION_PRICE = 2.0
+# A stub is no hop, but the search needs positive prices.
+STUB_PRICE = 1e-3
 MOST_PRIMARY_FLOWS = 8
 
 
@@ -32,8 +32,13 @@ class Draft:
         self.routes: dict[int, Routes] = {}
         self._ends = request.ends(hosts)
         self._free = view.free.copy()
+        self._free_before = view.free.sum()
         self._primary_room = view.primary_room.copy()
-        self._capacity = np.where(view.network.bandwidth > 0, view.network.bandwidth, 1.0)
+
+    @property
+    def booked(self) -> float:
+        """The bandwidth that all flows take, on all their hops."""
+        return float(self._free_before - self._free.sum())
 
     def flows(self) -> list[Flow]:
         """Return all primary flows and standbys."""
@@ -99,9 +104,9 @@ class Draft:
         self.routes[index] = (of_primaries, *map(of_path, self.standbys[index]))
 
     def _cheapest(self, index: int, room: Floats, need: float, surcharges: Floats) -> Path | None:
-        used_share = 1 - (self._free - need) / self._capacity
-        prices = 1 + CONGESTION_PRICE * used_share**2 + surcharges
+        # A price on load would spread flows, and leave no link with room for a wide standby.
+        prices = 1 + surcharges
         prices[room < need * NEARLY] = np.inf
-        prices[self.network.circuits :] = 0  # a stub is no hop
+        prices[self.network.circuits :] = STUB_PRICE
         max_delay = self.request.links[index].max_delay
-        return cheapest_path(self.network, self._ends[index], prices.tolist(), max_delay)
+        return cheapest_path(self.network, self._ends[index], prices, max_delay)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -61,6 +62,12 @@ class Risks:
         for links, share, hazard in zip(self.links_of, self.shares, self.hazards, strict=True):
             self.link_hazards[links] += share * hazard
 
+    @cached_property
+    def links_differ(self) -> bool:
+        """Whether some link is less reliable than another."""
+        of_circuits = self.link_hazards[: self._network.circuits]
+        return not np.allclose(of_circuits, of_circuits[:1], atol=0)
+
     def of_path(self, path: Path) -> RiskSet:
         """Return the risks that cut a path."""
         links = self._network.cached_links_of(path)
@@ -88,20 +95,27 @@ class Risks:
             if not mtbf:
                 self.without_rates[kind] = self.without_rates.get(kind, 0) + 1
             elif mttr is None and not usual_mttr:
-                self.unknown = f"{name} has an mtbf and no mttr; give it one, or set assured.mttr"
+                cause = f"{name} has an mtbf and no mttr; give it one, or set assured.mttr"
+                self.unknown = self.unknown or cause
             else:
                 mttr = usual_mttr if mttr is None else mttr
                 self._add(mttr / (mtbf + mttr), *down)
 
         for position, link in enumerate(substrate.links):
             name = f"link {network.link_name(position)}"
-            add("links", name, link.mtbf or link_mtbf, link.mttr, ([position], []))
+            add("link", name, link.mtbf or link_mtbf, link.mttr, ([position], []))
         for node in substrate.nodes:
             down = network.taken_down(Failure(0, 0, (), (node.id,)))
-            add("sites", f"site {node.id}", node.mtbf, node.mttr, down)
+            add("site", f"site {node.id}", node.mtbf, node.mttr, down)
         for group, failure in network.groups.items():
             details = substrate.group_details.get(group, GroupDetails())
-            add("groups", f"group {group}", details.mtbf, details.mttr, network.taken_down(failure))
+            add(
+                "risk group",
+                f"group {group}",
+                details.mtbf,
+                details.mttr,
+                network.taken_down(failure),
+            )
         if not self.hazards and self.unknown is None:
             self.unknown = (
                 "nothing in the network has a failure rate; give the links an mtbf and an mttr, "

@@ -1,6 +1,7 @@
 """Adds standby paths where they buy the most availability, until the target is reached."""
 
 from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from .draft import Draft
 
 # A standby must remove at least this share of its virtual link's downtime.
 LEAST_GAIN = 0.01
+# Once the target is out of reach, the search stops within this factor of the least downtime.
+NEAR_THE_CEILING = 1.25
 
 
 class Offer(NamedTuple):
@@ -45,49 +48,60 @@ class Standbys:
         self._bound = bound
         self._most = most
         self._caution = caution
+        # The risks of each virtual link without a standby, and how many such links each risk cuts.
+        self._vital_risks = {
+            index: sorted(routes[0] - bound.of_hosts) for index, routes in draft.routes.items()
+        }
+        self._unprotected_links = Counter(chain.from_iterable(self._vital_risks.values()))
 
     def reach(self, target: float) -> float:
         """Add standbys until the target is reached or none helps, and return the availability."""
         draft = self._draft
-        availability = self._bound.availability(draft.routes.values())
+        availability = self._availability()
         if availability >= target:
             return availability
 
-        offers = {index: self._offer(index) for index in draft.routes}
-        while availability < target:
-            index = self._best_buy(offers)
-            if index is None:
-                return availability
-            offer = offers[index]
-            assert offer is not None
-            if draft.has_room(index, offer.path):
-                draft.add_standby(index, offer.path)
-                availability = self._bound.availability(draft.routes.values())
-            offers[index] = self._offer(index)
+        offers = {index: offer for index in draft.routes if (offer := self._offer(index))}
+        enough = self._enough(target, offers)
+        while offers and availability < enough:
+            index = max(offers, key=lambda index: self._value(index, offers[index]))
+            path = offers.pop(index).path
+            if draft.has_room(index, path):
+                self._add(index, path)
+                availability = self._availability()
+            if offer := self._offer(index):
+                offers[index] = offer
+            else:
+                enough = self._enough(target, offers)
+        if availability < target:
+            return availability
         return self._drop_needless(target, availability)
 
-    def _best_buy(self, offers: dict[int, Offer | None]) -> int | None:
-        """Return the virtual link whose next standby gains most for its cost."""
-        routes = self._draft.routes
-        hazards = self._draft.risks.hazards
-        unprotected = {
-            index: sorted(of_link[0] - self._bound.of_hosts)
-            for index, of_link in routes.items()
-            if len(of_link) == 1
-        }
-        links_cut_by = Counter(risk for risks in unprotected.values() for risk in risks)
+    def _availability(self) -> float:
+        return self._bound.availability(self._draft.routes.values())
 
-        values = {}
-        for index, offer in offers.items():
-            if offer is None:
-                continue
-            values[index] = offer.gain / offer.cost
-            if index in unprotected:
-                # A risk stops being vital only once every virtual link that it cuts has a standby.
-                risks = unprotected[index]
-                own_part = sum([hazards[risk] / links_cut_by[risk] for risk in risks])
-                values[index] *= own_part / sum([hazards[risk] for risk in risks])
-        return max(values, key=values.__getitem__, default=None)
+    def _enough(self, target: float, offers: dict[int, Offer]) -> float:
+        """Return the target, or less if the virtual links that get no more standbys miss it."""
+        finished = [routes for index, routes in self._draft.routes.items() if index not in offers]
+        ceiling = self._bound.availability(finished)
+        if ceiling >= target:
+            return target
+        return 1 - (1 - ceiling) * NEAR_THE_CEILING
+
+    def _add(self, index: int, path: Path) -> None:
+        for risk in self._vital_risks.pop(index, ()):
+            self._unprotected_links[risk] -= 1
+        self._draft.add_standby(index, path)
+
+    def _value(self, index: int, offer: Offer) -> float:
+        """Return what a standby gains for each unit of bandwidth that it books."""
+        value = offer.gain / offer.cost
+        if risks := self._vital_risks.get(index):
+            # A risk stops being vital only once every virtual link that it cuts has a standby.
+            hazards = self._draft.risks.hazards
+            own_part = sum([hazards[risk] / self._unprotected_links[risk] for risk in risks])
+            value *= own_part / sum([hazards[risk] for risk in risks])
+        return value
 
     def _offer(self, index: int) -> Offer | None:
         draft = self._draft
@@ -126,7 +140,7 @@ class Standbys:
         standbys = [(index, path) for index, paths in draft.standbys.items() for path in paths]
         for index, path in sorted(standbys, key=lambda standby: -draft.cost_of(*standby)):
             draft.remove_standby(index, path)
-            without = self._bound.availability(draft.routes.values())
+            without = self._availability()
             if without >= target:
                 availability = without
             else:
