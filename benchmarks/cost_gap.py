@@ -19,7 +19,7 @@ SMALL = {
     "requests.max_distance": 15,
     "failures.gamma": 0,
 }
-KINDS = {
+KINDS: dict[str, dict[str, object]] = {
     "splittable": {"requests.splittable": True},
     "unsplittable": {"requests.splittable": False},
     # The functions are too large to all share one host.
