@@ -58,6 +58,11 @@ class ExpectsADetour(svne.RecoveryPolicy):
         return {}
 
 
+class ClaimsToKnowChains(ShortestPath):
+    name = "faulty"
+    knows_chains = True
+
+
 class IgnoresLocation(svne.NodeEmbedder):
     name = "faulty"
 
@@ -120,6 +125,7 @@ FAULTS = [
     ("unsplittable requests", AlwaysSplits, "splits a link"),
     ("parallel circuits", first_fit_that(lambda r, v: [*map(int, v.network.ids)]), "ValueError"),
     ("further resources", IgnoresLocation, "lacks the CPU or another resource"),
+    ("service chains", ClaimsToKnowChains, "chain"),
     ("determinism", Unseeded, "two runs with one seed"),
     ("determinism", HashOrdered, "in another process"),
     (

@@ -79,7 +79,8 @@ def test_stress_agrees_with_a_full_run_that_holds_that_one_failure(policy, seed)
         down = {k for k in links if row.get("node") in k[0] or k[0] == set(row.get("link", ""))}
         for allocation in filter(None, held.values()):
             resolve(links, allocation)
-        charged = [rates(by_id[name], held[name], down, workload.economics) for name in held]
+        dead = {row.get("node")}
+        charged = [rates(by_id[name], held[name], down, dead, workload.economics) for name in held]
         assert row["penalty_rate"] == pytest.approx(sum(c["penalty"] for c in charged), abs=1e-5)
 
 

@@ -115,7 +115,7 @@ def test_a_file_runs_in_worker_processes_as_it_does_here(svne, tmp_path):
     )
     assert one == two
     assert one != json.loads(svne(*arguments, "-j", 1).stdout)
-    assert "14 of 14" in svne("check-plugin", "my_policy.py").stdout
+    assert "15 of 15" in svne("check-plugin", "my_policy.py").stdout
 
 
 def test_a_class_with_no_module_runs_in_worker_processes():
@@ -216,7 +216,7 @@ def test_the_shell_completes_policy_names(tmp_path):
 def test_a_scaffold_installs_and_passes_its_tests(shell, hook):
     steps = shell(f"svne new-plugin my-idea --hook {hook}").split("\n\n")[1].strip()
     assert "Profit" in shell(f"{steps} --set requests.count=20")
-    assert "14 passed" in shell("cd svne-my-idea && pytest")
+    assert "15 passed" in shell("cd svne-my-idea && pytest")
 
 
 @pytest.mark.parametrize("arguments", [["../up"], ["greedy"], ["formats"], ["x", "--hook", "nod"]])

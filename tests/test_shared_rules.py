@@ -20,7 +20,11 @@ from svne_framework.toolkit import FAILURE_KINDS, list_failures
 # A and B are joined by two circuits, and C hangs on B.
 NETWORK = Network(
     Substrate(
-        nodes=tuple(SubstrateNode(name, 1.0) for name in "ABC"),
+        nodes=(
+            SubstrateNode("A", 1.0, domain="west"),
+            SubstrateNode("B", 1.0, domain="west"),
+            SubstrateNode("C", 1.0),
+        ),
         links=(
             SubstrateLink("A", "B", 1.0, id="north"),
             SubstrateLink("A", "B", 1.0, id="south"),
@@ -40,6 +44,7 @@ FAILURES = {
         ("A–B (north) + B–C", {0, 2}, set()),
         ("A–B (south) + B–C", {1, 2}, set()),
     ],
+    "domain": [("west", {0, 1, 2}, {0, 1})],
 }
 
 

@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..registry import HOST
 from ..registry.policy import Policy
 from .contents import Content, code_in, data_in, files_in, is_python_source
-from .fingerprint import Fingerprint
+from .fingerprint import Fingerprint, modules_sent_by_value
 from .imports import imports_in, is_within
 from .set_values import loaded_modules, set_values_in
 from .sources import HOST_PACKAGE, Sources, packages_from, sources_of
@@ -103,7 +103,7 @@ def identity_of(policy: Policy) -> Identity:
 
     data_paths = _data_paths(policy)
     data = {strategy: _read_data(strategy, paths) for strategy, paths in data_paths.items()}
-    set_values = set_values_in(loaded_modules(packages.keys() - {HOST_PACKAGE}))
+    set_values = set_values_in(loaded_modules(packages_imported_by(policy)))
     file_groups = [*packages.values(), *data.values()]
     return Identity(
         code={name: _short_digest(states) for name, states in by_distribution.items()},
@@ -116,15 +116,15 @@ def identity_of(policy: Policy) -> Identity:
     )
 
 
-def packages_of(policy: Policy) -> set[str]:
-    """Name the plugins and the user's packages that a policy's strategies depend on.
-
-    Raises:
-        InputError: If two plugin files' neighbours share a name.
-    """
+def packages_imported_by(policy: Policy) -> set[str]:
+    """Name the plugins and the user's packages that a worker may import to run a policy."""
     packages: set[str] = set()
     for entry in policy.entries:
-        packages.update(_packages_used(entry.provided.__module__, Fingerprint(entry.provided)))
+        fingerprint = Fingerprint(entry.provided)
+        # Of a module that is sent by value, only what the strategy uses counts.
+        modules = fingerprint.modules - modules_sent_by_value()
+        installed = entry.provided.__module__ if fingerprint.is_imported else ""
+        packages.update(packages_from(modules, installed))
     return packages
 
 

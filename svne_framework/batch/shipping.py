@@ -11,7 +11,7 @@ import cloudpickle
 from ..model.errors import StrategyError
 from ..simulation.result import Result
 from .fingerprint import Fingerprint
-from .identity import packages_of
+from .identity import packages_imported_by
 from .jobs import Job
 from .set_values import SetValue, loaded_modules, set_values_in, values_set
 
@@ -61,7 +61,7 @@ def pickled_job(job: Job) -> bytes:
         StrategyError: If a strategy or such a value cannot be pickled.
     """
     cannot_be_sent = f"{job.policy.name} cannot be sent to a worker process"
-    modules = loaded_modules(packages_of(job.policy))
+    modules = loaded_modules(packages_imported_by(job.policy))
     values = []
     for value in set_values_in(modules):
         try:
