@@ -35,6 +35,7 @@ SLOW_FILES = {
     "test_round_trip.py",
     "test_staleness.py",
     "test_sweep.py",
+    "test_v1.py",
     "test_workbooks.py",
 }
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from ..files.python_file import plugin_file_of, require_own_neighbours
 from ..model.errors import InputError
 from ..registry import HOST
 from ..registry.policy import Policy
+from ..standard import PROVIDES
 from .contents import Content, code_in, data_in, files_in, is_python_source
 from .fingerprint import Fingerprint, modules_sent_by_value
 from .imports import imports_in, is_within
@@ -117,7 +119,9 @@ def identity_of(policy: Policy) -> Identity:
 
 
 def packages_imported_by(policy: Policy) -> set[str]:
-    """Name the plugins and the user's packages that a worker may import to run a policy."""
+    """Name the packages that a worker may import to run a policy, if a script could change any."""
+    if _is_command_without_users_code(policy):
+        return set()  # this spares the command a new process
     packages: set[str] = set()
     for entry in policy.entries:
         fingerprint = Fingerprint(entry.provided)
@@ -126,6 +130,15 @@ def packages_imported_by(policy: Policy) -> set[str]:
         installed = entry.provided.__module__ if fingerprint.is_imported else ""
         packages.update(packages_from(modules, installed))
     return packages
+
+
+def _is_command_without_users_code(policy: Policy) -> bool:
+    main = Path(getattr(sys.modules["__main__"], "__file__", None) or "")
+    is_command = main.name == "svne" or main.parts[-2:] == (HOST_PACKAGE, "__main__.py")
+    has_plugin_files = modules_sent_by_value() != {"__main__"}
+    standard = {HOST, *(f"svne-{plugin}" for plugin in PROVIDES)}
+    is_standard = all(entry.distribution in standard for entry in policy.entries)
+    return is_command and is_standard and not has_plugin_files
 
 
 def _packages_used(module: str, fingerprint: Fingerprint) -> dict[str, Sources]:

@@ -11,6 +11,10 @@ from support.replay import replay
 import svne_framework as svne
 from svne_gym import AgentEmbedder
 
+# Gymnasium points to the newer version at each `make`.
+OUT_OF_DATE = "ignore:.*Embedding-v0 is out of date"
+pytestmark = pytest.mark.filterwarnings(OUT_OF_DATE)
+
 NAME = "svne_gym:Embedding-v0"
 SMALL = {"requests.count": 12, "substrate.nodes": 15, "requests.nodes": [2, 4]}
 
@@ -31,7 +35,7 @@ def nearest(seen, mask):
     return np.append(np.where(mask[:-1], score, -np.inf), -1e9).argmax()
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*Embedding-v0 is out of date")
+@pytest.mark.filterwarnings("error", OUT_OF_DATE)
 @pytest.mark.parametrize("source", [None, two_on_one_link()], ids=["drawn", "given"])
 def test_gymnasium_s_own_checks(source):
     check_env(gymnasium.make(NAME, source=source, settings=None if source else SMALL).unwrapped)

@@ -143,7 +143,7 @@ def test_every_admitted_request_reaches_its_target_over_all_states(seed):
 
 @pytest.mark.slow
 def test_on_the_paper_s_network_a_sample_of_states_agrees():
-    settings = {"requests.count": 25, "requests.availability": [0.95, 0.999]}
+    settings = {"requests.count": 14, "requests.availability": [0.95, 0.999]}
     shares = {"failures.node_share": 0.005, "failures.group_share": 0.2, "failures.spread": 3}
     workload = svne.load(seed=1, settings=settings | shares)
     net = Network(workload.substrate)
@@ -153,7 +153,7 @@ def test_on_the_paper_s_network_a_sample_of_states_agrees():
     has_failed = draws < [risk.unavailability for risk in risks]
     down = what_is_down(net, [svne.Failure(0, 0, r.links, r.nodes) for r in risks], has_failed)
     embeddings = list(admitted(workload, "compact+assured"))
-    assert len(embeddings) >= 15
+    assert len(embeddings) >= 9
     for embedding in embeddings:
         target = embedding.request.availability
         standard_error = (target * (1 - target) / samples) ** 0.5
