@@ -23,7 +23,7 @@ class Overlay:
 
     Attributes:
         sites: A site for each virtual node.
-        circuits: A circuit for each primary flow.
+        circuits: A circuit for each primary flow, and for each virtual link inside one host.
     """
 
     def __init__(self, embedding: Embedding, network: Network) -> None:
@@ -35,7 +35,8 @@ class Overlay:
             for node, host in zip(self._request.nodes, hosts, strict=True)
         )
         self._flows: dict[str, Flow] = {}
-        for flow in sorted(embedding.allocation.flows, key=lambda flow: flow.link):
+        flows = [*embedding.allocation.flows, *_inside_hosts(embedding)]
+        for flow in sorted(flows, key=lambda flow: flow.link):
             if flow.role == "primary":
                 self._flows[self._unused_id(flow)] = flow
         self.circuits = tuple(self._circuit(name, flow) for name, flow in self._flows.items())
@@ -92,22 +93,37 @@ class Overlay:
     def _circuit(self, name: str, flow: Flow) -> SubstrateLink:
         network = self._network
         link = self._request.links[flow.link]
-        lengths = [network.physical.links[hop].length for hop in network.links_of(flow.path)]
+        hops = [network.physical.links[hop] for hop in _links_of(flow, network)]
+        lengths = [hop.length for hop in hops]
         known_lengths = [length for length in lengths if length is not None]
         return SubstrateLink(
             link.source,
             link.target,
             bandwidth=float(flow.bandwidth),
-            delay=float(network.delay_of(flow.path)),
+            delay=float(sum(hop.delay for hop in hops)),
             id=name,
             length=math.fsum(known_lengths) if known_lengths == lengths else None,
         )
 
 
+def _inside_hosts(embedding: Embedding) -> list[Flow]:
+    """Stand in for each virtual link inside one host, by a flow whose path is that host alone."""
+    request = embedding.request
+    return [
+        Flow(index, (source,), request.links[index].bandwidth)
+        for index, (source, target) in enumerate(request.ends(embedding.allocation.hosts))
+        if source == target and request.links[index].bandwidth
+    ]
+
+
+def _links_of(flow: Flow, network: Network) -> tuple[int, ...]:
+    return network.links_of(flow.path) if len(flow.path) > 1 else ()
+
+
 def _is_broken(flow: Flow, view: View) -> bool:
     """Tell whether a flow crosses a link that is down, without intact detours for all of it."""
     links_of = view.network.links_of
-    for link in view.down_links.intersection(links_of(flow.path)):
+    for link in view.down_links.intersection(_links_of(flow, view.network)):
         detoured = math.fsum(
             detour.bandwidth
             for detour in flow.detours

@@ -160,3 +160,11 @@ def test_the_experiment_compares_on_equal_terms():
     assert figures["light", "above"].fibre == figures["light", "neither"].fibre
     assert figures["light", "below"].fibre > figures["light", "neither"].fibre
     assert figures["light", "below"].unavailable <= figures["light", "neither"].unavailable
+
+
+def test_a_virtual_link_inside_a_host_is_a_circuit_that_fails_with_the_host():
+    request = pinned("r", {"x": "A", "y": "A", "z": "B"}, ["xy", "yz"], 10)
+    lower = replace(ring(), requests=(replace(request, colocate=True),))
+    upper = layer(lower, PLAIN).workload.substrate
+    assert [(link.id, link.delay) for link in upper.links] == [("x-y", 0), ("y-z", 1)]
+    assert (upper.groups["site A"], upper.groups["link A–B"]) == (("x-y", "y-z"), ("y-z",))

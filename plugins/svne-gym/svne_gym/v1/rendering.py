@@ -21,7 +21,7 @@ MARGIN = 44
 SITE_RADIUS = 7
 RING_RADIUS = 11
 # Names would hide a larger network.
-MOST_SITES_NAMED = 60
+MOST_SITES_NAMED = 30
 
 EMPTY = (205, 215, 225)
 FULL = (0, 60, 130)
