@@ -31,7 +31,7 @@ def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments:
     EXPERIMENT is a TOML file. Each finished run is stored at once, so the same command resumes
     after an interruption. Exits 1 if any run failed.
     """
-    from svne_framework.reports import literal, progress_bar, show
+    from svne_framework.reports import count, literal, progress_bar, show
 
     from .api import sweep
     from .terminal_report import failures_table
@@ -41,7 +41,7 @@ def sweep_command(ctx: click.Context, /, experiment: str, out: str, **arguments:
     total = len({row.key for row in study.rows})
     failed = len(study.failures())
     summary = literal(
-        f"{total:,} runs: {run_now:,} run now, {total - run_now:,} already stored, "
+        f"{count(total, 'run')}: {run_now:,} run now, {total - run_now:,} already stored, "
         f"{failed:,} failed. Next: svne report {out}"
     )
     if failed:
