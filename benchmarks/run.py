@@ -168,7 +168,8 @@ def scale(bench: Bench) -> Iterator[Row]:
             yield f"{size:,} nodes, {policy}", run(workload, policy, *trace)
 
 
-PARTS = {part.__name__: part for part in (speed, stress, columns, scale)}
+# Reading the output of `stress` raises this process's peak memory, which later children start from.
+PARTS = {part.__name__: part for part in (speed, columns, scale, stress)}
 
 
 @click.command(help=__doc__)
