@@ -2,12 +2,15 @@
 
 import ast
 import dis
+import threading
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from types import CodeType
 
 # The functions that import a module by a name that they are given as text.
 IMPORT_FUNCTIONS = frozenset({"import_module", "__import__"})
+# Python 3.11 may raise SystemError if two threads parse at once, as those of workers would.
+_parsing = threading.Lock()
 
 
 @lru_cache(maxsize=4096)
@@ -17,7 +20,8 @@ def imports_in(source: bytes) -> tuple[str, ...]:
     `from a import b` gives `a.b`, as `b` may be a module.
     """
     try:
-        nodes = list(ast.walk(ast.parse(source)))
+        with _parsing:
+            nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):
         return ()  # it cannot be imported either
 
