@@ -86,7 +86,9 @@ class HashOrdered(Unseeded):
     name = "faulty"
 
     def shuffled(self, view):
-        return [view.network.index[name] for name in set(view.network.ids)]
+        # A new order at each time, as two hash seeds may agree on one order by chance.
+        names = {f"{name} {view.time}" for name in view.network.ids}
+        return [view.network.index[name.split()[0]] for name in names]
 
 
 def first_fit_that(does):
