@@ -85,10 +85,14 @@ def _name_and_version(distribution: metadata.Distribution | None) -> tuple[str, 
 
 def named_classes_of(module: ModuleType) -> list[type]:
     """Return the classes that a module defines itself, and that set a `name` of their own."""
+    return [cls for cls in _own_classes(module) if "name" in vars(cls)]
+
+
+def _own_classes(module: ModuleType) -> list[type]:
     return [
         value
         for value in vars(module).values()
-        if isinstance(value, type) and value.__module__ == module.__name__ and "name" in vars(value)
+        if isinstance(value, type) and value.__module__ == module.__name__
     ]
 
 
@@ -99,11 +103,7 @@ def inherits_name(cls: type) -> bool:
 
 def heirs_of(module: ModuleType) -> list[type]:
     """Return a module's own strategies that inherit their `name`, and are no base of another."""
-    own_classes = [
-        value
-        for value in vars(module).values()
-        if isinstance(value, type) and value.__module__ == module.__name__
-    ]
+    own_classes = _own_classes(module)
     bases = {base for cls in own_classes for base in cls.__mro__[1:]}
     heirs = [cls for cls in own_classes if inherits_name(cls) and cls not in bases]
     return [cls for cls in dict.fromkeys(heirs) if _is_sound(cls)]

@@ -8,14 +8,11 @@ from msgspec.structs import replace
 from svne_framework import Network, Request
 from svne_framework.toolkit import NEARLY, ShortestPaths, delay_left
 
-# The search for shortest paths needs positive lengths, and a link's delay may be 0.
-LEAST_DELAY = 1e-300
+from .tolerances import TINY
 
 
 def with_delay_left(request: Request, index: int, delays: Mapping[int, float]) -> Request:
     """Bound one virtual link by all that its chains leave it, given the `delays` of the others."""
-    if not request.chains:
-        return request
     max_delay = delay_left(request, index, delays)
     if max_delay is None:
         return request
@@ -29,6 +26,7 @@ def least_delay(
 ) -> float:
     """Return the delay of the fastest path that has room for a demand; 0 if no one path has."""
     has_room = np.array(room[: len(network.ends)]) >= demand * NEARLY
-    delays = np.where(has_room, network.delay + LEAST_DELAY, np.inf)
+    # The search for shortest paths needs positive lengths, and a link's delay may be 0.
+    delays = np.where(has_room, network.delay + TINY, np.inf)
     least = ShortestPaths(network, delays, np.array(ends)).distance.item(0, 1)
     return least if least < np.inf else 0.0

@@ -113,6 +113,8 @@ def chain_link_delays(embedding: Embedding, view: View) -> dict[int, float]:
     A link takes its fastest routes first, so a slow one counts only if its bandwidth is needed.
     """
     request = embedding.request
+    if not request.chains:
+        return {}
     in_chains = {link for chain in request.chains for hop in request.hops_of(chain) for link in hop}
     delays = {}
     for link, routes in _routes_by_link(embedding, in_chains, view).items():
